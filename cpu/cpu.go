@@ -1,0 +1,73 @@
+// Package cpu runs pipelines on the processor: on all cores, with the widest
+// vectors that it has, and band by band so that intermediate results stay in cache.
+//
+// Programs use it through package dispatch, and name only [Options].
+package cpu
+
+import (
+	"cmp"
+	"fmt"
+	"os"
+	"runtime"
+	"slices"
+	"strings"
+
+	"github.com/twinpix/twinpix/cpu/internal/kernel"
+	"github.com/twinpix/twinpix/cpu/internal/reference"
+	"github.com/twinpix/twinpix/internal/device"
+	"github.com/twinpix/twinpix/internal/memory"
+)
+
+// Options tune the CPU device. None of them changes a result.
+type Options struct {
+	// Threads is the most goroutines that one run uses. Zero means GOMAXPROCS.
+	Threads int
+	// InstructionSet is one of [InstructionSets]. Empty means the value of the
+	// environment variable TWINPIX_CPU, or else the fastest.
+	InstructionSet string
+}
+
+// InstructionSets lists what this processor can use, the fastest first and "portable" last.
+func InstructionSets() []string {
+	var names []string
+	for _, set := range kernel.Available() {
+		names = append(names, set.Name)
+	}
+	return names
+}
+
+type processor struct {
+	set     *kernel.Set
+	threads int
+	pool    *memory.Pool[[]byte]
+}
+
+// Open returns the tuned device, for package dispatch.
+func Open(options Options) (device.Device, error) {
+	if options.Threads < 0 {
+		return nil, fmt.Errorf("the number of threads cannot be %d", options.Threads)
+	}
+	names := InstructionSets()
+	name := cmp.Or(options.InstructionSet, os.Getenv("TWINPIX_CPU"), names[0])
+	index := slices.Index(names, name)
+	if index < 0 {
+		return nil, fmt.Errorf("this processor has no instruction set %q: use %s", name, strings.Join(names, ", "))
+	}
+	return &processor{kernel.Available()[index], cmp.Or(options.Threads, runtime.GOMAXPROCS(0)), memory.NewHostPool()}, nil
+}
+
+// Reference returns the plain Go device that defines every result, for package dispatch.
+func Reference() device.Device { return reference.Device{} }
+
+func (d *processor) Info() device.Info {
+	threads := fmt.Sprintf("%d threads", d.threads)
+	if d.threads == 1 {
+		threads = "one thread"
+	}
+	return device.Info{Name: runtime.GOARCH + " " + d.set.Name, Driver: threads, Lanes: d.threads}
+}
+
+func (d *processor) Close() error {
+	d.pool.Drain()
+	return nil
+}

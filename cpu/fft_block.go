@@ -1,0 +1,105 @@
+package cpu
+
+import (
+	"github.com/twinpix/twinpix/cpu/internal/kernel"
+	"github.com/twinpix/twinpix/internal/fourier"
+)
+
+// A blockFFT runs one transform in each lane of the vectors. Every lane does the
+// same arithmetic as the reference, and no butterfly needs a shuffle.
+type blockFFT struct {
+	*fourier.Transform
+	set *kernel.Set
+	// A sample is a vector of real parts and then one of imaginary parts. These are their bytes.
+	vector, sample int
+	// ordered[n] is the offset of sample n in natural order, and scrambled[n] where the stages want it.
+	ordered, scrambled []int32
+}
+
+// blockCacheBytes is the size of the pieces of a block that go through their early stages while in L1.
+const blockCacheBytes = 32 << 10
+
+func newBlockFFT(set *kernel.Set, t *fourier.Transform) *blockFFT {
+	b := &blockFFT{Transform: t, set: set, vector: 4 * set.Lanes, sample: 8 * set.Lanes}
+	for n, position := range t.Position {
+		b.ordered, b.scrambled = append(b.ordered, int32(n*b.sample)), append(b.scrambled, position*int32(b.sample))
+	}
+	return b
+}
+
+func (b *blockFFT) bytes() int { return b.Size * b.sample }
+
+// entry returns where run expects each sample. It leaves them in natural order.
+func (b *blockFFT) entry() []int32 {
+	if b.Chirp != nil {
+		return b.ordered[:b.Length]
+	}
+	return b.scrambled
+}
+
+// run transforms block forwards. spare is another block, for Bluestein's method.
+func (b *blockFFT) run(block, spare []byte) {
+	if b.Chirp == nil {
+		b.stages(block, len(b.Stages))
+		return
+	}
+	re, im, spareRe, spareIm := &block[0], &block[b.vector], &spare[0], &spare[b.vector]
+	clear(spare)
+	b.set.Twiddle(spareRe, spareIm, re, im, b.Chirp, b.scrambled)
+	b.stages(spare, len(b.Stages))
+	b.set.Twiddle(im, re, spareRe, spareIm, b.Filter, b.scrambled)
+	b.stages(block, len(b.Stages))
+	b.set.Twiddle(re, im, im, re, b.Chirp, b.ordered)
+}
+
+// stages runs the first count stages on one group of the last of them, depth first.
+func (b *blockFFT) stages(block []byte, count int) {
+	if count == 0 {
+		return
+	}
+	last, first := b.Stages[count-1], 0
+	length := last.Span * last.Radix
+	if length*b.sample > blockCacheBytes {
+		for q := range last.Radix {
+			b.stages(block[q*last.Span*b.sample:], count-1)
+		}
+		first = count - 1
+	}
+	for _, stage := range b.Stages[first:count] {
+		butterflies := b.set.Stage[stage.Radix]
+		if stage.Span == 1 {
+			butterflies = b.set.FirstStage[stage.Radix]
+		}
+		butterflies(&block[0], stage.Twiddles, stage.Span, length/(stage.Span*stage.Radix))
+	}
+}
+
+func (b *blockFFT) loadRows(block []byte, rows []*byte, offsets []int32) {
+	if len(offsets) < b.set.Lanes {
+		kernel.LoadRows(&block[0], rows, offsets)
+	} else {
+		b.set.LoadRows(&block[0], rows, offsets)
+	}
+}
+
+func (b *blockFFT) storeRows(rows []*byte, block []byte, offsets []int32, scale float32) {
+	if len(offsets) < b.set.Lanes {
+		kernel.StoreRows(rows, &block[0], offsets, scale)
+	} else {
+		b.set.StoreRows(rows, &block[0], offsets, scale)
+	}
+}
+
+// wordOffsets lists where the words of a row go: for each sample and channel,
+// the given parts. Each channel has channelBytes of the block to itself.
+func wordOffsets(samples []int32, channels, channelBytes int, parts ...int) []int32 {
+	offsets := make([]int32, 0, len(samples)*channels*len(parts))
+	for _, sample := range samples {
+		for c := range channels {
+			for _, part := range parts {
+				offsets = append(offsets, sample+int32(c*channelBytes+part))
+			}
+		}
+	}
+	return offsets
+}

@@ -1,0 +1,157 @@
+package kernel
+
+import (
+	"math"
+
+	"github.com/twinpix/twinpix/internal/plan"
+)
+
+// Portable is the set in plain Go. Its kernels take any count.
+var Portable = newPortable()
+
+func newPortable() *Set {
+	s := &Set{Name: "portable", LookupSteps: 1, Lanes: portableLanes}
+	s.installSteps()
+	s.installConversions()
+	s.installWindows()
+	s.installFFT()
+	return s
+}
+
+type unsigned interface{ uint8 | uint16 | uint32 }
+
+// blocks calls loop for each MinCount words of a step.
+func blocks[T uint32 | int32 | float32](loop func(dst, a, b, c *[MinCount]T)) StepFunc {
+	return func(dst, a, b, c *byte, maskA, maskB, maskC, n int) {
+		at := func(p *byte, offset int) *[MinCount]T { return (*[MinCount]T)(Slice[T](Add(p, offset), MinCount)) }
+		for i := 0; i < 4*n; i += 4 * MinCount {
+			loop(at(dst, i), at(a, i&maskA), at(b, i&maskB), at(c, i&maskC))
+		}
+	}
+}
+
+func (s *Set) installSteps() {
+	for op := plan.OpAdd; op < plan.OpCount; op++ {
+		s.Step[op] = blocks(func(dst, a, b, c *[MinCount]uint32) {
+			for i := range dst {
+				dst[i] = op.Apply(a[i], b[i], c[i])
+			}
+		})
+	}
+	// The commonest steps get loops of their own, without Apply's switch.
+	s.Step[plan.OpAdd] = blocks(func(dst, a, b, _ *[MinCount]float32) {
+		for i := range dst {
+			dst[i] = a[i] + b[i]
+		}
+	})
+	s.Step[plan.OpSub] = blocks(func(dst, a, b, _ *[MinCount]float32) {
+		for i := range dst {
+			dst[i] = a[i] - b[i]
+		}
+	})
+	s.Step[plan.OpMul] = blocks(func(dst, a, b, _ *[MinCount]float32) {
+		for i := range dst {
+			dst[i] = a[i] * b[i]
+		}
+	})
+	s.MulAdd = blocks(func(dst, a, b, c *[MinCount]float32) {
+		for i := range dst {
+			dst[i] = float32(a[i]*b[i]) + c[i]
+		}
+	})
+	s.Step[plan.OpIntDiv] = blocks(func(dst, a, b, _ *[MinCount]uint32) {
+		for i := range dst {
+			dst[i] = a[i] / max(b[i], 1)
+		}
+	})
+	s.Step[plan.OpSelect] = blocks(func(dst, a, b, c *[MinCount]uint32) {
+		for i := range dst {
+			dst[i] = a[i]&b[i] | c[i]&^a[i]
+		}
+	})
+	s.Ramp = func(dst *byte, first, step uint32, n int) {
+		out := Slice[uint32](dst, n)
+		for i := range out {
+			out[i] = first + uint32(i)*step
+		}
+	}
+}
+
+func (s *Set) installConversions() {
+	s.Widen = [...]CopyFunc{convert[uint32, uint8], convert[uint32, uint16]}
+	s.WidenToFloat = [...]CopyFunc{convert[float32, uint8], convert[float32, uint16]}
+	s.Narrow = [...]CopyFunc{convert[uint8, uint32], convert[uint16, uint32], copyWords, canonical}
+	s.Saturate = [...]CopyFunc{saturate[uint8], saturate[uint16]}
+	s.BytesToU16 = convert[uint16, uint8]
+	for channels := 2; channels < len(s.Split); channels++ {
+		s.Split[channels], s.Join[channels] = Split, Join
+	}
+	s.Mix, s.Lookup = mix, lookup
+}
+
+func convert[To unsigned | float32, From unsigned](dst, src *byte, n int) {
+	out := Slice[To](dst, n)
+	for i, v := range Slice[From](src, n) {
+		out[i] = To(v)
+	}
+}
+
+func copyWords(dst, src *byte, n int) { copy(Slice[uint32](dst, n), Slice[uint32](src, n)) }
+
+func canonical(dst, src *byte, n int) {
+	out := Slice[uint32](dst, n)
+	for i, v := range Slice[uint32](src, n) {
+		out[i] = plan.Canonical(v)
+	}
+}
+
+func saturate[T uint8 | uint16](dst, src *byte, n int) {
+	out := Slice[T](dst, n)
+	for i, v := range Slice[float32](src, n) {
+		switch {
+		case v >= float32(^T(0)):
+			out[i] = ^T(0)
+		case v > 0: // adding 2**23 leaves the rounded value in the low bits
+			out[i] = T(math.Float32bits(v + (1 << 23)))
+		default:
+			out[i] = 0
+		}
+	}
+}
+
+// Split is the WeaveFunc that takes any number of channels apart.
+func Split(packed *byte, strips []*byte, n int) {
+	in := Slice[uint32](packed, n*len(strips))
+	for c, strip := range strips {
+		out := Slice[uint32](strip, n)
+		for i := range out {
+			out[i] = in[i*len(strips)+c]
+		}
+	}
+}
+
+// Join is the reverse of Split.
+func Join(packed *byte, strips []*byte, n int) {
+	out := Slice[uint32](packed, n*len(strips))
+	for c, strip := range strips {
+		for i, v := range Slice[uint32](strip, n) {
+			out[i*len(strips)+c] = v
+		}
+	}
+}
+
+func mix(dst, src *byte, weights []float32, n int) {
+	in, out := Slice[uint8](src, 3*n), Slice[float32](dst, n)
+	r, g, b := weights[0], weights[1], weights[2]
+	for i := range out {
+		pixel := in[3*i:][:3]
+		out[i] = float32(float32(pixel[0])*r) + float32(float32(pixel[1])*g) + float32(float32(pixel[2])*b)
+	}
+}
+
+func lookup(dst, src, table *byte, n int) {
+	out, entries := Slice[uint8](dst, n), (*[256]uint8)(Slice[uint8](table, 256))
+	for i, v := range Slice[uint8](src, n) {
+		out[i] = entries[v]
+	}
+}

@@ -1,0 +1,149 @@
+package kernel
+
+import (
+	"math/bits"
+
+	"github.com/twinpix/twinpix/internal/plan"
+)
+
+func (s *Set) installWindows() {
+	s.WeightedSum = weightedSum
+	installOrdered[uint8](s, plan.U8)
+	installOrdered[uint16](s, plan.U16)
+	installOrdered[uint32](s, plan.U32)
+	s.Combine[plan.Sum] = [...]CombineFunc{nil, sum[uint16], sum[uint32], sum[float32]}
+}
+
+func installOrdered[T unsigned](s *Set, t plan.Type) {
+	s.Combine[plan.Min][t], s.Combine[plan.Max][t], s.Select[t] = minimum[T], maximum[T], selectLargest[T]
+	s.Sort[3][t], s.Sort[5][t] = sortSources[T], sortSources[T]
+	s.Median[3][t], s.Median[5][t] = median3[T], median5[T]
+}
+
+func weightedSum(dst *byte, src []*byte, weights []float32, pairs, at, n int) {
+	out := Slice[float32](dst, n)
+	clear(out)
+	for i, weight := range weights[:pairs] {
+		a, b := Slice[float32](Add(src[2*i], at), n)[:len(out)], Slice[float32](Add(src[2*i+1], at), n)[:len(out)]
+		for x := range out {
+			out[x] += float32(weight * (a[x] + b[x]))
+		}
+	}
+	for i, weight := range weights[pairs:] {
+		for x, v := range Slice[float32](Add(src[2*pairs+i], at), n)[:len(out)] {
+			out[x] += float32(weight * v)
+		}
+	}
+}
+
+// combine starts dst as the first source, and merges each other into it.
+func combine[T unsigned | float32](dst *byte, src []*byte, at, n int, merge func(out, in []T)) {
+	out := Slice[T](dst, n)
+	copy(out, Slice[T](Add(src[0], at), n))
+	for _, p := range src[1:] {
+		merge(out, Slice[T](Add(p, at), n))
+	}
+}
+
+func minimum[T unsigned](dst *byte, src []*byte, at, n int) {
+	combine(dst, src, at, n, func(out, in []T) {
+		for i, v := range in[:len(out)] {
+			out[i] = T(min(uint32(out[i]), uint32(v)))
+		}
+	})
+}
+
+func maximum[T unsigned](dst *byte, src []*byte, at, n int) {
+	combine(dst, src, at, n, func(out, in []T) {
+		for i, v := range in[:len(out)] {
+			out[i] = T(max(uint32(out[i]), uint32(v)))
+		}
+	})
+}
+
+func sum[T unsigned | float32](dst *byte, src []*byte, at, n int) {
+	combine(dst, src, at, n, func(out, in []T) {
+		for i, v := range in[:len(out)] {
+			out[i] += v
+		}
+	})
+}
+
+func sortSources[T unsigned](dst, src []*byte, n int) {
+	for i := range src {
+		copy(Slice[T](dst[i], n), Slice[T](src[i], n))
+		for j := i; j > 0; j-- {
+			low, high := Slice[T](dst[j-1], n), Slice[T](dst[j], n)
+			for x, a := range low {
+				low[x], high[x] = T(min(uint32(a), uint32(high[x]))), T(max(uint32(a), uint32(high[x])))
+			}
+		}
+	}
+}
+
+func middle(a, b, c uint32) uint32 { return max(min(a, b), min(max(a, b), c)) }
+
+func median3[T unsigned](dst *byte, src []*byte, at, n int) {
+	var rows [9][]T
+	for i := range rows {
+		rows[i] = Slice[T](Add(src[i], at), n)
+	}
+	out := Slice[T](dst, n)
+	for x := range out {
+		v := func(i int) uint32 { return uint32(rows[i][x]) }
+		out[x] = T(middle(max(v(0), v(3), v(6)), middle(v(1), v(4), v(7)), min(v(2), v(5), v(8))))
+	}
+}
+
+func sort5(a, b, c, d, e uint32) (_, _, _, _, _ uint32) {
+	a, b = min(a, b), max(a, b)
+	d, e = min(d, e), max(d, e)
+	c, e = min(c, e), max(c, e)
+	c, d = min(c, d), max(c, d)
+	b, e = min(b, e), max(b, e)
+	a, d = min(a, d), max(a, d)
+	a, c = min(a, c), max(a, c)
+	b, d = min(b, d), max(b, d)
+	return a, min(b, c), max(b, c), d, e
+}
+
+// median5 is package network's, written out.
+func median5[T unsigned](dst *byte, src []*byte, at, n int) {
+	var in [25][]T
+	for i := range in {
+		in[i] = Slice[T](Add(src[i], at), n)
+	}
+	out := Slice[T](dst, n)
+	for x := range out {
+		var m [5][5]uint32
+		for y := range m {
+			r := &m[y]
+			r[0], r[1], r[2], r[3], r[4] = sort5(uint32(in[y][x]), uint32(in[5+y][x]), uint32(in[10+y][x]), uint32(in[15+y][x]), uint32(in[20+y][x]))
+		}
+		_, _, diagonal, _, _ := sort5(m[0][4], m[1][3], m[2][2], m[3][1], m[4][0])
+		out[x] = T(middle(max(m[0][3], m[1][2], m[2][1], m[3][0]), diagonal, min(m[1][4], m[2][3], m[3][2], m[4][1])))
+	}
+}
+
+// selectLargest settles one bit at a time: a bit is set if k samples still reach the value.
+func selectLargest[T unsigned](dst *byte, src []*byte, k, at, n int) {
+	var zero T
+	size := bits.Len32(uint32(^zero)) / 8
+	for first := 0; first < n; first += MinCount {
+		out := Slice[T](dst, n)[first:min(first+MinCount, n)]
+		clear(out)
+		for bit := ^zero/2 + 1; bit > 0; bit >>= 1 {
+			var below [MinCount]uint32
+			for _, p := range src {
+				for x, v := range Slice[T](Add(p, at+first*size), len(out)) {
+					below[x] += uint32((uint64(v) - uint64(out[x]|bit)) >> 63)
+				}
+			}
+			for x := range out {
+				if len(src)-int(below[x]) >= k {
+					out[x] |= bit
+				}
+			}
+		}
+	}
+}

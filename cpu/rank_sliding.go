@@ -1,0 +1,129 @@
+package cpu
+
+import (
+	"image"
+	"slices"
+
+	"github.com/twinpix/twinpix/cpu/internal/kernel"
+	"github.com/twinpix/twinpix/internal/plan"
+)
+
+// slidingHistogram ranks samples of any type at a cost that grows with the
+// window's side, not its area (Huang's method). Words are first replaced by their
+// places among the values under a stretch of windows, so the histogram stays small.
+type slidingHistogram struct {
+	rank *plan.Rank
+	// bins holds the samples under the stretch, column by column.
+	bins, values []uint32
+	sorting      [2][]uint64
+	fine, coarse []int32
+}
+
+const (
+	coarseShift = 6
+	// minStretch is the fewest windows, side by side, that share one numbering of the values.
+	minStretch = 128
+)
+
+func (h *slidingHistogram) run(out *rows, in []*rows, r image.Rectangle, _ bool) {
+	stretch := max(minStretch, 4*h.rank.Reach.Dx())
+	for x := r.Min.X; x < r.Max.X; x += stretch {
+		part := image.Rect(x, r.Min.Y, min(x+stretch, r.Max.X), r.Max.Y)
+		under := plan.Grow(part, h.rank.Reach)
+		for c := range out.C {
+			h.collect(in[0], under, c)
+			for y := range part.Dy() {
+				h.rankRow(out.from(x, part.Min.Y+y)[c*out.Type.Size():], out, y, under.Size())
+			}
+		}
+	}
+}
+
+func (h *slidingHistogram) collect(in *rows, under image.Rectangle, channel int) {
+	w, height := under.Dx(), under.Dy()
+	h.bins = slices.Grow(h.bins[:0], w*height)[:w*height]
+	for y := range height {
+		readStrided(h.bins[y:], height, &in.from(under.Min.X, under.Min.Y+y)[channel*in.Type.Size()], in.Shape, w)
+	}
+	size := int(in.Type.Max()) + 1
+	if in.Type == plan.U32 {
+		h.number()
+		size = len(h.values)
+	}
+	if len(h.fine) < size { // rankRow leaves them empty
+		h.fine, h.coarse = make([]int32, size+1<<coarseShift), make([]int32, size>>coarseShift+1)
+	}
+}
+
+// number sorts the words by radix, and replaces each by its place among the distinct values.
+func (h *slidingHistogram) number() {
+	n := len(h.bins)
+	from, to := slices.Grow(h.sorting[0][:0], n)[:n], slices.Grow(h.sorting[1][:0], n)[:n]
+	for i, v := range h.bins {
+		from[i] = uint64(v)<<32 | uint64(i)
+	}
+	for shift := 32; shift < 64; shift += 8 {
+		var starts [257]int32
+		for _, v := range from {
+			starts[v>>shift&255+1]++
+		}
+		for i := range 256 {
+			starts[i+1] += starts[i]
+		}
+		for _, v := range from {
+			to[starts[v>>shift&255]] = v
+			starts[v>>shift&255]++
+		}
+		from, to = to, from
+	}
+	h.sorting, h.values = [2][]uint64{from, to}, h.values[:0]
+	for _, v := range from {
+		if len(h.values) == 0 || h.values[len(h.values)-1] != uint32(v>>32) {
+			h.values = append(h.values, uint32(v>>32))
+		}
+		h.bins[uint32(v)] = uint32(len(h.values) - 1)
+	}
+}
+
+func (h *slidingHistogram) rankRow(dst []byte, out *rows, top int, under image.Point) {
+	side, index := h.rank.Reach.Size(), int32(h.rank.Index)
+	fine, coarse := h.fine, h.coarse
+	group, below := uint32(0), int32(0) // below counts the samples in the groups before group
+	count := func(column int, by int32) {
+		for _, bin := range h.bins[column*under.Y+top:][:side.Y] {
+			fine[bin] += by
+			coarse[bin>>coarseShift] += by
+			below += by & (int32(bin>>coarseShift-group) >> 31)
+		}
+	}
+	for column := range side.X - 1 {
+		count(column, 1)
+	}
+	for x := 0; x+side.X <= under.X; x++ {
+		count(x+side.X-1, 1)
+		for below > index {
+			group--
+			below -= coarse[group]
+		}
+		for below+coarse[group] <= index {
+			below += coarse[group]
+			group++
+		}
+		bin := group << coarseShift
+		for seen := below + fine[bin]; seen <= index; seen += fine[bin] {
+			bin++
+		}
+		switch p := &dst[x*out.pixel]; out.Type {
+		case plan.U8:
+			*p = uint8(bin)
+		case plan.U16:
+			kernel.Slice[uint16](p, 1)[0] = uint16(bin)
+		default:
+			kernel.Slice[uint32](p, 1)[0] = h.values[bin]
+		}
+		count(x, -1)
+	}
+	for column := under.X - side.X + 1; column < under.X; column++ {
+		count(column, -1)
+	}
+}

@@ -1,0 +1,74 @@
+package cpu
+
+import (
+	"image"
+
+	"github.com/twinpix/twinpix/cpu/internal/kernel"
+	"github.com/twinpix/twinpix/internal/memory"
+	"github.com/twinpix/twinpix/internal/plan"
+)
+
+// rows is where a stage's results lie: a whole image, or a ring of its latest rows over some columns.
+type rows struct {
+	plan.Buffer
+	pixel  int // bytes
+	origin image.Point
+	// period is the number of rows in a ring, and 0 for a whole image. One more row holds the border's fill.
+	period int
+	// folds says that rows beyond the image are found by border.
+	folds  bool
+	border plan.Border
+}
+
+func wholeRows(b plan.Buffer) rows { return rows{Buffer: b, pixel: b.PixelBytes()} }
+
+// from returns the bytes from pixel (x, y) on.
+func (r *rows) from(x, y int) []byte {
+	if r.folds && uint(y) >= uint(r.H) {
+		if y = r.border.Index(y, r.H); y == plan.Outside {
+			return r.Data[r.period*r.Stride+(x-r.origin.X)*r.pixel:]
+		}
+	}
+	if r.period > 0 {
+		y = int(uint32(y-r.origin.Y) % uint32(r.period))
+	}
+	return r.Data[y*r.Stride+(x-r.origin.X)*r.pixel:]
+}
+
+func (r *rows) at(x, y int) *byte { return &r.from(x, y)[0] }
+
+// ringStride keeps rows aligned, and an odd number of cache lines apart so that a column spreads over the cache's sets.
+func ringStride(rowBytes int) int { return memory.RoundUp(rowBytes, memory.Line) | memory.Line }
+
+// scratch is memory that a worker keeps between runs.
+type scratch []byte
+
+// bytes returns n aligned bytes, which keep their contents as long as n does not grow.
+func (s *scratch) bytes(n int) []byte {
+	if len(*s) < n {
+		*s = memory.Alloc(n)
+	}
+	return (*s)[:n]
+}
+
+func fillBytes(b []byte, border plan.Border) {
+	if border != plan.Ones {
+		clear(b)
+		return
+	}
+	b[0] = 0xff
+	repeat(b, 1)
+}
+
+// converter returns the kernel that widens samples, or nil if the types are the same.
+func converter(set *kernel.Set, from, to plan.Type) kernel.CopyFunc {
+	switch {
+	case from == to:
+		return nil
+	case to == plan.F32:
+		return set.WidenToFloat[from]
+	case to == plan.U32:
+		return set.Widen[from]
+	}
+	return set.BytesToU16
+}

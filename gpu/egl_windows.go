@@ -1,0 +1,5 @@
+//go:build cgo
+
+package gpu
+
+var eglBackend []backend

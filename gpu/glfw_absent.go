@@ -1,0 +1,5 @@
+//go:build cgo && (linux || windows) && noglfw
+
+package gpu
+
+var glfwBackend []backend

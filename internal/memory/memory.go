@@ -1,0 +1,44 @@
+// Package memory allocates and recycles the blocks that hold samples.
+package memory
+
+import "unsafe"
+
+// Line is the alignment of every block: a cache line, and an AVX-512 vector.
+const Line = 64
+
+// Alloc returns n zeroed bytes that start on a cache line.
+func Alloc(n int) []byte {
+	block := make([]byte, n+Line)
+	skip := int(-uintptr(unsafe.Pointer(unsafe.SliceData(block))) & (Line - 1))
+	block = block[skip : skip+n : skip+n]
+	adviseHugePages(block)
+	return block
+}
+
+// Number is what a block may be viewed as.
+type Number interface {
+	~uint8 | ~uint16 | ~uint32 | ~int32 | ~uint64 | ~float32 | ~complex64
+}
+
+// View reinterprets a slice without copying it. The slice must be aligned for To.
+func View[To, From Number](s []From) []To {
+	var from From
+	var to To
+	n := len(s) * int(unsafe.Sizeof(from)) / int(unsafe.Sizeof(to))
+	if n == 0 {
+		return nil
+	}
+	return unsafe.Slice((*To)(unsafe.Pointer(unsafe.SliceData(s))), n)
+}
+
+// Overlap reports whether two slices share a byte.
+func Overlap(a, b []byte) bool {
+	startA, startB := uintptr(unsafe.Pointer(unsafe.SliceData(a))), uintptr(unsafe.Pointer(unsafe.SliceData(b)))
+	return len(a) > 0 && len(b) > 0 && startA < startB+uintptr(len(b)) && startB < startA+uintptr(len(a))
+}
+
+// RoundUp returns the least multiple of unit that is at least n.
+func RoundUp(n, unit int) int { return CeilDiv(n, unit) * unit }
+
+// CeilDiv divides a non-negative n by d, rounding up.
+func CeilDiv(n, d int) int { return (n + d - 1) / d }

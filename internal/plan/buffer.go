@@ -1,0 +1,73 @@
+package plan
+
+import (
+	"image"
+
+	"github.com/twinpix/twinpix/internal/memory"
+)
+
+// A Buffer holds a node's samples in host memory.
+type Buffer struct {
+	Shape
+	Data   []byte
+	Stride int // in bytes
+}
+
+// NewBuffer returns a buffer of zeros.
+func NewBuffer(shape Shape) Buffer { return BufferOver(shape, memory.Alloc(shape.Bytes())) }
+
+// BufferOver lays shape over data, with no gap between rows.
+func BufferOver(shape Shape, data []byte) Buffer {
+	return Buffer{shape, data[:shape.Bytes()], shape.RowBytes()}
+}
+
+// Row returns the bytes of row y.
+func (b Buffer) Row(y int) []byte { return b.Data[y*b.Stride:][:b.RowBytes()] }
+
+// RowOf returns the samples of row y.
+func RowOf[T memory.Number](b Buffer, y int) []T { return memory.View[T](b.Row(y)) }
+
+// Sub returns the part of b inside r, sharing its samples.
+func (b Buffer) Sub(r image.Rectangle) Buffer {
+	return Buffer{b.Sized(r.Dx(), r.Dy()), b.Data[r.Min.Y*b.Stride+r.Min.X*b.PixelBytes():], b.Stride}
+}
+
+// CopyFrom copies the samples of src, which has b's shape.
+func (b Buffer) CopyFrom(src Buffer) {
+	for y := range b.H {
+		copy(b.Row(y), src.Row(y))
+	}
+}
+
+// Word returns one sample: an integer, or the bits of a float.
+func (b Buffer) Word(x, y, c int) uint32 {
+	switch i := x*b.C + c; b.Type {
+	case U8:
+		return uint32(b.Row(y)[i])
+	case U16:
+		return uint32(RowOf[uint16](b, y)[i])
+	default:
+		return RowOf[uint32](b, y)[i]
+	}
+}
+
+// WordAt is Word for any coordinates. The channel is clamped.
+func (b Buffer) WordAt(x, y, c int, border Border) uint32 {
+	x, y = border.Index(x, b.W), border.Index(y, b.H)
+	if x == Outside || y == Outside {
+		return border.Fill(b.Type)
+	}
+	return b.Word(x, y, min(max(c, 0), b.C-1))
+}
+
+// SetWord stores the low bits of word as one sample.
+func (b Buffer) SetWord(x, y, c int, word uint32) {
+	switch i := x*b.C + c; b.Type {
+	case U8:
+		b.Row(y)[i] = uint8(word)
+	case U16:
+		RowOf[uint16](b, y)[i] = uint16(word)
+	default:
+		RowOf[uint32](b, y)[i] = word
+	}
+}

@@ -1,0 +1,172 @@
+package ops
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/twinpix/twinpix/internal/plan"
+	"github.com/twinpix/twinpix/pix"
+)
+
+// An Operand is an operation's second image: see [Image], [Branch] and [Number].
+type Operand struct {
+	source operandSource
+	image  *pix.Image
+	name   string // the image's file
+	branch Op
+	number float64
+}
+
+type operandSource int
+
+const (
+	fromNothing operandSource = iota
+	fromImage
+	fromBranch
+	fromNumber
+)
+
+// Image returns an operand that reads m on each run, without copying it.
+func Image(m *pix.Image) Operand { return Operand{source: fromImage, image: m} }
+
+// Branch returns an operand that is the operation's own input, taken through other operations.
+func Branch(steps ...Op) Operand { return Operand{source: fromBranch, branch: Chain(steps...)} }
+
+// Number returns an operand that is the same everywhere, in the units of the operation's input.
+func Number(v float64) Operand { return Operand{source: fromNumber, number: v} }
+
+// String returns the operand as a pipeline's text has it.
+func (o Operand) String() string {
+	switch {
+	case o.source == fromNumber:
+		return formatNumber(o.number)
+	case o.source == fromBranch:
+		return "(" + Text(o.branch) + ")"
+	case o.image == nil:
+		return "<none>"
+	case o.name == "":
+		return "<" + o.image.Format().String() + ">"
+	}
+	if _, err := parseNumber(o.name); err == nil {
+		return `"` + o.name + `"`
+	}
+	return quoted(o.name, " \t\r\n|'\"=(),")
+}
+
+func (Operand) kind() string { return "image" }
+
+func (o Operand) validate(b bounds) error {
+	if o.source == fromNumber {
+		return b.check(o.number)
+	}
+	return nil
+}
+
+func (o *Operand) parse(text string, p *parser) error {
+	return o.parseAt(text, p.current.valueStart, p)
+}
+
+func (o *Operand) parseAt(text string, start int, p *parser) (err error) {
+	if v, err := parseNumber(text); err == nil && !p.current.quoted {
+		*o = Number(v)
+		return nil
+	}
+	if strings.HasPrefix(text, "(") && strings.HasSuffix(text, ")") {
+		outer := p.current
+		p.depth++
+		o.source = fromBranch
+		o.branch, err = p.pipeline(start+1, start+len(text)-1)
+		p.depth, p.current = p.depth-1, outer
+		return err
+	}
+	if p.files.Image == nil {
+		return fmt.Errorf("%q names a file, and none may be opened here", text)
+	}
+	if p.images[text] == nil {
+		if p.images[text], err = p.files.Image(text); err != nil {
+			return err
+		}
+	}
+	*o = Operand{source: fromImage, image: p.images[text], name: text}
+	return nil
+}
+
+// Operands are several further images. In text they are separated by commas, or the parameter is repeated.
+type Operands []Operand
+
+// String returns the operands, separated by commas.
+func (all Operands) String() string {
+	texts := make([]string, len(all))
+	for i, o := range all {
+		texts[i] = o.String()
+	}
+	return strings.Join(texts, ",")
+}
+
+func (Operands) kind() string { return "images" }
+
+func (all Operands) validate(b bounds) error {
+	for _, o := range all {
+		if o.source == fromNothing {
+			return errors.New("holds an empty operand")
+		}
+		if err := o.validate(b); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (all *Operands) parse(text string, p *parser) error {
+	depth, first := 0, 0
+	for i, c := range text + "," {
+		depth += map[rune]int{'(': 1, ')': -1}[c]
+		if c == ',' && (depth == 0 && !p.current.quoted || i == len(text)) {
+			var o Operand
+			if err := o.parseAt(text[first:i], p.current.valueStart+first, p); err != nil {
+				return err
+			}
+			*all, first = append(*all, o), i+1
+		}
+	}
+	return nil
+}
+
+func (o Operand) given() bool { return o.source != fromNothing }
+
+// open returns an operand of any size. A number becomes a grey image of the input's size and white.
+func (in frame) open(o Operand) (frame, error) {
+	switch o.source {
+	case fromImage:
+		return inputFrame(1+slices.Index(in.images, o.image), o.image.Format(), in.images), nil
+	case fromBranch:
+		return in.apply(o.branch)
+	default:
+		return in.bands(plan.NewMap(in.With(1, plan.F32), plan.F(o.number))), nil
+	}
+}
+
+// openAligned returns a real operand that has the input's width and height.
+func (in frame) openAligned(o Operand) (frame, error) {
+	other, err := in.open(o)
+	switch {
+	case err != nil:
+		return other, err
+	case other.W != in.W || other.H != in.H:
+		return other, unsuitable("the image is %dx%d, but %s is %dx%d", in.W, in.H, o, other.W, other.H)
+	case other.complex:
+		return other, unsuitable("%s is complex: take its real part or its magnitude first", o)
+	}
+	return other, nil
+}
+
+// openMatching is openAligned for an operand with the input's colour channels, or with one that serves them all.
+func (in frame) openMatching(o Operand) (frame, error) {
+	other, err := in.openAligned(o)
+	if err == nil && other.colors() != 1 && other.colors() != in.colors() {
+		err = unsuitable("the image has %d colour channels, but %s has %d", in.colors(), o, other.colors())
+	}
+	return other.withoutAlpha(), err
+}

@@ -1,0 +1,88 @@
+// The steps of an expression that are the same in fast and in careful shaders.
+
+const uint SIGN = 0x80000000u;
+const uint MAGNITUDE = 0x7fffffffu;
+const uint INFINITY = 0x7f800000u;
+const uint NOT_A_NUMBER = 0x7fc00000u;
+const uint HIDDEN_BIT = 0x00800000u;
+
+uint truth(bool holds) { return holds ? 0xffffffffu : 0u; }
+bool isNaN(uint a) { return (a & MAGNITUDE) > INFINITY; }
+
+uint op_intAdd(uint a, uint b) { return a + b; }
+uint op_intSub(uint a, uint b) { return a - b; }
+uint op_intMul(uint a, uint b) { return a * b; }
+uint op_intDiv(uint a, uint b) { return a / max(b, 1u); }
+uint op_intMin(uint a, uint b) { return uint(min(int(a), int(b))); }
+uint op_intMax(uint a, uint b) { return uint(max(int(a), int(b))); }
+uint op_intLess(uint a, uint b) { return truth(int(a) < int(b)); }
+uint op_intEqual(uint a, uint b) { return truth(a == b); }
+uint op_and(uint a, uint b) { return a & b; }
+uint op_or(uint a, uint b) { return a | b; }
+uint op_xor(uint a, uint b) { return a ^ b; }
+uint op_shiftLeft(uint a, uint b) { return a << (b & 31u); }
+uint op_shiftRight(uint a, uint b) { return a >> (b & 31u); }
+uint op_select(uint condition, uint a, uint b) { return condition != 0u ? a : b; }
+
+uint op_abs(uint a) { return a & MAGNITUDE; }
+uint op_neg(uint a) { return a ^ SIGN; }
+uint op_canonical(uint a) { return isNaN(a) ? NOT_A_NUMBER : a == SIGN ? 0u : a; }
+
+// Converting an integer is exact up to 2^24. Beyond, a correctly rounded sum does the rounding.
+uint smallToFloat(uint a) { return floatBitsToUint(float(int(a))); }
+uint op_toFloat(uint a) { return hwAdd(smallToFloat(a & 0xffff0000u), smallToFloat(a & 0xffffu)); }
+
+uint op_toInt(uint a) {
+    if ((a & MAGNITUDE) < 0x4f000000u) return uint(int(uintBitsToFloat(a)));
+    return isNaN(a) ? 0u : MAGNITUDE + (a >> 31);
+}
+
+// Positive floats are ordered as their bits. Adding 2^23 leaves the rounded value in the low bits.
+uint op_saturate(uint a, uint top) {
+    uint clamped = a > INFINITY || a < HIDDEN_BIT ? 0u : min(a, top);
+    return hwAdd(clamped, 0x4b000000u) & 0xffffu;
+}
+
+// An unpacked float is mantissa * 2^(exponent - 150), with bit 23 of the mantissa set.
+struct Unpacked { uint mantissa; int exponent; };
+
+// A quotient or root has 25 bits, then one more that is set if anything is left over.
+// The hardware's guess is corrected by the exact remainder, of which 32 bits are enough.
+Unpacked longQuotient(Unpacked a, Unpacked b) {
+    int shift = a.mantissa < b.mantissa ? 25 : 24;
+    int divisor = int(b.mantissa);
+    precise float guess = guessQuotient(float(a.mantissa), float(divisor)) * float(1 << shift);
+    int quotient = int(guess);
+#ifndef UNCORRECTED
+    int remainder = int((a.mantissa << shift) - uint(quotient) * b.mantissa);
+    int correction = int(floor(guessQuotient(float(remainder), float(divisor))));
+    remainder -= correction * divisor;
+    int last = remainder < 0 ? -1 : remainder >= divisor ? 1 : 0;
+    quotient += correction + last;
+    bool inexact = remainder != last * divisor;
+#else
+    bool inexact = true;
+#endif
+    return Unpacked(uint(quotient) << 1 | uint(inexact), a.exponent - b.exponent + 151 - shift);
+}
+
+Unpacked longRoot(Unpacked a) {
+    int shift = 26 - (a.exponent & 1);
+    precise float square = float(a.mantissa) * float(1 << shift);
+    int root = int(guessRoot(square));
+#ifndef UNCORRECTED
+    uint lowBits = a.mantissa << shift;
+    root += int(floor(guessQuotient(float(int(lowBits - uint(root) * uint(root))), float(2 * root))));
+    int remainder = int(lowBits - uint(root) * uint(root));
+    root += remainder < 0 ? -1 : remainder > 2 * root ? 1 : 0;
+    bool inexact = lowBits != uint(root) * uint(root);
+#else
+    bool inexact = true;
+#endif
+    return Unpacked(uint(root) << 1 | uint(inexact), ((a.exponent + 152 - shift) >> 1));
+}
+
+// rounded packs a positive normal result whose mantissa has two extra bits.
+uint rounded(Unpacked v) {
+    return (uint(v.exponent - 1) << 23) + ((v.mantissa + 1u + (v.mantissa >> 2 & 1u)) >> 2);
+}
