@@ -10,10 +10,20 @@ import (
 // gather reads samples at computed coordinates.
 func (m *machine) gather(c *call) {
 	from := &m.in[c.input].Buffer
+	var repeated [3][kernel.MinCount]int32
+	var at [3]*[kernel.MinCount]int32
+	for i, v := range c.args {
+		if at[i] = &repeated[i]; m.uniform[v] && m.scalars[v] != 0 {
+			for x := range repeated[i] {
+				repeated[i][x] = int32(m.scalars[v])
+			}
+		}
+	}
 	for done := 0; done < m.n; done += kernel.MinCount {
-		var at [3]*[kernel.MinCount]int32
-		for i := range at {
-			at[i] = (*[kernel.MinCount]int32)(kernel.Slice[int32](kernel.Add(m.at[c.args[i]], 4*done&c.masks[i]), kernel.MinCount))
+		for i, v := range c.args {
+			if !m.uniform[v] {
+				at[i] = (*[kernel.MinCount]int32)(kernel.Slice[int32](kernel.Add(m.at[v], 4*done), kernel.MinCount))
+			}
 		}
 		dst := kernel.Slice[uint32](kernel.Add(m.home[c.dst[0]], 4*done), min(kernel.MinCount, m.n-done))
 		switch from.Type {

@@ -1,6 +1,8 @@
 package cpu
 
 import (
+	"slices"
+
 	"github.com/twinpix/twinpix/cpu/internal/kernel"
 	"github.com/twinpix/twinpix/internal/memory"
 	"github.com/twinpix/twinpix/internal/plan"
@@ -15,6 +17,8 @@ type machine struct {
 	shadows  []*byte // where the loop's variables go next
 	packed   scratch
 	strips   []*byte
+	// actions are the routine's calls, with each series of steps as one chain.
+	actions [3][]action
 
 	in []*rows
 	// The strip is n samples of row y, from sample first of the row. Unless the
@@ -23,18 +27,23 @@ type machine struct {
 	flat              bool
 }
 
+type action struct {
+	*call
+	chain []kernel.Step
+}
+
 func newMachine(r *routine, flat bool) *machine {
 	values := len(r.uniform)
 	m := &machine{routine: r, flat: flat, home: make([]*byte, values), at: make([]*byte, values), scalars: make([]uint32, values)}
 	stride := ringStride(4 * r.strip)
-	space := memory.Alloc(r.slots*stride + values*4*kernel.MinCount)
+	space := memory.Alloc(r.slots*stride + values*kernel.VectorBytes)
 	vectors := space[r.slots*stride:]
 	for v := range values {
 		switch {
 		case r.slot[v] >= 0:
 			m.home[v] = &space[r.slot[v]*stride]
 		case r.uniform[v] && r.spread[v]:
-			m.home[v], vectors = &vectors[0], vectors[4*kernel.MinCount:]
+			m.home[v], vectors = &vectors[0], vectors[kernel.VectorBytes:]
 		}
 	}
 	for i := range r.init {
@@ -46,12 +55,86 @@ func newMachine(r *routine, flat bool) *machine {
 			m.setScalar(v, in.Imm)
 		}
 	}
+	uses := r.useCounts()
+	for phase, calls := range r.calls {
+		for len(calls) > 0 {
+			steps := 0
+			for steps < len(calls) && calls[steps].kind == callStep {
+				steps++
+			}
+			m.actions[phase], calls = append(m.actions[phase], action{&calls[0], m.chain(calls[:steps], uses)}), calls[max(steps, 1):]
+		}
+	}
 	return m
+}
+
+func (r *routine) useCounts() []int {
+	uses := make([]int, len(r.uniform))
+	for _, c := range slices.Concat(r.calls[:]...) {
+		for _, v := range c.args[:c.arity] {
+			uses[v]++
+		}
+	}
+	for _, v := range slices.Concat(r.out, r.init, r.next) {
+		uses[v]++
+	}
+	return uses
+}
+
+var commutative = []plan.Op{
+	plan.OpAdd, plan.OpMul, plan.OpMin, plan.OpMax, plan.OpEqual, plan.OpIntAdd, plan.OpIntMul,
+	plan.OpIntMin, plan.OpIntMax, plan.OpIntEqual, plan.OpAnd, plan.OpOr, plan.OpXor,
+}
+
+var withAddition = map[int]int{int(plan.OpMul): kernel.MulAdd, kernel.Scale: kernel.ScaleAdd}
+
+// chain turns steps into code for an accumulator. A value that only the next step uses is never stored.
+func (m *machine) chain(calls []call, uses []int) []kernel.Step {
+	var steps []kernel.Step
+	emit := func(op int, operands ...int) {
+		step := kernel.Step{Op: op}
+		for i, v := range operands {
+			if step.Operands[i].At = &m.at[v]; !m.uniform[v] {
+				step.Operands[i].Mask = -1
+			}
+		}
+		steps = append(steps, step)
+	}
+	held := -1
+	for _, c := range calls {
+		op, args := int(c.op), c.args
+		if c.arity == 2 && (args[1] == held || m.uniform[args[0]]) && (c.op == plan.OpSub || slices.Contains(commutative, c.op)) {
+			if args[0], args[1] = args[1], args[0]; c.op == plan.OpSub {
+				op = kernel.SubtractFrom
+			}
+		}
+		own := 1 // the uses of the accumulator that need no store
+		switch {
+		case c.op == plan.OpMul && args[0] == args[1]:
+			op, c.arity, own = kernel.Square, 1, 2
+		case c.op == plan.OpMul && m.uniform[args[1]]:
+			op = kernel.Scale
+		}
+		if args[0] != held {
+			emit(kernel.Load, args[0])
+		} else if uses[held] == own {
+			steps = steps[:len(steps)-1]
+		}
+		emit(op, args[1:c.arity]...)
+		if last := len(steps) - 1; c.op == plan.OpAdd && m.uniform[args[1]] {
+			if fused, ok := withAddition[steps[last-1].Op]; ok {
+				steps[last-1].Op, steps[last-1].Operands[1], steps = fused, steps[last].Operands[0], steps[:last]
+			}
+		}
+		held = c.dst[0]
+		emit(kernel.Store, held)
+	}
+	return steps
 }
 
 func (m *machine) setScalar(v int, word uint32) {
 	if m.scalars[v] = word; m.spread[v] {
-		m.set.Ramp(m.home[v], word, 0, kernel.MinCount)
+		m.set.Ramp(m.home[v], word, 0, kernel.VectorBytes/4)
 	}
 }
 
@@ -59,15 +142,15 @@ func (m *machine) signed(v int) int { return int(int32(m.scalars[v])) }
 
 func (m *machine) evaluate(first, y, n int) {
 	m.first, m.y, m.n = first, y, n
-	m.runCalls(m.calls[0])
+	m.perform(m.actions[0])
 	if m.code.Steps > 0 {
 		m.setVariables(m.init)
 		for m.step = m.code.First; m.step < m.code.First+m.code.Steps; m.step++ {
-			m.runCalls(m.calls[1])
+			m.perform(m.actions[1])
 			m.setVariables(m.next)
 		}
 	}
-	m.runCalls(m.calls[2])
+	m.perform(m.actions[2])
 }
 
 func (m *machine) setVariables(values []int) {
@@ -84,14 +167,20 @@ func (m *machine) setVariables(values []int) {
 	}
 }
 
-func (m *machine) runCalls(calls []call) {
-	n := memory.RoundUp(m.n, kernel.MinCount)
-	for i := range calls {
-		c := &calls[i]
+func (m *machine) perform(actions []action) {
+	n := memory.RoundUp(m.n, kernel.StepUnit)
+	for _, a := range actions {
+		c := a.call
 		dst := m.home[c.dst[0]]
 		switch c.kind {
 		case callStep:
-			c.step(dst, m.at[c.args[0]], m.at[c.args[1]], m.at[c.args[2]], c.masks[0], c.masks[1], c.masks[2], n)
+			m.set.Run(a.chain, n)
+		case callDivide:
+			dividends, dividendMask := m.words(c.args[0])
+			divisors, divisorMask := m.words(c.args[1])
+			for i, out := 0, kernel.Slice[uint32](dst, m.n); i < len(out); i++ {
+				out[i] = dividends[i&dividendMask] / max(divisors[i&divisorMask], 1)
+			}
 		case callScalar:
 			m.setScalar(c.dst[0], m.scalar(c))
 		case callColumns:
@@ -138,7 +227,7 @@ func (m *machine) load(c *call) {
 	src, t, channels := m.start(c), m.in[c.input].Type, len(c.dst)
 	words, n := m.home[c.dst[0]], m.n*channels
 	switch {
-	case t >= plan.U32 && (channels > 1 || n%kernel.MinCount == 0):
+	case t >= plan.U32 && (channels > 1 || n%kernel.StepUnit == 0):
 		words = src
 	case t >= plan.U32:
 		copy(kernel.Slice[uint32](words, n), kernel.Slice[uint32](src, n))
@@ -189,4 +278,12 @@ func copyStrided[T uint8 | uint16 | uint32](dst []uint32, dstStep int, src []T, 
 	for i, j := 0, 0; j < len(src); i, j = i+dstStep, j+srcStep {
 		dst[i] = uint32(src[j])
 	}
+}
+
+// words returns a value's strip, and the mask that indexes it.
+func (m *machine) words(v int) ([]uint32, int) {
+	if m.uniform[v] {
+		return m.scalars[v:], 0
+	}
+	return kernel.Slice[uint32](m.at[v], m.n), -1
 }

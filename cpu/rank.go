@@ -4,7 +4,6 @@ import (
 	"image"
 
 	"github.com/twinpix/twinpix/cpu/internal/kernel"
-	"github.com/twinpix/twinpix/internal/network"
 	"github.com/twinpix/twinpix/internal/plan"
 )
 
@@ -16,7 +15,11 @@ func (s *sweep) addRank(padded *stage, p *plan.Rank) *stage {
 	set, t := s.device.set, padded.shape.Type
 	st := &stage{shape: padded.shape, inputs: []link{{padded, p.Reach}}}
 	switch side := p.MedianSide(); {
-	case network.Supports(side):
+	case side == 3:
+		return s.addTaps(tapsAt(padded, plan.Offsets(p.Reach)), false, func(set *kernel.Set, dst *byte, src []*byte, at, n int) {
+			set.Median3[t](dst, src, at, n)
+		})
+	case side == 5:
 		st.start = func() runner { return &networkMedian{set: set, reach: p.Reach} }
 	case p.Area() <= maxSelectArea[t] && set != kernel.Portable:
 		return s.addTaps(tapsAt(padded, plan.Offsets(p.Reach)), false, func(set *kernel.Set, dst *byte, src []*byte, at, n int) {
@@ -58,8 +61,8 @@ func (m *networkMedian) run(out *rows, in []*rows, r image.Rectangle, _ bool) {
 			for i := range m.src {
 				m.src[i] = &in[0].from(r.Min.X+m.reach.Min.X, y+m.reach.Min.Y+i)[done*size]
 			}
-			set.Sort[side][out.Type](m.sorted, m.src, count+(side-1)*out.C)
-			set.Median[side][out.Type](&out.from(r.Min.X, y)[done*size], m.all, 0, count)
+			set.Sort5[out.Type](m.sorted, m.src, count+(side-1)*out.C)
+			set.Median5[out.Type](&out.from(r.Min.X, y)[done*size], m.all, 0, count)
 		}
 	}
 }

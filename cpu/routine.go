@@ -34,19 +34,19 @@ const (
 	callScalar callKind = iota
 	callStep
 	callColumns
-	callLoad   // all channels, as many strips
-	callPick   // one channel
-	callMix    // a weighted sum of three channels
+	callLoad // all channels, as many strips
+	callPick // one channel
+	callMix  // a weighted sum of three channels
+	callDivide
 	callGather // at any coordinates
 )
 
 type call struct {
 	kind    callKind
 	instr   *plan.Instr
-	step    kernel.StepFunc
+	op      plan.Op
 	dst     []int
 	args    [3]int
-	masks   [3]int
 	arity   int
 	input   int // among the stage's links
 	toFloat bool
@@ -89,7 +89,6 @@ func newRoutine(set *kernel.Set, code *plan.Code, sources map[int]source, flat b
 	b.absorbSaturation(stored)
 	b.absorbMixes()
 	b.planLoads()
-	b.absorbProducts()
 	for i := range code.Instrs {
 		b.emit(i)
 	}
@@ -97,8 +96,11 @@ func newRoutine(set *kernel.Set, code *plan.Code, sources map[int]source, flat b
 	for i, v := range b.operands(b.out) {
 		if b.out[i] = v; b.uniform[v] && needsStrips {
 			b.out[i] = b.newValue(false)
-			b.calls[2] = append(b.calls[2], b.stepCall(set.Step[plan.OpOr], b.out[i], v, v))
+			b.calls[2] = append(b.calls[2], b.stepCall(plan.OpOr, b.out[i], v, v))
 		}
+	}
+	for phase := range b.calls {
+		b.orderCalls(b.calls[phase])
 	}
 	b.assignSlots()
 	return b.routine
@@ -225,21 +227,6 @@ func (b *routineBuilder) planLoads() {
 	}
 }
 
-// absorbProducts saves the trip through memory of a product that is only added.
-func (b *routineBuilder) absorbProducts() {
-	for v, sum := range b.code.Instrs {
-		if _, taken := b.planned[v]; taken || sum.Op != plan.OpAdd || b.absorbed[v] {
-			continue
-		}
-		for side, term := range sum.Operands() {
-			if product := b.instr(term); product.Op == plan.OpMul && b.uses[term] == 1 && !b.uniform[term] && b.phase(term) == b.phase(v) {
-				b.planned[v], b.absorbed[term] = b.stepCall(b.set.MulAdd, v, product.Args[0], product.Args[1], sum.Args[1-side]), true
-				break
-			}
-		}
-	}
-}
-
 func (b *routineBuilder) phase(v int) int {
 	switch {
 	case v < b.code.Body:
@@ -250,16 +237,9 @@ func (b *routineBuilder) phase(v int) int {
 	return 2
 }
 
-func (b *routineBuilder) stepCall(step kernel.StepFunc, dst int, args ...int) call {
-	c := call{kind: callStep, step: step, dst: []int{dst}, arity: len(args)}
-	for i, v := range b.operands(args) {
-		if c.args[i] = v; !b.uniform[v] {
-			c.masks[i] = -1
-		}
-	}
-	for i := len(args); i < len(c.args); i++ {
-		c.args[i] = c.args[0]
-	}
+func (b *routineBuilder) stepCall(op plan.Op, dst int, args ...int) call {
+	c := call{kind: callStep, op: op, dst: []int{dst}, arity: len(args)}
+	copy(c.args[:], b.operands(args))
 	return c
 }
 
@@ -275,16 +255,33 @@ func (b *routineBuilder) emit(v int) {
 	case in.Op == plan.OpX:
 		c = call{kind: callColumns, dst: []int{v}}
 	case in.Op == plan.OpAt:
-		c = b.stepCall(nil, v, in.Args[:]...)
+		c = b.stepCall(in.Op, v, in.Args[:]...)
 		c.kind, c.instr, c.input = callGather, in, b.sources[v].link
 	default:
-		c = b.stepCall(b.set.Step[in.Op], v, in.Operands()...)
+		if c = b.stepCall(in.Op, v, in.Operands()...); in.Op == plan.OpIntDiv {
+			c.kind = callDivide
+		}
 	}
 	b.calls[b.phase(v)] = append(b.calls[b.phase(v)], c)
 }
 
+// orderCalls moves steps together, so that they run as few chains: after the loads, and between the gathers that depend on them.
+func (b *routineBuilder) orderCalls(calls []call) {
+	round := map[int]int{}
+	for _, c := range calls {
+		for _, v := range c.args[:c.arity] {
+			round[c.dst[0]] = max(round[c.dst[0]], round[v])
+		}
+		// Steps take the odd rounds, and all else the even ones.
+		if (c.kind == callStep) != (round[c.dst[0]]%2 == 1) {
+			round[c.dst[0]]++
+		}
+	}
+	slices.SortStableFunc(calls, func(x, y call) int { return round[x.dst[0]] - round[y.dst[0]] })
+}
+
 // stripBytes is how much of the L1 cache the strips of a routine may take.
-var stripBytes = envInt("STRIP", 24) << 10
+const stripBytes = 24 << 10
 
 // assignSlots lets values share strips when their lives do not overlap.
 func (r *routine) assignSlots() {
@@ -332,5 +329,5 @@ func (r *routine) assignSlots() {
 			r.slot[v], free, live = free[len(free)-1], free[:len(free)-1], append(live, v)
 		}
 	}
-	r.strip = min(max(stripBytes/(4*(r.slots+1))&^(kernel.MinCount-1), 4*kernel.MinCount), 2048)
+	r.strip = min(max(stripBytes/(4*(r.slots+1))&^(kernel.StepUnit-1), 2*kernel.StepUnit), 2048)
 }

@@ -11,11 +11,11 @@ import (
 	"github.com/twinpix/twinpix/internal/plan"
 )
 
-var (
+const (
 	// chunkRows is how far a sweep advances at a time.
-	chunkRows = envInt("CHUNK", 8)
-	// ringBudget is what a worker's rings may hold, in bytes: a part of an L2 cache.
-	ringBudget = envInt("BUDGET", 384) << 10
+	chunkRows = 8
+	// ringBudget is what a worker's rings may hold, in bytes: most of an L2 cache.
+	ringBudget = 640 << 10
 )
 
 // A stage makes rows from nearby rows of other stages.
@@ -57,25 +57,23 @@ type finisher interface {
 
 // A sweep moves a chain of stages down a tile together, so that each holds only a few rows.
 type sweep struct {
-	device  *processor
-	stages  []*stage // inputs first
-	sources []*plan.Node
-	made    map[*plan.Node]*stage
-	work    float64
-	tiles   []image.Rectangle
-	workers cache[worker]
+	device   *processor
+	stages   []*stage // inputs first
+	sources  []*plan.Node
+	streamed map[*plan.Node]bool
+	made     map[*plan.Node]*stage
+	work     float64
+	tiles    []image.Rectangle
+	workers  cache[worker]
 }
 
 func (d *processor) compileSweep(nodes []*plan.Node) *sweep {
-	s := &sweep{device: d, made: map[*plan.Node]*stage{}}
+	s := &sweep{device: d, streamed: map[*plan.Node]bool{}, made: map[*plan.Node]*stage{}}
 	for _, n := range nodes {
-		if n.Code() != nil {
-			s.made[n] = s.addCode(n)
-		} else {
-			s.made[n] = s.addWindow(n)
-		}
+		s.streamed[n] = true
 		s.work += float64(n.Domain().W) * float64(n.Domain().H) * float64(n.Cost()+8*n.C)
 	}
+	s.stageOf(nodes[len(nodes)-1])
 	s.schedule()
 	s.cutTiles()
 	return s
@@ -86,10 +84,16 @@ func (s *sweep) add(st *stage) *stage {
 	return st
 }
 
-// stageOf returns the stage that holds n: one added before, or else the stored image.
+// stageOf returns the stage that holds n, adding it and its inputs if need be.
 func (s *sweep) stageOf(n *plan.Node) *stage {
-	if s.made[n] == nil {
+	switch {
+	case s.made[n] != nil:
+	case !s.streamed[n]:
 		s.made[n], s.sources = s.add(&stage{shape: n.Shape, source: len(s.sources)}), append(s.sources, n)
+	case n.Code() != nil:
+		s.made[n] = s.addCode(n)
+	default:
+		s.made[n] = s.addWindow(n)
 	}
 	return s.made[n]
 }
@@ -237,6 +241,7 @@ func (w *worker) findRegions(tile image.Rectangle) {
 			}
 			if !from.beyond {
 				need.Min.X, need.Max.X = st.border.Span(need.Min.X, need.Max.X, from.shape.W)
+				need.Min.X &^= memory.Line/from.shape.Type.Size() - 1 // a few more columns cost less than stores that straddle lines
 			}
 			if !from.virtual {
 				need.Min.Y, need.Max.Y = from.border.Span(need.Min.Y, need.Max.Y, from.shape.H)

@@ -3,7 +3,6 @@ package cpu
 import (
 	"image"
 
-	"github.com/twinpix/twinpix/cpu/internal/kernel"
 	"github.com/twinpix/twinpix/internal/plan"
 )
 
@@ -35,14 +34,6 @@ func (t *tallyRunner) run(_ *rows, in []*rows, r image.Rectangle, _ bool) {
 			t.cast(t.out[vote], t.out[vote+1])
 		}
 	})
-}
-
-// words returns a value's strip, and the mask that indexes it.
-func (t *tallyRunner) words(v int) ([]uint32, int) {
-	if t.uniform[v] {
-		return t.scalars[v:], 0
-	}
-	return kernel.Slice[uint32](t.at[v], t.n), -1
 }
 
 func (t *tallyRunner) cast(bin, value int) {

@@ -27,7 +27,7 @@ func tapsAt(from *stage, offsets []image.Point) []tap {
 type mergeFunc func(set *kernel.Set, dst *byte, src []*byte, at, n int)
 
 // firstCacheBytes is how much of the L1 cache the rows under a window may take.
-var firstCacheBytes = envInt("L1", 24) << 10
+const firstCacheBytes = 24 << 10
 
 // addTaps returns a stage that merges taps sample by sample. If alongRows is
 // set, the taps lie in one row, and the stage goes on beyond the image as they do.
@@ -52,7 +52,7 @@ func (s *sweep) addTaps(taps []tap, alongRows bool, merge mergeFunc) *stage {
 	}
 	for i, t := range taps {
 		corner := t.offset.Sub(st.inputs[inputOf[i]].reach.Min)
-		places[i] = place{firstRow[inputOf[i]] + corner.Y, corner.X * st.shape.PixelBytes()}
+		places[i] = place{firstRow[inputOf[i]] + corner.Y, corner.X * first.shape.PixelBytes()}
 	}
 	rowCount := firstRow[len(st.inputs)]
 	st.start = func() runner {
@@ -87,7 +87,7 @@ func (t *tapRunner) run(out *rows, in []*rows, r image.Rectangle, _ bool) {
 		}
 		next = next[l.reach.Dy()+chunkRows-1:]
 	}
-	n, size, batch := r.Dx()*out.C, out.Type.Size(), 1
+	n, size, batch := r.Dx()*out.C, in[0].Type.Size(), 1
 	set, block := t.set.For(n), n
 	if t.blocked {
 		// Going down a narrow block reads each row from L2 once, rather than once for every tap.
@@ -105,7 +105,7 @@ func (t *tapRunner) run(out *rows, in []*rows, r image.Rectangle, _ bool) {
 		for done, count := 0, 0; done < n; done += count {
 			count = nextRun(n-done, block)
 			for y := range batch {
-				t.merge(set, kernel.Add(t.dst[y], done*size), t.src[y*len(t.places):][:len(t.places)], done*size, count)
+				t.merge(set, kernel.Add(t.dst[y], done*out.Type.Size()), t.src[y*len(t.places):][:len(t.places)], done*size, count)
 			}
 		}
 	}
@@ -126,6 +126,20 @@ func nextRun(left, most int) int {
 func weighted(k plan.Kernel) mergeFunc {
 	return func(set *kernel.Set, dst *byte, src []*byte, at, n int) {
 		set.WeightedSum(dst, src, k.Weights, k.Pairs, at, n)
+	}
+}
+
+func fixedPoint(k plan.Kernel, alongRows bool) mergeFunc {
+	weights := make([]uint32, len(k.Weights))
+	for i, w := range k.Weights {
+		weights[i] = uint32(w) * 0x10001
+	}
+	return func(set *kernel.Set, dst *byte, src []*byte, at, n int) {
+		if alongRows {
+			set.FixedRow(dst, src, weights, at, n)
+		} else {
+			set.FixedColumn(dst, src, weights, at, n)
+		}
 	}
 }
 

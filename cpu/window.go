@@ -11,9 +11,20 @@ import (
 
 // addWindow adds the stages of a windowed primitive, and returns the last.
 func (s *sweep) addWindow(n *plan.Node) *stage {
-	padded := s.addPad(n.In[0], n.Type, n.Primitive.(plan.Windowed).Extent().Border, n.H)
+	in := n.In[0]
+	if s.streamed[in] && onlyWidens(in) {
+		in = in.In[0]
+	}
+	padded := s.addPad(in, n.Type, n.Primitive.(plan.Windowed).Extent().Border, n.H)
 	switch p := n.Primitive.(type) {
 	case *plan.Filter:
+		if p.Fixed {
+			across := s.addTaps(tapsAt(padded, p.Row.Offsets), true, fixedPoint(*p.Row, true))
+			across.shape.Type = plan.U16
+			down := s.addTaps(tapsAt(across, p.Kernel.Offsets), false, fixedPoint(p.Kernel, false))
+			down.shape.Type = plan.U8
+			return down
+		}
 		if p.Row != nil {
 			padded = s.addTaps(tapsAt(padded, p.Row.Offsets), true, weighted(*p.Row))
 		}
@@ -26,6 +37,14 @@ func (s *sweep) addWindow(n *plan.Node) *stage {
 		return s.addRank(padded, p)
 	}
 	panic(fmt.Sprintf("cpu: no kernel for %T", n.Primitive))
+}
+
+// onlyWidens reports whether n is a map that gives the numbers of its input in a wider type, as padding can.
+func onlyWidens(n *plan.Node) bool {
+	if _, isMap := n.Primitive.(*plan.Map); !isMap || len(n.In) != 1 || n.In[0].Type >= min(n.Type, plan.U32) || n.In[0].As(n.Type) != n.Shape {
+		return false
+	}
+	return slices.Equal(n.Code().Instrs, plan.Convert(n.In[0], n.Type).Code().Instrs) && len(n.Code().Out) == 1
 }
 
 // runs combines samples along rows. Level j holds the runs of 4^j samples.
@@ -54,7 +73,7 @@ func (r *runs) taps(start image.Point, length int) []tap {
 }
 
 // maxDirectRows is the window height up to which reading every row beats keeping partial results.
-var maxDirectRows = envInt("DIRECT", 9)
+const maxDirectRows = 9
 
 func (s *sweep) addSlide(padded *stage, p *plan.Slide) *stage {
 	r, across := runs{s, p.Combine, []*stage{padded}}, padded

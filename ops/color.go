@@ -143,8 +143,7 @@ func oneMinus(v plan.Float) plan.Float { return plan.F(1).Sub(v) }
 func toLinear(v plan.Float) plan.Float {
 	const knee = 0.04045
 	u := v.Max(plan.F(knee)).Times(1 / 1.055).Plus(0.055 / 1.055)
-	power := u.Mul(u.InverseRoot(5)) // u^0.8
-	return plan.Select(v.Greater(plan.F(knee)), power.Square().Mul(power), v.Times(1/12.92))
+	return plan.Select(v.Greater(plan.F(knee)), u.RootPower(3, 5).Mul(u).Mul(u), v.Times(1/12.92))
 }
 
 func fromLinear(v plan.Float) plan.Float {
@@ -154,7 +153,7 @@ func fromLinear(v plan.Float) plan.Float {
 	return plan.Select(v.Greater(plan.F(knee)), power.Times(1.055).Plus(-0.055), v.Times(12.92))
 }
 
-func cubeRoot(v plan.Float) plan.Float { return v.Mul(v.InverseRoot(3).Square()) }
+func cubeRoot(v plan.Float) plan.Float { return v.RootPower(2, 3) }
 
 func toCMYK(rgb []plan.Float) []plan.Float {
 	top := rgb[0].Max(rgb[1]).Max(rgb[2])

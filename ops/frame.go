@@ -143,7 +143,7 @@ func (in frame) onColor(f func(color frame) (frame, error)) (frame, error) {
 }
 
 // averaged applies a linear filter or resampling that keeps the level of a flat image.
-// Colour is weighted by alpha, so that hidden colour never bleeds. The result is in floats.
+// Colour is weighted by alpha, so that hidden colour never bleeds. With alpha, the result is in floats.
 func (in frame) averaged(average func(*plan.Node) *plan.Node) frame {
 	if !in.alpha {
 		return in.holding(average(in.Node))

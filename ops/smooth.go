@@ -1,6 +1,7 @@
 package ops
 
 import (
+	"cmp"
 	"image"
 	"math"
 
@@ -20,21 +21,21 @@ var _ = declare[Gaussian](about{
 	summary: "Blur with a Gaussian",
 })
 
-func (o Gaussian) lower(in frame) (frame, error) { return in.stored(in.averaged(o.blur).Node), nil }
+func (o Gaussian) lower(in frame) (frame, error) {
+	return in.stored(in.averaged(func(n *plan.Node) *plan.Node { return plan.NewBlur(n, o.weights(), o.Border.plan()) }).Node), nil
+}
 
 // blur returns the blurred samples, in floats.
 func (o Gaussian) blur(in *plan.Node) *plan.Node {
-	if o.Radius == 0 {
-		o.Radius = int(math.Ceil(3 * o.Sigma))
-	}
-	weights := gaussianWeights(o.Sigma, o.Radius)
+	weights := o.weights()
 	return separable(in, plan.Centered(len(weights), len(weights)), weights, weights, o.Border.plan())
 }
 
-func gaussianWeights(sigma float64, radius int) []float64 {
+func (o Gaussian) weights() []float64 {
+	radius := cmp.Or(o.Radius, int(math.Ceil(3*o.Sigma)))
 	k := kernel{weights: make([]float64, 2*radius+1)}
 	for i := range k.weights {
-		x := float64(i-radius) / sigma
+		x := float64(i-radius) / o.Sigma
 		k.weights[i] = exact.Exp(float64(-x * x / 2))
 	}
 	return k.scaled(1 / k.sum()).weights

@@ -84,6 +84,7 @@ func (g *generator) windowShader(w plan.Window) {
 func (g *generator) windowBody(corner image.Point) (separable int) {
 	switch p := g.core.Primitive.(type) {
 	case *plan.Filter:
+		g.defineInt("FIXED_BITS", map[bool]int{true: plan.FixedBits}[p.Fixed])
 		g.include("filter")
 		g.Constants = []uint32{0}
 		if p.Row == nil {
@@ -124,15 +125,13 @@ func (g *generator) appendOffsets(offsets []image.Point, corner image.Point) {
 func (g *generator) appendKernel(k *plan.Kernel, corner image.Point) {
 	g.NeedsCare = g.NeedsCare || !hasOrdinaryWeights(k)
 	g.Constants = append(g.Constants, uint32(k.Pairs), uint32(len(k.Weights)-k.Pairs))
-	offsets := k.Offsets
 	for i, weight := range k.Weights {
-		taken := 1
-		if i < k.Pairs {
-			taken = 2
+		word := uint32(weight)
+		if g.core.Type == plan.F32 {
+			word = math.Float32bits(weight)
 		}
-		g.Constants = append(g.Constants, math.Float32bits(weight))
-		g.appendOffsets(offsets[:taken], corner)
-		offsets = offsets[taken:]
+		g.Constants = append(g.Constants, word)
+		g.appendOffsets(k.Taps(i), corner)
 	}
 }
 

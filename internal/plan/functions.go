@@ -4,6 +4,8 @@ import (
 	"math"
 	"math/big"
 	"sync"
+
+	"github.com/twinpix/twinpix/internal/exact"
 )
 
 // The functions here are expressions of correctly rounded steps, so they give
@@ -95,24 +97,39 @@ func (a Float) wholePower(k int) Float {
 	switch {
 	case k == 0:
 		return F(1)
+	case k == 1:
+		return a
 	case k%2 == 1:
-		return a.Mul(a.wholePower(k - 1))
+		return a.wholePower(k - 1).Mul(a)
 	}
 	return a.wholePower(k / 2).Square()
 }
 
-// InverseRoot returns a**(-1/k) for k from 2 to 5 and a positive, normal, finite a.
-// It costs a third of Pow.
-func (a Float) InverseRoot(k int) Float {
+// RootPower returns a**(1 - j/k) for a positive, normal, finite a, with k 3 or 5 and j from 1 to 3.
+// It costs a quarter of Pow.
+func (a Float) RootPower(j, k int) Float {
 	n := float64(k)
-	// A float's bits are nearly its logarithm, which gives a first guess within 4%.
-	const nearlyOne = oneBits - 0.055*(1<<23)
+	// A float's bits are nearly its logarithm, which gives y within 4% of a**(-1/k).
+	const nearlyOne = oneBits - 0.05*(1<<23)
 	y := Int(Int(a).Float().Times(-1 / n).Plus(nearlyOne + nearlyOne/n).Int()).FromBits()
-	for range 2 { // each step of the binomial series of (1-e)**(-1/k) cubes the error
-		e := F(1).Sub(a.Mul(y).Mul(y.wholePower(k - 1)))
-		y = y.Mul(e).Mul(e.Polynomial(1/n, (n+1)/(2*n*n))).Add(y)
+	guess := y.wholePower(j).Mul(a)
+	// What is left is (1+e)**(-j/k) for a small e, which a polynomial through Chebyshev's nodes matches.
+	terms, reach := 4+(k+1)/2, 0.036*n
+	powers, values := make([][]float64, terms), make([]float64, terms)
+	for i := range terms {
+		_, cos := exact.SinCos(float64(2*i+1) / float64(4*terms))
+		e := float64(reach * cos)
+		powers[i], values[i] = []float64{1}, exact.Pow(1+e, -float64(j)/n)
+		for p := range terms - 1 {
+			powers[i] = append(powers[i], powers[i][p]*e)
+		}
 	}
-	return y
+	inverse, _ := exact.Inverse(powers)
+	coefficients := make([]float64, terms)
+	for i := range coefficients {
+		coefficients[i] = exact.Dot(inverse[i], values)
+	}
+	return guess.Mul(y.wholePower(k - j).Mul(guess).Plus(-1).Polynomial(coefficients...))
 }
 
 // turnsPerUnit holds, for each exponent field, the fraction of a turn in one unit of the mantissa, in 64 bits.

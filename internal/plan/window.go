@@ -3,6 +3,7 @@ package plan
 import (
 	"fmt"
 	"image"
+	"math"
 )
 
 // A Window is embedded by the primitives that compute each channel of a pixel
@@ -62,6 +63,14 @@ type Kernel struct {
 	Pairs   int
 }
 
+// Taps returns the offsets that weight i applies to.
+func (k *Kernel) Taps(i int) []image.Point {
+	if i < k.Pairs {
+		return k.Offsets[2*i:][:2]
+	}
+	return k.Offsets[k.Pairs+i:][:1]
+}
+
 // NewKernel returns the kernel with the given weights at the offsets of reach,
 // row by row. It drops zeros, and pairs opposite weights if all are equal.
 func NewKernel(reach image.Rectangle, weights []float64) Kernel {
@@ -93,9 +102,21 @@ type Filter struct {
 	Window
 	Row    *Kernel
 	Kernel Kernel
+	// Fixed takes bytes to bytes in 16-bit arithmetic. Samples gain FixedBits bits of fraction,
+	// which are rounded away at the end, and the weights are whole numbers for FixedProduct.
+	Fixed bool
 }
 
+// FixedBits leaves room in a signed 16-bit word for the sum of two samples.
+const FixedBits = 6
+
+// FixedProduct returns v * weight / 32768, rounded.
+func FixedProduct(v, weight uint32) uint32 { return (v*weight + 1<<14) >> 15 }
+
 func (p *Filter) String() string {
+	if p.Fixed {
+		return p.describe("separable filter in fixed point")
+	}
 	if p.Row != nil {
 		return p.describe("separable filter")
 	}
@@ -104,12 +125,35 @@ func (p *Filter) String() string {
 
 // NewStencil correlates in with a kernel.
 func NewStencil(in *Node, kernel Kernel, border Border) *Node {
-	return newFilter(in, &Filter{Window{Hull(kernel.Offsets), border}, nil, kernel})
+	return newFilter(in, &Filter{Window{Hull(kernel.Offsets), border}, nil, kernel, false})
 }
 
 // NewSeparable correlates in with a kernel of one row, and then with a kernel of one column.
 func NewSeparable(in *Node, row, column Kernel, border Border) *Node {
-	return newFilter(in, &Filter{Window{Grow(Hull(row.Offsets), Hull(column.Offsets)), border}, &row, column})
+	return newFilter(in, &Filter{Window{Grow(Hull(row.Offsets), Hull(column.Offsets)), border}, &row, column, false})
+}
+
+// maxFixedRadius keeps the rounding errors of both passes below half a level, at worst.
+const maxFixedRadius = 16
+
+// NewBlur applies an odd number of symmetric, non-negative weights that sum to 1
+// along both axes, and keeps the sample type. Bytes go through fixed point where it is accurate enough.
+func NewBlur(in *Node, weights []float64, border Border) *Node {
+	radius, whole, rest := len(weights)/2, make([]float64, len(weights)), float64(1<<15)
+	for i, w := range weights {
+		whole[i] = math.Round(w * (1 << 15))
+		rest -= whole[i]
+	}
+	whole[radius] += rest
+	fixed := in.Type == U8 && in.C <= 4 && radius <= maxFixedRadius && whole[radius] < 1<<15
+	if fixed {
+		weights = whole
+	}
+	n := NewSeparable(in, NewKernel(Centered(len(weights), 1), weights), NewKernel(Centered(1, len(weights)), weights), border)
+	if fixed {
+		n.Type, n.Primitive.(*Filter).Fixed = U8, true
+	}
+	return Convert(n, in.Type)
 }
 
 func newFilter(in *Node, p *Filter) *Node {

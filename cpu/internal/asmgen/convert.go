@@ -60,15 +60,17 @@ func (g *generator) convert(field string, from, to plan.Type, prepare func() fun
 	})
 }
 
+// packOrder undoes the interleaving that comes of packing within 128 bits, where each source leaves a piece of so many words.
+func (g *generator) packOrder(piece int) op {
+	quarters := g.bytes / 16
+	return g.lanesOf(func(lane int) int { return lane/piece%quarters*4 + lane/piece/quarters*piece + lane%piece })
+}
+
 // narrow writes a kernel.CopyFunc that packs words, with saturation, into whole vectors.
 func (g *generator) narrow(field string, t plan.Type, prepare func() func(src memory) op) {
 	g.kernel(field, "dst, src *byte, n int", func() {
 		dst, src, word, sources := g.argument("dst"), g.argument("src"), prepare(), 4/t.Size()
-		// Packing works within 128 bits, so the pieces come out interleaved.
-		piece, quarters := t.Size(), g.bytes/16
-		order := g.lanesOf(func(lane int) int {
-			return lane/piece%quarters*4 + lane/piece/quarters*piece + lane%piece
-		})
+		order := g.packOrder(t.Size())
 		g.cover(g.argument("n"), g.lanes()*sources, 1, func(i register, _ int) {
 			pair := func(pack instruction, first int) op {
 				low := word(indexed(src, i, 4, first*g.bytes))

@@ -1,6 +1,10 @@
 package main
 
 import (
+	"slices"
+
+	"github.com/mmcloughlin/avo/reg"
+
 	"github.com/twinpix/twinpix/internal/plan"
 )
 
@@ -8,14 +12,7 @@ import (
 type step func(a, b, c op) op
 
 func (g *generator) steps() {
-	for operation := plan.OpAdd; operation < plan.OpCount; operation++ {
-		if operation != plan.OpIntDiv { // no vector instruction divides integers
-			g.step("Step[plan.Op"+title(operation)+"]", operation.Arity(), func() step { return g.stepFor(operation) })
-		}
-	}
-	g.step("MulAdd", 3, func() step {
-		return func(a, b, c op) op { return g.do(g.VADDPS, c, g.do(g.VMULPS, b, a)) }
-	})
+	g.run()
 	g.kernel("Ramp", "dst *byte, first, step uint32, n int", func() {
 		dst, step := g.argument("dst"), g.splatArgument("step")
 		v := g.do(g.VPADDD, g.splatArgument("first"), g.do(g.VPMULLD, step, g.lanesOf(func(i int) int { return i })))
@@ -29,39 +26,145 @@ func (g *generator) steps() {
 
 func (g *generator) splatArgument(name string) op { return g.do(g.VBROADCASTSS, g.address(name)) }
 
-// step writes a kernel.StepFunc. prepare loads the constants.
-func (g *generator) step(field string, arity int, prepare func() step) {
-	g.kernel(field, "dst, a, b, c *byte, maskA, maskB, maskC, n int", func() {
-		const unroll = 4
-		dst, compute := g.argument("dst"), prepare()
-		var pointers, strides [3]register
-		for i, name := range []string{"A", "B", "C"}[:arity] {
-			pointers[i], strides[i] = g.argument(string(name[0]+'a'-'A')), g.argument("mask"+name)
-			g.ANDQ(imm(unroll*g.bytes), strides[i])
-		}
-		end := g.argument("n")
-		g.LEAQ(indexed(dst, end, 4, 0), end)
-		g.while(dst, end, func() {
-			for u := range unroll {
-				offset := u * g.bytes
-				g.VMOVUPS(compute(g.load(at(pointers[0], offset)), at(pointers[1], offset), at(pointers[2], offset)), at(dst, offset))
-			}
-			for i := range arity {
-				g.ADDQ(strides[i], pointers[i])
-			}
-			g.ADDQ(imm(unroll*g.bytes), dst)
+// The layout of kernel.Step, and its steps besides plan's. The package cannot be imported while it is being generated.
+const stepBytes, operandBytes = 40, 16
+
+const (
+	load = plan.OpCount + iota
+	store
+	square
+	scale
+	mulAdd
+	scaleAdd
+	subtractFrom
+)
+
+// run writes an interpreter whose accumulator is eight vectors: enough work per step to hide its dispatch.
+func (g *generator) run() {
+	g.kernel("Run", "steps []Step, n int", func() {
+		end := g.length("steps")
+		g.IMUL3Q(imm(stepBytes), end, end)
+		g.ADDQ(g.base("steps"), end)
+		accumulator := g.vectors(8, func(int) reg.VecVirtual { return g.zero() })
+		g.count(g.inBytes(plan.U32), len(accumulator)*g.bytes, func(offset register) {
+			current, next := g.base("steps"), g.label("next")
+			g.while(current, end, func() {
+				var rare []plan.Op
+				for operation := plan.OpAdd; operation <= subtractFrom; operation++ {
+					if operation != plan.OpIntDiv && !slices.Contains(common, operation) { // no vector instruction divides integers
+						rare = append(rare, operation)
+					}
+				}
+				code := g.copyOf(at(current, 0))
+				body := func(operation plan.Op) {
+					g.step(operation, accumulator, current, offset)
+					g.JMP(next)
+				}
+				for _, operation := range common {
+					g.branch(code, operation, g.JNE, func() { body(operation) })
+				}
+				g.search(code, rare, body)
+				g.Label(string(next))
+				g.ADDQ(imm(stepBytes), current)
+			})
 		})
 	})
 }
 
-func (g *generator) stepFor(operation plan.Op) step {
-	if f := (map[plan.Op]instruction{
+var common = []plan.Op{store, load, mulAdd, plan.OpMul, scale, plan.OpAdd}
+
+// branch emits then, to be skipped if comparing code with operation takes the jump.
+func (g *generator) branch(code register, operation plan.Op, jump func(op), then func()) {
+	skip := g.label("skip")
+	g.CMPQ(code, imm(int(operation)))
+	jump(skip)
+	then()
+	g.Label(string(skip))
+}
+
+func (g *generator) search(code register, sorted []plan.Op, body func(plan.Op)) {
+	if half := len(sorted) / 2; half == 0 {
+		body(sorted[0])
+	} else {
+		g.branch(code, sorted[half], g.JGE, func() { g.search(code, sorted[:half], body) })
+		g.search(code, sorted[half:], body)
+	}
+}
+
+func (g *generator) step(operation plan.Op, accumulator []reg.VecVirtual, current, offset register) {
+	operands := 1
+	switch {
+	case operation < load:
+		operands = operation.Arity() - 1
+	case operation == square || operation == scale || operation == scaleAdd:
+		operands = 0
+	}
+	// A repeated value is loaded once, for all the vectors.
+	repeated := func(i int) op { return g.load(at(g.copyOf(at(g.copyOf(at(current, 8+i*operandBytes)), 0)), 0)) }
+	var factor, term op
+	if operation == scale || operation == scaleAdd {
+		factor = repeated(0)
+	}
+	if operation == mulAdd || operation == scaleAdd {
+		term = repeated(1)
+	}
+	var addresses [2]func(u int) memory
+	for i := range addresses {
+		addresses[i] = func(int) memory { return memory{} }
+		if i >= operands {
+			continue
+		}
+		first, stride := g.copyOf(at(g.copyOf(at(current, 8+i*operandBytes)), 0)), g.copyOf(at(current, 16+i*operandBytes))
+		moved := g.copyOf(offset)
+		g.ANDQ(stride, moved)
+		g.ADDQ(moved, first)
+		g.ANDQ(imm(g.bytes), stride)
+		addresses[i] = func(u int) memory {
+			if u%3 == 0 && u > 0 {
+				g.LEAQ(indexed(first, stride, 2, 0), first)
+				g.ADDQ(stride, first)
+			}
+			if u%3 == 0 {
+				return at(first, 0)
+			}
+			return indexed(first, stride, u%3, 0)
+		}
+	}
+	direct := g.binaryFor(operation)
+	var compute step
+	if direct == nil {
+		compute = g.stepFor(operation)
+	}
+	for u, a := range accumulator {
+		switch b := addresses[0](u); {
+		case factor != nil:
+			direct(factor, a, a)
+		case direct != nil:
+			direct(b, a, a)
+		default:
+			g.VMOVAPS(compute(a, b, addresses[1](u)), a)
+		}
+		if term != nil {
+			g.VADDPS(term, a, a)
+		}
+	}
+}
+
+// binaryFor returns the steps that are a single instruction on the accumulator, and nil for others.
+func (g *generator) binaryFor(operation plan.Op) instruction {
+	return map[plan.Op]instruction{
 		plan.OpAdd: g.VADDPS, plan.OpSub: g.VSUBPS, plan.OpMul: g.VMULPS,
 		plan.OpIntAdd: g.VPADDD, plan.OpIntSub: g.VPSUBD, plan.OpIntMul: g.VPMULLD, plan.OpIntMin: g.VPMINSD, plan.OpIntMax: g.VPMAXSD,
 		plan.OpAnd: g.VANDPS, plan.OpOr: g.VORPS, plan.OpXor: g.VXORPS,
-	})[operation]; f != nil {
-		return func(a, b, _ op) op { return g.do(f, b, a) }
-	}
+		scale: g.VMULPS, mulAdd: g.VMULPS, scaleAdd: g.VMULPS,
+		square:       func(o ...op) { g.VMULPS(o[1], o[1], o[1]) },
+		load:         func(o ...op) { g.VMOVUPS(o[0], o[1]) },
+		store:        func(o ...op) { g.VMOVUPS(o[1], o[0]) },
+		subtractFrom: func(o ...op) { g.VSUBPS(o[1], g.load(o[0]), o[1]) },
+	}[operation]
+}
+
+func (g *generator) stepFor(operation plan.Op) step {
 	switch operation {
 	case plan.OpDiv:
 		zero := g.zero()

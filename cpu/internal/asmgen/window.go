@@ -13,6 +13,8 @@ const combineParameters = "dst *byte, src []*byte, at, n int"
 
 func (g *generator) windows() {
 	g.weightedSum()
+	g.fixedRow()
+	g.fixedColumn()
 	for t := plan.U8; t <= plan.F32; t++ {
 		for how, name := range []string{plan.Min: "Min", plan.Max: "Max", plan.Sum: "Sum"} {
 			if f := g.ordered(plan.Combine(how), t); f != nil {
@@ -82,7 +84,77 @@ func (g *generator) weightedSum() {
 			}
 			terms(2, pairsEnd)
 			terms(1, end)
-			g.storeAll(sums, dst, i)
+			canonical := g.canonicalizer()
+			for u, sum := range sums {
+				g.VMOVUPS(canonical(sum), indexed(dst, i, 1, u*g.bytes))
+			}
+		})
+	})
+}
+
+const fixedParameters = "dst *byte, src []*byte, weights []uint32, at, n int"
+
+// fixedSums returns so many vectors of weighted sums, from sample i on.
+func (g *generator) fixedSums(i register, count int, from plan.Type) []reg.VecVirtual {
+	list, weights, offset := g.base("src"), g.base("weights"), g.GP64()
+	g.LEAQ(indexed(g.argument("at"), i, from.Size(), 0), offset)
+	last := g.listEnd(list, g.length("src"))
+	g.SUBQ(imm(8), last)
+	product := func(weight op, u int, rows ...register) reg.VecVirtual {
+		sample := func(row register) op {
+			if from == plan.U8 {
+				return g.do(g.VPMOVZXBW, at(row, u*g.bytes/2))
+			}
+			return g.load(at(row, u*g.bytes))
+		}
+		v := sample(rows[0])
+		if len(rows) == 2 {
+			v = g.do(g.VPADDW, sample(rows[1]), v)
+		}
+		if from == plan.U8 {
+			v = g.do(g.VPSLLW, imm8(plan.FixedBits), v)
+		}
+		return g.do(g.VPMULHRSW, v, weight)
+	}
+	row := func(pointer memory) register {
+		r := g.copyOf(pointer)
+		g.ADDQ(offset, r)
+		return r
+	}
+	weight, centre := g.do(g.VBROADCASTSS, indexed(weights, g.length("weights"), 4, -4)), row(at(last, 0))
+	sums := g.vectors(count, func(u int) reg.VecVirtual { return product(weight, u, centre) })
+	g.while(list, last, func() {
+		weight, a, b := g.do(g.VBROADCASTSS, at(weights, 0)), row(at(list, 0)), row(at(list, 8))
+		for u, sum := range sums {
+			g.VPADDW(product(weight, u, a, b), sum, sum)
+		}
+		g.ADDQ(imm(16), list)
+		g.ADDQ(imm(4), weights)
+	})
+	return sums
+}
+
+func (g *generator) fixedRow() {
+	g.kernel("FixedRow", fixedParameters, func() {
+		dst := g.argument("dst")
+		g.cover(g.argument("n"), g.bytes/2, 8, func(i register, runs int) {
+			for u, sum := range g.fixedSums(i, runs, plan.U8) {
+				g.VMOVUPS(sum, indexed(dst, i, 2, u*g.bytes))
+			}
+		})
+	})
+}
+
+func (g *generator) fixedColumn() {
+	g.kernel("FixedColumn", fixedParameters, func() {
+		dst, unit, order := g.argument("dst"), g.splat(1<<(15-plan.FixedBits)*0x10001), g.packOrder(2)
+		g.cover(g.argument("n"), g.bytes, 4, func(i register, runs int) {
+			sums := g.fixedSums(i, 2*runs, plan.U16)
+			for u := range runs {
+				low := g.do(g.VPMULHRSW, unit, sums[2*u])
+				packed := g.do(g.VPACKUSWB, g.do(g.VPMULHRSW, unit, sums[2*u+1]), low)
+				g.VMOVUPS(g.do(g.VPERMD, packed, order), indexed(dst, i, 1, u*g.bytes))
+			}
 		})
 	})
 }
@@ -122,7 +194,7 @@ func (o order) Min(a, b *value) *value { return o.binary(o.g.ordered(plan.Min, o
 func (o order) Max(a, b *value) *value { return o.binary(o.g.ordered(plan.Max, o.t), a, b) }
 
 func (g *generator) medianNetwork(side int, t plan.Type) {
-	index := fmt.Sprintf("[%d][plan.%s]", side, title(t))
+	index := fmt.Sprintf("%d[plan.%s]", side, title(t))
 	row := func(list register, k int, offset register) func() memory {
 		return func() memory { return indexed(g.copyOf(at(list, 8*k)), offset, 1, 0) }
 	}
@@ -133,24 +205,29 @@ func (g *generator) medianNetwork(side int, t plan.Type) {
 		}
 		return values
 	}
-	g.kernel("Sort"+index, "dst, src []*byte, n int", func() {
-		dst, src := g.base("dst"), g.base("src")
-		g.cover(g.inBytes(t), g.bytes, 1, func(i register, _ int) {
-			o := order{g.graph(), t}
-			values := column(o, src, 0, i)
-			network.Sort(o, values)
-			for y, v := range values {
-				o.store(v, row(dst, y, i))
-			}
-			o.emit()
+	// Sorting the columns beforehand saves arithmetic, but for three it is not worth a trip through memory.
+	if side > 3 {
+		g.kernel("Sort"+index, "dst, src []*byte, n int", func() {
+			dst, src := g.base("dst"), g.base("src")
+			g.cover(g.inBytes(t), g.bytes, 1, func(i register, _ int) {
+				o := order{g.graph(), t}
+				values := column(o, src, 0, i)
+				network.Sort(o, values)
+				for y, v := range values {
+					o.store(v, row(dst, y, i))
+				}
+				o.emit()
+			})
 		})
-	})
+	}
 	g.kernel("Median"+index, combineParameters, func() {
 		dst, src, start := g.argument("dst"), g.base("src"), g.argument("at")
 		g.cover(g.inBytes(t), g.bytes, 1, func(i register, _ int) {
 			o, offset, columns := order{g.graph(), t}, g.sum(start, i), make([][]*value, side)
 			for x := range columns {
-				columns[x] = column(o, src, x*side, offset)
+				if columns[x] = column(o, src, x*side, offset); side == 3 {
+					network.Sort(o, columns[x])
+				}
 			}
 			o.store(network.Median(o, columns), func() memory { return indexed(dst, i, 1, 0) })
 			o.emit()

@@ -7,38 +7,7 @@ package kernel
 import "github.com/twinpix/twinpix/internal/plan"
 
 func installAVX2(s *Set) {
-	s.Step[plan.OpAdd] = stepAddAVX2
-	s.Step[plan.OpSub] = stepSubAVX2
-	s.Step[plan.OpMul] = stepMulAVX2
-	s.Step[plan.OpDiv] = stepDivAVX2
-	s.Step[plan.OpMin] = stepMinAVX2
-	s.Step[plan.OpMax] = stepMaxAVX2
-	s.Step[plan.OpLess] = stepLessAVX2
-	s.Step[plan.OpLessEq] = stepLessEqAVX2
-	s.Step[plan.OpEqual] = stepEqualAVX2
-	s.Step[plan.OpSaturate] = stepSaturateAVX2
-	s.Step[plan.OpIntAdd] = stepIntAddAVX2
-	s.Step[plan.OpIntSub] = stepIntSubAVX2
-	s.Step[plan.OpIntMul] = stepIntMulAVX2
-	s.Step[plan.OpIntMin] = stepIntMinAVX2
-	s.Step[plan.OpIntMax] = stepIntMaxAVX2
-	s.Step[plan.OpIntLess] = stepIntLessAVX2
-	s.Step[plan.OpIntEqual] = stepIntEqualAVX2
-	s.Step[plan.OpAnd] = stepAndAVX2
-	s.Step[plan.OpOr] = stepOrAVX2
-	s.Step[plan.OpXor] = stepXorAVX2
-	s.Step[plan.OpShiftLeft] = stepShiftLeftAVX2
-	s.Step[plan.OpShiftRight] = stepShiftRightAVX2
-	s.Step[plan.OpSqrt] = stepSqrtAVX2
-	s.Step[plan.OpAbs] = stepAbsAVX2
-	s.Step[plan.OpNeg] = stepNegAVX2
-	s.Step[plan.OpFloor] = stepFloorAVX2
-	s.Step[plan.OpRound] = stepRoundAVX2
-	s.Step[plan.OpToInt] = stepToIntAVX2
-	s.Step[plan.OpToFloat] = stepToFloatAVX2
-	s.Step[plan.OpCanonical] = stepCanonicalAVX2
-	s.Step[plan.OpSelect] = stepSelectAVX2
-	s.MulAdd = mulAddAVX2
+	s.Run = runAVX2
 	s.Ramp = rampAVX2
 	s.Widen[plan.U8] = widenU8AVX2
 	s.WidenToFloat[plan.U8] = widenToFloatU8AVX2
@@ -58,28 +27,27 @@ func installAVX2(s *Set) {
 	s.Join[4] = join4AVX2
 	s.Mix = mixAVX2
 	s.WeightedSum = weightedSumAVX2
+	s.FixedRow = fixedRowAVX2
+	s.FixedColumn = fixedColumnAVX2
 	s.Combine[plan.Min][plan.U8] = combineMinU8AVX2
 	s.Combine[plan.Max][plan.U8] = combineMaxU8AVX2
-	s.Sort[3][plan.U8] = sort3U8AVX2
-	s.Median[3][plan.U8] = median3U8AVX2
-	s.Sort[5][plan.U8] = sort5U8AVX2
-	s.Median[5][plan.U8] = median5U8AVX2
+	s.Median3[plan.U8] = median3U8AVX2
+	s.Sort5[plan.U8] = sort5U8AVX2
+	s.Median5[plan.U8] = median5U8AVX2
 	s.Select[plan.U8] = selectU8AVX2
 	s.Combine[plan.Min][plan.U16] = combineMinU16AVX2
 	s.Combine[plan.Max][plan.U16] = combineMaxU16AVX2
 	s.Combine[plan.Sum][plan.U16] = combineSumU16AVX2
-	s.Sort[3][plan.U16] = sort3U16AVX2
-	s.Median[3][plan.U16] = median3U16AVX2
-	s.Sort[5][plan.U16] = sort5U16AVX2
-	s.Median[5][plan.U16] = median5U16AVX2
+	s.Median3[plan.U16] = median3U16AVX2
+	s.Sort5[plan.U16] = sort5U16AVX2
+	s.Median5[plan.U16] = median5U16AVX2
 	s.Select[plan.U16] = selectU16AVX2
 	s.Combine[plan.Min][plan.U32] = combineMinU32AVX2
 	s.Combine[plan.Max][plan.U32] = combineMaxU32AVX2
 	s.Combine[plan.Sum][plan.U32] = combineSumU32AVX2
-	s.Sort[3][plan.U32] = sort3U32AVX2
-	s.Median[3][plan.U32] = median3U32AVX2
-	s.Sort[5][plan.U32] = sort5U32AVX2
-	s.Median[5][plan.U32] = median5U32AVX2
+	s.Median3[plan.U32] = median3U32AVX2
+	s.Sort5[plan.U32] = sort5U32AVX2
+	s.Median5[plan.U32] = median5U32AVX2
 	s.Select[plan.U32] = selectU32AVX2
 	s.Combine[plan.Sum][plan.F32] = combineSumF32AVX2
 	s.FirstStage[8] = firstStage8AVX2
@@ -102,165 +70,10 @@ func installAVX2(s *Set) {
 	s.Mingle = mingleAVX2
 }
 
-// stepAddAVX2 is Set.Step[plan.OpAdd]; its loop in Go is Portable.Step[plan.OpAdd].
+// runAVX2 is Set.Run; its loop in Go is Portable.Run.
 //
 //go:noescape
-func stepAddAVX2(dst, a, b, c *byte, maskA, maskB, maskC, n int)
-
-// stepSubAVX2 is Set.Step[plan.OpSub]; its loop in Go is Portable.Step[plan.OpSub].
-//
-//go:noescape
-func stepSubAVX2(dst, a, b, c *byte, maskA, maskB, maskC, n int)
-
-// stepMulAVX2 is Set.Step[plan.OpMul]; its loop in Go is Portable.Step[plan.OpMul].
-//
-//go:noescape
-func stepMulAVX2(dst, a, b, c *byte, maskA, maskB, maskC, n int)
-
-// stepDivAVX2 is Set.Step[plan.OpDiv]; its loop in Go is Portable.Step[plan.OpDiv].
-//
-//go:noescape
-func stepDivAVX2(dst, a, b, c *byte, maskA, maskB, maskC, n int)
-
-// stepMinAVX2 is Set.Step[plan.OpMin]; its loop in Go is Portable.Step[plan.OpMin].
-//
-//go:noescape
-func stepMinAVX2(dst, a, b, c *byte, maskA, maskB, maskC, n int)
-
-// stepMaxAVX2 is Set.Step[plan.OpMax]; its loop in Go is Portable.Step[plan.OpMax].
-//
-//go:noescape
-func stepMaxAVX2(dst, a, b, c *byte, maskA, maskB, maskC, n int)
-
-// stepLessAVX2 is Set.Step[plan.OpLess]; its loop in Go is Portable.Step[plan.OpLess].
-//
-//go:noescape
-func stepLessAVX2(dst, a, b, c *byte, maskA, maskB, maskC, n int)
-
-// stepLessEqAVX2 is Set.Step[plan.OpLessEq]; its loop in Go is Portable.Step[plan.OpLessEq].
-//
-//go:noescape
-func stepLessEqAVX2(dst, a, b, c *byte, maskA, maskB, maskC, n int)
-
-// stepEqualAVX2 is Set.Step[plan.OpEqual]; its loop in Go is Portable.Step[plan.OpEqual].
-//
-//go:noescape
-func stepEqualAVX2(dst, a, b, c *byte, maskA, maskB, maskC, n int)
-
-// stepSaturateAVX2 is Set.Step[plan.OpSaturate]; its loop in Go is Portable.Step[plan.OpSaturate].
-//
-//go:noescape
-func stepSaturateAVX2(dst, a, b, c *byte, maskA, maskB, maskC, n int)
-
-// stepIntAddAVX2 is Set.Step[plan.OpIntAdd]; its loop in Go is Portable.Step[plan.OpIntAdd].
-//
-//go:noescape
-func stepIntAddAVX2(dst, a, b, c *byte, maskA, maskB, maskC, n int)
-
-// stepIntSubAVX2 is Set.Step[plan.OpIntSub]; its loop in Go is Portable.Step[plan.OpIntSub].
-//
-//go:noescape
-func stepIntSubAVX2(dst, a, b, c *byte, maskA, maskB, maskC, n int)
-
-// stepIntMulAVX2 is Set.Step[plan.OpIntMul]; its loop in Go is Portable.Step[plan.OpIntMul].
-//
-//go:noescape
-func stepIntMulAVX2(dst, a, b, c *byte, maskA, maskB, maskC, n int)
-
-// stepIntMinAVX2 is Set.Step[plan.OpIntMin]; its loop in Go is Portable.Step[plan.OpIntMin].
-//
-//go:noescape
-func stepIntMinAVX2(dst, a, b, c *byte, maskA, maskB, maskC, n int)
-
-// stepIntMaxAVX2 is Set.Step[plan.OpIntMax]; its loop in Go is Portable.Step[plan.OpIntMax].
-//
-//go:noescape
-func stepIntMaxAVX2(dst, a, b, c *byte, maskA, maskB, maskC, n int)
-
-// stepIntLessAVX2 is Set.Step[plan.OpIntLess]; its loop in Go is Portable.Step[plan.OpIntLess].
-//
-//go:noescape
-func stepIntLessAVX2(dst, a, b, c *byte, maskA, maskB, maskC, n int)
-
-// stepIntEqualAVX2 is Set.Step[plan.OpIntEqual]; its loop in Go is Portable.Step[plan.OpIntEqual].
-//
-//go:noescape
-func stepIntEqualAVX2(dst, a, b, c *byte, maskA, maskB, maskC, n int)
-
-// stepAndAVX2 is Set.Step[plan.OpAnd]; its loop in Go is Portable.Step[plan.OpAnd].
-//
-//go:noescape
-func stepAndAVX2(dst, a, b, c *byte, maskA, maskB, maskC, n int)
-
-// stepOrAVX2 is Set.Step[plan.OpOr]; its loop in Go is Portable.Step[plan.OpOr].
-//
-//go:noescape
-func stepOrAVX2(dst, a, b, c *byte, maskA, maskB, maskC, n int)
-
-// stepXorAVX2 is Set.Step[plan.OpXor]; its loop in Go is Portable.Step[plan.OpXor].
-//
-//go:noescape
-func stepXorAVX2(dst, a, b, c *byte, maskA, maskB, maskC, n int)
-
-// stepShiftLeftAVX2 is Set.Step[plan.OpShiftLeft]; its loop in Go is Portable.Step[plan.OpShiftLeft].
-//
-//go:noescape
-func stepShiftLeftAVX2(dst, a, b, c *byte, maskA, maskB, maskC, n int)
-
-// stepShiftRightAVX2 is Set.Step[plan.OpShiftRight]; its loop in Go is Portable.Step[plan.OpShiftRight].
-//
-//go:noescape
-func stepShiftRightAVX2(dst, a, b, c *byte, maskA, maskB, maskC, n int)
-
-// stepSqrtAVX2 is Set.Step[plan.OpSqrt]; its loop in Go is Portable.Step[plan.OpSqrt].
-//
-//go:noescape
-func stepSqrtAVX2(dst, a, b, c *byte, maskA, maskB, maskC, n int)
-
-// stepAbsAVX2 is Set.Step[plan.OpAbs]; its loop in Go is Portable.Step[plan.OpAbs].
-//
-//go:noescape
-func stepAbsAVX2(dst, a, b, c *byte, maskA, maskB, maskC, n int)
-
-// stepNegAVX2 is Set.Step[plan.OpNeg]; its loop in Go is Portable.Step[plan.OpNeg].
-//
-//go:noescape
-func stepNegAVX2(dst, a, b, c *byte, maskA, maskB, maskC, n int)
-
-// stepFloorAVX2 is Set.Step[plan.OpFloor]; its loop in Go is Portable.Step[plan.OpFloor].
-//
-//go:noescape
-func stepFloorAVX2(dst, a, b, c *byte, maskA, maskB, maskC, n int)
-
-// stepRoundAVX2 is Set.Step[plan.OpRound]; its loop in Go is Portable.Step[plan.OpRound].
-//
-//go:noescape
-func stepRoundAVX2(dst, a, b, c *byte, maskA, maskB, maskC, n int)
-
-// stepToIntAVX2 is Set.Step[plan.OpToInt]; its loop in Go is Portable.Step[plan.OpToInt].
-//
-//go:noescape
-func stepToIntAVX2(dst, a, b, c *byte, maskA, maskB, maskC, n int)
-
-// stepToFloatAVX2 is Set.Step[plan.OpToFloat]; its loop in Go is Portable.Step[plan.OpToFloat].
-//
-//go:noescape
-func stepToFloatAVX2(dst, a, b, c *byte, maskA, maskB, maskC, n int)
-
-// stepCanonicalAVX2 is Set.Step[plan.OpCanonical]; its loop in Go is Portable.Step[plan.OpCanonical].
-//
-//go:noescape
-func stepCanonicalAVX2(dst, a, b, c *byte, maskA, maskB, maskC, n int)
-
-// stepSelectAVX2 is Set.Step[plan.OpSelect]; its loop in Go is Portable.Step[plan.OpSelect].
-//
-//go:noescape
-func stepSelectAVX2(dst, a, b, c *byte, maskA, maskB, maskC, n int)
-
-// mulAddAVX2 is Set.MulAdd; its loop in Go is Portable.MulAdd.
-//
-//go:noescape
-func mulAddAVX2(dst, a, b, c *byte, maskA, maskB, maskC, n int)
+func runAVX2(steps []Step, n int)
 
 // rampAVX2 is Set.Ramp; its loop in Go is Portable.Ramp.
 //
@@ -357,6 +170,16 @@ func mixAVX2(dst, src *byte, weights []float32, n int)
 //go:noescape
 func weightedSumAVX2(dst *byte, src []*byte, weights []float32, pairs, at, n int)
 
+// fixedRowAVX2 is Set.FixedRow; its loop in Go is Portable.FixedRow.
+//
+//go:noescape
+func fixedRowAVX2(dst *byte, src []*byte, weights []uint32, at, n int)
+
+// fixedColumnAVX2 is Set.FixedColumn; its loop in Go is Portable.FixedColumn.
+//
+//go:noescape
+func fixedColumnAVX2(dst *byte, src []*byte, weights []uint32, at, n int)
+
 // combineMinU8AVX2 is Set.Combine[plan.Min][plan.U8]; its loop in Go is Portable.Combine[plan.Min][plan.U8].
 //
 //go:noescape
@@ -367,22 +190,17 @@ func combineMinU8AVX2(dst *byte, src []*byte, at, n int)
 //go:noescape
 func combineMaxU8AVX2(dst *byte, src []*byte, at, n int)
 
-// sort3U8AVX2 is Set.Sort[3][plan.U8]; its loop in Go is Portable.Sort[3][plan.U8].
-//
-//go:noescape
-func sort3U8AVX2(dst, src []*byte, n int)
-
-// median3U8AVX2 is Set.Median[3][plan.U8]; its loop in Go is Portable.Median[3][plan.U8].
+// median3U8AVX2 is Set.Median3[plan.U8]; its loop in Go is Portable.Median3[plan.U8].
 //
 //go:noescape
 func median3U8AVX2(dst *byte, src []*byte, at, n int)
 
-// sort5U8AVX2 is Set.Sort[5][plan.U8]; its loop in Go is Portable.Sort[5][plan.U8].
+// sort5U8AVX2 is Set.Sort5[plan.U8]; its loop in Go is Portable.Sort5[plan.U8].
 //
 //go:noescape
 func sort5U8AVX2(dst, src []*byte, n int)
 
-// median5U8AVX2 is Set.Median[5][plan.U8]; its loop in Go is Portable.Median[5][plan.U8].
+// median5U8AVX2 is Set.Median5[plan.U8]; its loop in Go is Portable.Median5[plan.U8].
 //
 //go:noescape
 func median5U8AVX2(dst *byte, src []*byte, at, n int)
@@ -407,22 +225,17 @@ func combineMaxU16AVX2(dst *byte, src []*byte, at, n int)
 //go:noescape
 func combineSumU16AVX2(dst *byte, src []*byte, at, n int)
 
-// sort3U16AVX2 is Set.Sort[3][plan.U16]; its loop in Go is Portable.Sort[3][plan.U16].
-//
-//go:noescape
-func sort3U16AVX2(dst, src []*byte, n int)
-
-// median3U16AVX2 is Set.Median[3][plan.U16]; its loop in Go is Portable.Median[3][plan.U16].
+// median3U16AVX2 is Set.Median3[plan.U16]; its loop in Go is Portable.Median3[plan.U16].
 //
 //go:noescape
 func median3U16AVX2(dst *byte, src []*byte, at, n int)
 
-// sort5U16AVX2 is Set.Sort[5][plan.U16]; its loop in Go is Portable.Sort[5][plan.U16].
+// sort5U16AVX2 is Set.Sort5[plan.U16]; its loop in Go is Portable.Sort5[plan.U16].
 //
 //go:noescape
 func sort5U16AVX2(dst, src []*byte, n int)
 
-// median5U16AVX2 is Set.Median[5][plan.U16]; its loop in Go is Portable.Median[5][plan.U16].
+// median5U16AVX2 is Set.Median5[plan.U16]; its loop in Go is Portable.Median5[plan.U16].
 //
 //go:noescape
 func median5U16AVX2(dst *byte, src []*byte, at, n int)
@@ -447,22 +260,17 @@ func combineMaxU32AVX2(dst *byte, src []*byte, at, n int)
 //go:noescape
 func combineSumU32AVX2(dst *byte, src []*byte, at, n int)
 
-// sort3U32AVX2 is Set.Sort[3][plan.U32]; its loop in Go is Portable.Sort[3][plan.U32].
-//
-//go:noescape
-func sort3U32AVX2(dst, src []*byte, n int)
-
-// median3U32AVX2 is Set.Median[3][plan.U32]; its loop in Go is Portable.Median[3][plan.U32].
+// median3U32AVX2 is Set.Median3[plan.U32]; its loop in Go is Portable.Median3[plan.U32].
 //
 //go:noescape
 func median3U32AVX2(dst *byte, src []*byte, at, n int)
 
-// sort5U32AVX2 is Set.Sort[5][plan.U32]; its loop in Go is Portable.Sort[5][plan.U32].
+// sort5U32AVX2 is Set.Sort5[plan.U32]; its loop in Go is Portable.Sort5[plan.U32].
 //
 //go:noescape
 func sort5U32AVX2(dst, src []*byte, n int)
 
-// median5U32AVX2 is Set.Median[5][plan.U32]; its loop in Go is Portable.Median[5][plan.U32].
+// median5U32AVX2 is Set.Median5[plan.U32]; its loop in Go is Portable.Median5[plan.U32].
 //
 //go:noescape
 func median5U32AVX2(dst *byte, src []*byte, at, n int)

@@ -4,155 +4,1207 @@
 
 #include "textflag.h"
 
-// func stepAddAVX2(dst *byte, a *byte, b *byte, c *byte, maskA int, maskB int, maskC int, n int)
-// Requires: AVX
-TEXT ·stepAddAVX2(SB), $0-64
-	MOVQ dst+0(FP), AX
-	MOVQ a+8(FP), CX
-	MOVQ maskA+32(FP), DX
-	ANDQ $+128, DX
-	MOVQ b+16(FP), BX
-	MOVQ maskB+40(FP), SI
-	ANDQ $+128, SI
-	MOVQ n+56(FP), DI
-	LEAQ (AX)(DI*4), DI
-	JMP  test2
-
-loop1:
-	VMOVUPS (CX), Y0
-	VADDPS  (BX), Y0, Y0
-	VMOVUPS Y0, (AX)
-	VMOVUPS 32(CX), Y0
-	VADDPS  32(BX), Y0, Y0
-	VMOVUPS Y0, 32(AX)
-	VMOVUPS 64(CX), Y0
-	VADDPS  64(BX), Y0, Y0
-	VMOVUPS Y0, 64(AX)
-	VMOVUPS 96(CX), Y0
-	VADDPS  96(BX), Y0, Y0
-	VMOVUPS Y0, 96(AX)
-	ADDQ    DX, CX
-	ADDQ    SI, BX
-	ADDQ    $+128, AX
-
-test2:
-	CMPQ AX, DI
-	JL   loop1
-	VZEROUPPER
-	RET
-
-// func stepSubAVX2(dst *byte, a *byte, b *byte, c *byte, maskA int, maskB int, maskC int, n int)
-// Requires: AVX
-TEXT ·stepSubAVX2(SB), $0-64
-	MOVQ dst+0(FP), AX
-	MOVQ a+8(FP), CX
-	MOVQ maskA+32(FP), DX
-	ANDQ $+128, DX
-	MOVQ b+16(FP), BX
-	MOVQ maskB+40(FP), SI
-	ANDQ $+128, SI
-	MOVQ n+56(FP), DI
-	LEAQ (AX)(DI*4), DI
-	JMP  test2
-
-loop1:
-	VMOVUPS (CX), Y0
-	VSUBPS  (BX), Y0, Y0
-	VMOVUPS Y0, (AX)
-	VMOVUPS 32(CX), Y0
-	VSUBPS  32(BX), Y0, Y0
-	VMOVUPS Y0, 32(AX)
-	VMOVUPS 64(CX), Y0
-	VSUBPS  64(BX), Y0, Y0
-	VMOVUPS Y0, 64(AX)
-	VMOVUPS 96(CX), Y0
-	VSUBPS  96(BX), Y0, Y0
-	VMOVUPS Y0, 96(AX)
-	ADDQ    DX, CX
-	ADDQ    SI, BX
-	ADDQ    $+128, AX
-
-test2:
-	CMPQ AX, DI
-	JL   loop1
-	VZEROUPPER
-	RET
-
-// func stepMulAVX2(dst *byte, a *byte, b *byte, c *byte, maskA int, maskB int, maskC int, n int)
-// Requires: AVX
-TEXT ·stepMulAVX2(SB), $0-64
-	MOVQ dst+0(FP), AX
-	MOVQ a+8(FP), CX
-	MOVQ maskA+32(FP), DX
-	ANDQ $+128, DX
-	MOVQ b+16(FP), BX
-	MOVQ maskB+40(FP), SI
-	ANDQ $+128, SI
-	MOVQ n+56(FP), DI
-	LEAQ (AX)(DI*4), DI
-	JMP  test2
-
-loop1:
-	VMOVUPS (CX), Y0
-	VMULPS  (BX), Y0, Y0
-	VMOVUPS Y0, (AX)
-	VMOVUPS 32(CX), Y0
-	VMULPS  32(BX), Y0, Y0
-	VMOVUPS Y0, 32(AX)
-	VMOVUPS 64(CX), Y0
-	VMULPS  64(BX), Y0, Y0
-	VMOVUPS Y0, 64(AX)
-	VMOVUPS 96(CX), Y0
-	VMULPS  96(BX), Y0, Y0
-	VMOVUPS Y0, 96(AX)
-	ADDQ    DX, CX
-	ADDQ    SI, BX
-	ADDQ    $+128, AX
-
-test2:
-	CMPQ AX, DI
-	JL   loop1
-	VZEROUPPER
-	RET
-
-// func stepDivAVX2(dst *byte, a *byte, b *byte, c *byte, maskA int, maskB int, maskC int, n int)
-// Requires: AVX
-TEXT ·stepDivAVX2(SB), $0-64
-	MOVQ         dst+0(FP), AX
+// func runAVX2(steps []byte, n int)
+// Requires: AVX, AVX2
+TEXT ·runAVX2(SB), $0-32
+	MOVQ         steps_len+8(FP), AX
+	IMUL3Q       $+40, AX, AX
+	MOVQ         steps_base+0(FP), CX
+	ADDQ         CX, AX
 	VBROADCASTSS table0<>+0(SB), Y0
-	MOVQ         a+8(FP), CX
-	MOVQ         maskA+32(FP), DX
-	ANDQ         $+128, DX
-	MOVQ         b+16(FP), BX
-	MOVQ         maskB+40(FP), SI
-	ANDQ         $+128, SI
-	MOVQ         n+56(FP), DI
-	LEAQ         (AX)(DI*4), DI
+	VBROADCASTSS table0<>+0(SB), Y1
+	VBROADCASTSS table0<>+0(SB), Y2
+	VBROADCASTSS table0<>+0(SB), Y3
+	VBROADCASTSS table0<>+0(SB), Y4
+	VBROADCASTSS table0<>+0(SB), Y5
+	VBROADCASTSS table0<>+0(SB), Y6
+	VBROADCASTSS table0<>+0(SB), Y7
+	MOVQ         n+24(FP), CX
+	SHLQ         $0x02, CX
+	XORQ         DX, DX
 	JMP          test2
 
 loop1:
-	VMOVUPS (CX), Y1
-	VADDPS  (BX), Y0, Y2
-	VDIVPS  Y2, Y1, Y1
-	VMOVUPS Y1, (AX)
-	VMOVUPS 32(CX), Y1
-	VADDPS  32(BX), Y0, Y2
-	VDIVPS  Y2, Y1, Y1
-	VMOVUPS Y1, 32(AX)
-	VMOVUPS 64(CX), Y1
-	VADDPS  64(BX), Y0, Y2
-	VDIVPS  Y2, Y1, Y1
-	VMOVUPS Y1, 64(AX)
-	VMOVUPS 96(CX), Y1
-	VADDPS  96(BX), Y0, Y2
-	VDIVPS  Y2, Y1, Y1
-	VMOVUPS Y1, 96(AX)
-	ADDQ    DX, CX
-	ADDQ    SI, BX
-	ADDQ    $+128, AX
+	MOVQ steps_base+0(FP), BX
+	JMP  test5
+
+loop4:
+	MOVQ    (BX), SI
+	CMPQ    SI, $+42
+	JNE     skip6
+	MOVQ    8(BX), SI
+	MOVQ    (SI), SI
+	MOVQ    16(BX), DI
+	MOVQ    DX, R8
+	ANDQ    DI, R8
+	ADDQ    R8, SI
+	ANDQ    $+32, DI
+	VMOVUPS Y0, (SI)
+	VMOVUPS Y1, (SI)(DI*1)
+	VMOVUPS Y2, (SI)(DI*2)
+	LEAQ    (SI)(DI*2), SI
+	ADDQ    DI, SI
+	VMOVUPS Y3, (SI)
+	VMOVUPS Y4, (SI)(DI*1)
+	VMOVUPS Y5, (SI)(DI*2)
+	LEAQ    (SI)(DI*2), SI
+	ADDQ    DI, SI
+	VMOVUPS Y6, (SI)
+	VMOVUPS Y7, (SI)(DI*1)
+	JMP     next3
+
+skip6:
+	CMPQ    SI, $+41
+	JNE     skip7
+	MOVQ    8(BX), SI
+	MOVQ    (SI), SI
+	MOVQ    16(BX), DI
+	MOVQ    DX, R8
+	ANDQ    DI, R8
+	ADDQ    R8, SI
+	ANDQ    $+32, DI
+	VMOVUPS (SI), Y0
+	VMOVUPS (SI)(DI*1), Y1
+	VMOVUPS (SI)(DI*2), Y2
+	LEAQ    (SI)(DI*2), SI
+	ADDQ    DI, SI
+	VMOVUPS (SI), Y3
+	VMOVUPS (SI)(DI*1), Y4
+	VMOVUPS (SI)(DI*2), Y5
+	LEAQ    (SI)(DI*2), SI
+	ADDQ    DI, SI
+	VMOVUPS (SI), Y6
+	VMOVUPS (SI)(DI*1), Y7
+	JMP     next3
+
+skip7:
+	CMPQ    SI, $+45
+	JNE     skip8
+	MOVQ    24(BX), SI
+	MOVQ    (SI), SI
+	VMOVUPS (SI), Y8
+	MOVQ    8(BX), SI
+	MOVQ    (SI), SI
+	MOVQ    16(BX), DI
+	MOVQ    DX, R8
+	ANDQ    DI, R8
+	ADDQ    R8, SI
+	ANDQ    $+32, DI
+	VMULPS  (SI), Y0, Y0
+	VADDPS  Y8, Y0, Y0
+	VMULPS  (SI)(DI*1), Y1, Y1
+	VADDPS  Y8, Y1, Y1
+	VMULPS  (SI)(DI*2), Y2, Y2
+	VADDPS  Y8, Y2, Y2
+	LEAQ    (SI)(DI*2), SI
+	ADDQ    DI, SI
+	VMULPS  (SI), Y3, Y3
+	VADDPS  Y8, Y3, Y3
+	VMULPS  (SI)(DI*1), Y4, Y4
+	VADDPS  Y8, Y4, Y4
+	VMULPS  (SI)(DI*2), Y5, Y5
+	VADDPS  Y8, Y5, Y5
+	LEAQ    (SI)(DI*2), SI
+	ADDQ    DI, SI
+	VMULPS  (SI), Y6, Y6
+	VADDPS  Y8, Y6, Y6
+	VMULPS  (SI)(DI*1), Y7, Y7
+	VADDPS  Y8, Y7, Y7
+	JMP     next3
+
+skip8:
+	CMPQ   SI, $+11
+	JNE    skip9
+	MOVQ   8(BX), SI
+	MOVQ   (SI), SI
+	MOVQ   16(BX), DI
+	MOVQ   DX, R8
+	ANDQ   DI, R8
+	ADDQ   R8, SI
+	ANDQ   $+32, DI
+	VMULPS (SI), Y0, Y0
+	VMULPS (SI)(DI*1), Y1, Y1
+	VMULPS (SI)(DI*2), Y2, Y2
+	LEAQ   (SI)(DI*2), SI
+	ADDQ   DI, SI
+	VMULPS (SI), Y3, Y3
+	VMULPS (SI)(DI*1), Y4, Y4
+	VMULPS (SI)(DI*2), Y5, Y5
+	LEAQ   (SI)(DI*2), SI
+	ADDQ   DI, SI
+	VMULPS (SI), Y6, Y6
+	VMULPS (SI)(DI*1), Y7, Y7
+	JMP    next3
+
+skip9:
+	CMPQ    SI, $+44
+	JNE     skip10
+	MOVQ    8(BX), SI
+	MOVQ    (SI), SI
+	VMOVUPS (SI), Y8
+	VMULPS  Y8, Y0, Y0
+	VMULPS  Y8, Y1, Y1
+	VMULPS  Y8, Y2, Y2
+	VMULPS  Y8, Y3, Y3
+	VMULPS  Y8, Y4, Y4
+	VMULPS  Y8, Y5, Y5
+	VMULPS  Y8, Y6, Y6
+	VMULPS  Y8, Y7, Y7
+	JMP     next3
+
+skip10:
+	CMPQ   SI, $+9
+	JNE    skip11
+	MOVQ   8(BX), SI
+	MOVQ   (SI), SI
+	MOVQ   16(BX), DI
+	MOVQ   DX, R8
+	ANDQ   DI, R8
+	ADDQ   R8, SI
+	ANDQ   $+32, DI
+	VADDPS (SI), Y0, Y0
+	VADDPS (SI)(DI*1), Y1, Y1
+	VADDPS (SI)(DI*2), Y2, Y2
+	LEAQ   (SI)(DI*2), SI
+	ADDQ   DI, SI
+	VADDPS (SI), Y3, Y3
+	VADDPS (SI)(DI*1), Y4, Y4
+	VADDPS (SI)(DI*2), Y5, Y5
+	LEAQ   (SI)(DI*2), SI
+	ADDQ   DI, SI
+	VADDPS (SI), Y6, Y6
+	VADDPS (SI)(DI*1), Y7, Y7
+	JMP    next3
+
+skip11:
+	CMPQ   SI, $+28
+	JGE    skip12
+	CMPQ   SI, $+19
+	JGE    skip13
+	CMPQ   SI, $+15
+	JGE    skip14
+	CMPQ   SI, $+13
+	JGE    skip15
+	CMPQ   SI, $+12
+	JGE    skip16
+	MOVQ   8(BX), SI
+	MOVQ   (SI), SI
+	MOVQ   16(BX), DI
+	MOVQ   DX, R8
+	ANDQ   DI, R8
+	ADDQ   R8, SI
+	ANDQ   $+32, DI
+	VSUBPS (SI), Y0, Y0
+	VSUBPS (SI)(DI*1), Y1, Y1
+	VSUBPS (SI)(DI*2), Y2, Y2
+	LEAQ   (SI)(DI*2), SI
+	ADDQ   DI, SI
+	VSUBPS (SI), Y3, Y3
+	VSUBPS (SI)(DI*1), Y4, Y4
+	VSUBPS (SI)(DI*2), Y5, Y5
+	LEAQ   (SI)(DI*2), SI
+	ADDQ   DI, SI
+	VSUBPS (SI), Y6, Y6
+	VSUBPS (SI)(DI*1), Y7, Y7
+	JMP    next3
+
+skip16:
+	MOVQ         8(BX), SI
+	MOVQ         (SI), SI
+	MOVQ         16(BX), DI
+	MOVQ         DX, R8
+	ANDQ         DI, R8
+	ADDQ         R8, SI
+	ANDQ         $+32, DI
+	VBROADCASTSS table0<>+0(SB), Y8
+	VADDPS       (SI), Y8, Y9
+	VDIVPS       Y9, Y0, Y0
+	VMOVAPS      Y0, Y0
+	VADDPS       (SI)(DI*1), Y8, Y9
+	VDIVPS       Y9, Y1, Y1
+	VMOVAPS      Y1, Y1
+	VADDPS       (SI)(DI*2), Y8, Y9
+	VDIVPS       Y9, Y2, Y2
+	VMOVAPS      Y2, Y2
+	LEAQ         (SI)(DI*2), SI
+	ADDQ         DI, SI
+	VADDPS       (SI), Y8, Y9
+	VDIVPS       Y9, Y3, Y3
+	VMOVAPS      Y3, Y3
+	VADDPS       (SI)(DI*1), Y8, Y9
+	VDIVPS       Y9, Y4, Y4
+	VMOVAPS      Y4, Y4
+	VADDPS       (SI)(DI*2), Y8, Y9
+	VDIVPS       Y9, Y5, Y5
+	VMOVAPS      Y5, Y5
+	LEAQ         (SI)(DI*2), SI
+	ADDQ         DI, SI
+	VADDPS       (SI), Y8, Y9
+	VDIVPS       Y9, Y6, Y6
+	VMOVAPS      Y6, Y6
+	VADDPS       (SI)(DI*1), Y8, Y8
+	VDIVPS       Y8, Y7, Y7
+	VMOVAPS      Y7, Y7
+	JMP          next3
+
+skip15:
+	CMPQ      SI, $+14
+	JGE       skip17
+	MOVQ      8(BX), SI
+	MOVQ      (SI), SI
+	MOVQ      16(BX), DI
+	MOVQ      DX, R8
+	ANDQ      DI, R8
+	ADDQ      R8, SI
+	ANDQ      $+32, DI
+	VMOVUPS   (SI), Y8
+	VMINPS    Y8, Y0, Y9
+	VCMPPS    $0x03, Y8, Y8, Y8
+	VBLENDVPS Y8, Y0, Y9, Y0
+	VMOVAPS   Y0, Y0
+	VMOVUPS   (SI)(DI*1), Y8
+	VMINPS    Y8, Y1, Y9
+	VCMPPS    $0x03, Y8, Y8, Y8
+	VBLENDVPS Y8, Y1, Y9, Y1
+	VMOVAPS   Y1, Y1
+	VMOVUPS   (SI)(DI*2), Y8
+	VMINPS    Y8, Y2, Y9
+	VCMPPS    $0x03, Y8, Y8, Y8
+	VBLENDVPS Y8, Y2, Y9, Y2
+	VMOVAPS   Y2, Y2
+	LEAQ      (SI)(DI*2), SI
+	ADDQ      DI, SI
+	VMOVUPS   (SI), Y8
+	VMINPS    Y8, Y3, Y9
+	VCMPPS    $0x03, Y8, Y8, Y8
+	VBLENDVPS Y8, Y3, Y9, Y3
+	VMOVAPS   Y3, Y3
+	VMOVUPS   (SI)(DI*1), Y8
+	VMINPS    Y8, Y4, Y9
+	VCMPPS    $0x03, Y8, Y8, Y8
+	VBLENDVPS Y8, Y4, Y9, Y4
+	VMOVAPS   Y4, Y4
+	VMOVUPS   (SI)(DI*2), Y8
+	VMINPS    Y8, Y5, Y9
+	VCMPPS    $0x03, Y8, Y8, Y8
+	VBLENDVPS Y8, Y5, Y9, Y5
+	VMOVAPS   Y5, Y5
+	LEAQ      (SI)(DI*2), SI
+	ADDQ      DI, SI
+	VMOVUPS   (SI), Y8
+	VMINPS    Y8, Y6, Y9
+	VCMPPS    $0x03, Y8, Y8, Y8
+	VBLENDVPS Y8, Y6, Y9, Y6
+	VMOVAPS   Y6, Y6
+	VMOVUPS   (SI)(DI*1), Y8
+	VMINPS    Y8, Y7, Y9
+	VCMPPS    $0x03, Y8, Y8, Y8
+	VBLENDVPS Y8, Y7, Y9, Y7
+	VMOVAPS   Y7, Y7
+	JMP       next3
+
+skip17:
+	MOVQ      8(BX), SI
+	MOVQ      (SI), SI
+	MOVQ      16(BX), DI
+	MOVQ      DX, R8
+	ANDQ      DI, R8
+	ADDQ      R8, SI
+	ANDQ      $+32, DI
+	VMOVUPS   (SI), Y8
+	VMAXPS    Y8, Y0, Y9
+	VCMPPS    $0x03, Y8, Y8, Y8
+	VBLENDVPS Y8, Y0, Y9, Y0
+	VMOVAPS   Y0, Y0
+	VMOVUPS   (SI)(DI*1), Y8
+	VMAXPS    Y8, Y1, Y9
+	VCMPPS    $0x03, Y8, Y8, Y8
+	VBLENDVPS Y8, Y1, Y9, Y1
+	VMOVAPS   Y1, Y1
+	VMOVUPS   (SI)(DI*2), Y8
+	VMAXPS    Y8, Y2, Y9
+	VCMPPS    $0x03, Y8, Y8, Y8
+	VBLENDVPS Y8, Y2, Y9, Y2
+	VMOVAPS   Y2, Y2
+	LEAQ      (SI)(DI*2), SI
+	ADDQ      DI, SI
+	VMOVUPS   (SI), Y8
+	VMAXPS    Y8, Y3, Y9
+	VCMPPS    $0x03, Y8, Y8, Y8
+	VBLENDVPS Y8, Y3, Y9, Y3
+	VMOVAPS   Y3, Y3
+	VMOVUPS   (SI)(DI*1), Y8
+	VMAXPS    Y8, Y4, Y9
+	VCMPPS    $0x03, Y8, Y8, Y8
+	VBLENDVPS Y8, Y4, Y9, Y4
+	VMOVAPS   Y4, Y4
+	VMOVUPS   (SI)(DI*2), Y8
+	VMAXPS    Y8, Y5, Y9
+	VCMPPS    $0x03, Y8, Y8, Y8
+	VBLENDVPS Y8, Y5, Y9, Y5
+	VMOVAPS   Y5, Y5
+	LEAQ      (SI)(DI*2), SI
+	ADDQ      DI, SI
+	VMOVUPS   (SI), Y8
+	VMAXPS    Y8, Y6, Y9
+	VCMPPS    $0x03, Y8, Y8, Y8
+	VBLENDVPS Y8, Y6, Y9, Y6
+	VMOVAPS   Y6, Y6
+	VMOVUPS   (SI)(DI*1), Y8
+	VMAXPS    Y8, Y7, Y9
+	VCMPPS    $0x03, Y8, Y8, Y8
+	VBLENDVPS Y8, Y7, Y9, Y7
+	VMOVAPS   Y7, Y7
+	JMP       next3
+
+skip14:
+	CMPQ    SI, $+17
+	JGE     skip18
+	CMPQ    SI, $+16
+	JGE     skip19
+	MOVQ    8(BX), SI
+	MOVQ    (SI), SI
+	MOVQ    16(BX), DI
+	MOVQ    DX, R8
+	ANDQ    DI, R8
+	ADDQ    R8, SI
+	ANDQ    $+32, DI
+	VCMPPS  $0x11, (SI), Y0, Y0
+	VMOVAPS Y0, Y0
+	VCMPPS  $0x11, (SI)(DI*1), Y1, Y1
+	VMOVAPS Y1, Y1
+	VCMPPS  $0x11, (SI)(DI*2), Y2, Y2
+	VMOVAPS Y2, Y2
+	LEAQ    (SI)(DI*2), SI
+	ADDQ    DI, SI
+	VCMPPS  $0x11, (SI), Y3, Y3
+	VMOVAPS Y3, Y3
+	VCMPPS  $0x11, (SI)(DI*1), Y4, Y4
+	VMOVAPS Y4, Y4
+	VCMPPS  $0x11, (SI)(DI*2), Y5, Y5
+	VMOVAPS Y5, Y5
+	LEAQ    (SI)(DI*2), SI
+	ADDQ    DI, SI
+	VCMPPS  $0x11, (SI), Y6, Y6
+	VMOVAPS Y6, Y6
+	VCMPPS  $0x11, (SI)(DI*1), Y7, Y7
+	VMOVAPS Y7, Y7
+	JMP     next3
+
+skip19:
+	MOVQ    8(BX), SI
+	MOVQ    (SI), SI
+	MOVQ    16(BX), DI
+	MOVQ    DX, R8
+	ANDQ    DI, R8
+	ADDQ    R8, SI
+	ANDQ    $+32, DI
+	VCMPPS  $0x12, (SI), Y0, Y0
+	VMOVAPS Y0, Y0
+	VCMPPS  $0x12, (SI)(DI*1), Y1, Y1
+	VMOVAPS Y1, Y1
+	VCMPPS  $0x12, (SI)(DI*2), Y2, Y2
+	VMOVAPS Y2, Y2
+	LEAQ    (SI)(DI*2), SI
+	ADDQ    DI, SI
+	VCMPPS  $0x12, (SI), Y3, Y3
+	VMOVAPS Y3, Y3
+	VCMPPS  $0x12, (SI)(DI*1), Y4, Y4
+	VMOVAPS Y4, Y4
+	VCMPPS  $0x12, (SI)(DI*2), Y5, Y5
+	VMOVAPS Y5, Y5
+	LEAQ    (SI)(DI*2), SI
+	ADDQ    DI, SI
+	VCMPPS  $0x12, (SI), Y6, Y6
+	VMOVAPS Y6, Y6
+	VCMPPS  $0x12, (SI)(DI*1), Y7, Y7
+	VMOVAPS Y7, Y7
+	JMP     next3
+
+skip18:
+	CMPQ    SI, $+18
+	JGE     skip20
+	MOVQ    8(BX), SI
+	MOVQ    (SI), SI
+	MOVQ    16(BX), DI
+	MOVQ    DX, R8
+	ANDQ    DI, R8
+	ADDQ    R8, SI
+	ANDQ    $+32, DI
+	VCMPPS  $0x00, (SI), Y0, Y0
+	VMOVAPS Y0, Y0
+	VCMPPS  $0x00, (SI)(DI*1), Y1, Y1
+	VMOVAPS Y1, Y1
+	VCMPPS  $0x00, (SI)(DI*2), Y2, Y2
+	VMOVAPS Y2, Y2
+	LEAQ    (SI)(DI*2), SI
+	ADDQ    DI, SI
+	VCMPPS  $0x00, (SI), Y3, Y3
+	VMOVAPS Y3, Y3
+	VCMPPS  $0x00, (SI)(DI*1), Y4, Y4
+	VMOVAPS Y4, Y4
+	VCMPPS  $0x00, (SI)(DI*2), Y5, Y5
+	VMOVAPS Y5, Y5
+	LEAQ    (SI)(DI*2), SI
+	ADDQ    DI, SI
+	VCMPPS  $0x00, (SI), Y6, Y6
+	VMOVAPS Y6, Y6
+	VCMPPS  $0x00, (SI)(DI*1), Y7, Y7
+	VMOVAPS Y7, Y7
+	JMP     next3
+
+skip20:
+	MOVQ         8(BX), SI
+	MOVQ         (SI), SI
+	MOVQ         16(BX), DI
+	MOVQ         DX, R8
+	ANDQ         DI, R8
+	ADDQ         R8, SI
+	ANDQ         $+32, DI
+	VBROADCASTSS table0<>+0(SB), Y8
+	VMAXPS       Y8, Y0, Y0
+	VMINPS       (SI), Y0, Y0
+	VCVTPS2DQ    Y0, Y0
+	VMOVAPS      Y0, Y0
+	VMAXPS       Y8, Y1, Y1
+	VMINPS       (SI)(DI*1), Y1, Y1
+	VCVTPS2DQ    Y1, Y1
+	VMOVAPS      Y1, Y1
+	VMAXPS       Y8, Y2, Y2
+	VMINPS       (SI)(DI*2), Y2, Y2
+	VCVTPS2DQ    Y2, Y2
+	VMOVAPS      Y2, Y2
+	LEAQ         (SI)(DI*2), SI
+	ADDQ         DI, SI
+	VMAXPS       Y8, Y3, Y3
+	VMINPS       (SI), Y3, Y3
+	VCVTPS2DQ    Y3, Y3
+	VMOVAPS      Y3, Y3
+	VMAXPS       Y8, Y4, Y4
+	VMINPS       (SI)(DI*1), Y4, Y4
+	VCVTPS2DQ    Y4, Y4
+	VMOVAPS      Y4, Y4
+	VMAXPS       Y8, Y5, Y5
+	VMINPS       (SI)(DI*2), Y5, Y5
+	VCVTPS2DQ    Y5, Y5
+	VMOVAPS      Y5, Y5
+	LEAQ         (SI)(DI*2), SI
+	ADDQ         DI, SI
+	VMAXPS       Y8, Y6, Y6
+	VMINPS       (SI), Y6, Y6
+	VCVTPS2DQ    Y6, Y6
+	VMOVAPS      Y6, Y6
+	VMAXPS       Y8, Y7, Y7
+	VMINPS       (SI)(DI*1), Y7, Y7
+	VCVTPS2DQ    Y7, Y7
+	VMOVAPS      Y7, Y7
+	JMP          next3
+
+skip13:
+	CMPQ   SI, $+24
+	JGE    skip21
+	CMPQ   SI, $+21
+	JGE    skip22
+	CMPQ   SI, $+20
+	JGE    skip23
+	MOVQ   8(BX), SI
+	MOVQ   (SI), SI
+	MOVQ   16(BX), DI
+	MOVQ   DX, R8
+	ANDQ   DI, R8
+	ADDQ   R8, SI
+	ANDQ   $+32, DI
+	VPADDD (SI), Y0, Y0
+	VPADDD (SI)(DI*1), Y1, Y1
+	VPADDD (SI)(DI*2), Y2, Y2
+	LEAQ   (SI)(DI*2), SI
+	ADDQ   DI, SI
+	VPADDD (SI), Y3, Y3
+	VPADDD (SI)(DI*1), Y4, Y4
+	VPADDD (SI)(DI*2), Y5, Y5
+	LEAQ   (SI)(DI*2), SI
+	ADDQ   DI, SI
+	VPADDD (SI), Y6, Y6
+	VPADDD (SI)(DI*1), Y7, Y7
+	JMP    next3
+
+skip23:
+	MOVQ   8(BX), SI
+	MOVQ   (SI), SI
+	MOVQ   16(BX), DI
+	MOVQ   DX, R8
+	ANDQ   DI, R8
+	ADDQ   R8, SI
+	ANDQ   $+32, DI
+	VPSUBD (SI), Y0, Y0
+	VPSUBD (SI)(DI*1), Y1, Y1
+	VPSUBD (SI)(DI*2), Y2, Y2
+	LEAQ   (SI)(DI*2), SI
+	ADDQ   DI, SI
+	VPSUBD (SI), Y3, Y3
+	VPSUBD (SI)(DI*1), Y4, Y4
+	VPSUBD (SI)(DI*2), Y5, Y5
+	LEAQ   (SI)(DI*2), SI
+	ADDQ   DI, SI
+	VPSUBD (SI), Y6, Y6
+	VPSUBD (SI)(DI*1), Y7, Y7
+	JMP    next3
+
+skip22:
+	CMPQ    SI, $+23
+	JGE     skip24
+	MOVQ    8(BX), SI
+	MOVQ    (SI), SI
+	MOVQ    16(BX), DI
+	MOVQ    DX, R8
+	ANDQ    DI, R8
+	ADDQ    R8, SI
+	ANDQ    $+32, DI
+	VPMULLD (SI), Y0, Y0
+	VPMULLD (SI)(DI*1), Y1, Y1
+	VPMULLD (SI)(DI*2), Y2, Y2
+	LEAQ    (SI)(DI*2), SI
+	ADDQ    DI, SI
+	VPMULLD (SI), Y3, Y3
+	VPMULLD (SI)(DI*1), Y4, Y4
+	VPMULLD (SI)(DI*2), Y5, Y5
+	LEAQ    (SI)(DI*2), SI
+	ADDQ    DI, SI
+	VPMULLD (SI), Y6, Y6
+	VPMULLD (SI)(DI*1), Y7, Y7
+	JMP     next3
+
+skip24:
+	MOVQ    8(BX), SI
+	MOVQ    (SI), SI
+	MOVQ    16(BX), DI
+	MOVQ    DX, R8
+	ANDQ    DI, R8
+	ADDQ    R8, SI
+	ANDQ    $+32, DI
+	VPMINSD (SI), Y0, Y0
+	VPMINSD (SI)(DI*1), Y1, Y1
+	VPMINSD (SI)(DI*2), Y2, Y2
+	LEAQ    (SI)(DI*2), SI
+	ADDQ    DI, SI
+	VPMINSD (SI), Y3, Y3
+	VPMINSD (SI)(DI*1), Y4, Y4
+	VPMINSD (SI)(DI*2), Y5, Y5
+	LEAQ    (SI)(DI*2), SI
+	ADDQ    DI, SI
+	VPMINSD (SI), Y6, Y6
+	VPMINSD (SI)(DI*1), Y7, Y7
+	JMP     next3
+
+skip21:
+	CMPQ    SI, $+26
+	JGE     skip25
+	CMPQ    SI, $+25
+	JGE     skip26
+	MOVQ    8(BX), SI
+	MOVQ    (SI), SI
+	MOVQ    16(BX), DI
+	MOVQ    DX, R8
+	ANDQ    DI, R8
+	ADDQ    R8, SI
+	ANDQ    $+32, DI
+	VPMAXSD (SI), Y0, Y0
+	VPMAXSD (SI)(DI*1), Y1, Y1
+	VPMAXSD (SI)(DI*2), Y2, Y2
+	LEAQ    (SI)(DI*2), SI
+	ADDQ    DI, SI
+	VPMAXSD (SI), Y3, Y3
+	VPMAXSD (SI)(DI*1), Y4, Y4
+	VPMAXSD (SI)(DI*2), Y5, Y5
+	LEAQ    (SI)(DI*2), SI
+	ADDQ    DI, SI
+	VPMAXSD (SI), Y6, Y6
+	VPMAXSD (SI)(DI*1), Y7, Y7
+	JMP     next3
+
+skip26:
+	MOVQ     8(BX), SI
+	MOVQ     (SI), SI
+	MOVQ     16(BX), DI
+	MOVQ     DX, R8
+	ANDQ     DI, R8
+	ADDQ     R8, SI
+	ANDQ     $+32, DI
+	VMOVUPS  (SI), Y8
+	VPCMPGTD Y0, Y8, Y0
+	VMOVAPS  Y0, Y0
+	VMOVUPS  (SI)(DI*1), Y8
+	VPCMPGTD Y1, Y8, Y1
+	VMOVAPS  Y1, Y1
+	VMOVUPS  (SI)(DI*2), Y8
+	VPCMPGTD Y2, Y8, Y2
+	VMOVAPS  Y2, Y2
+	LEAQ     (SI)(DI*2), SI
+	ADDQ     DI, SI
+	VMOVUPS  (SI), Y8
+	VPCMPGTD Y3, Y8, Y3
+	VMOVAPS  Y3, Y3
+	VMOVUPS  (SI)(DI*1), Y8
+	VPCMPGTD Y4, Y8, Y4
+	VMOVAPS  Y4, Y4
+	VMOVUPS  (SI)(DI*2), Y8
+	VPCMPGTD Y5, Y8, Y5
+	VMOVAPS  Y5, Y5
+	LEAQ     (SI)(DI*2), SI
+	ADDQ     DI, SI
+	VMOVUPS  (SI), Y8
+	VPCMPGTD Y6, Y8, Y6
+	VMOVAPS  Y6, Y6
+	VMOVUPS  (SI)(DI*1), Y8
+	VPCMPGTD Y7, Y8, Y7
+	VMOVAPS  Y7, Y7
+	JMP      next3
+
+skip25:
+	CMPQ     SI, $+27
+	JGE      skip27
+	MOVQ     8(BX), SI
+	MOVQ     (SI), SI
+	MOVQ     16(BX), DI
+	MOVQ     DX, R8
+	ANDQ     DI, R8
+	ADDQ     R8, SI
+	ANDQ     $+32, DI
+	VPCMPEQD (SI), Y0, Y0
+	VMOVAPS  Y0, Y0
+	VPCMPEQD (SI)(DI*1), Y1, Y1
+	VMOVAPS  Y1, Y1
+	VPCMPEQD (SI)(DI*2), Y2, Y2
+	VMOVAPS  Y2, Y2
+	LEAQ     (SI)(DI*2), SI
+	ADDQ     DI, SI
+	VPCMPEQD (SI), Y3, Y3
+	VMOVAPS  Y3, Y3
+	VPCMPEQD (SI)(DI*1), Y4, Y4
+	VMOVAPS  Y4, Y4
+	VPCMPEQD (SI)(DI*2), Y5, Y5
+	VMOVAPS  Y5, Y5
+	LEAQ     (SI)(DI*2), SI
+	ADDQ     DI, SI
+	VPCMPEQD (SI), Y6, Y6
+	VMOVAPS  Y6, Y6
+	VPCMPEQD (SI)(DI*1), Y7, Y7
+	VMOVAPS  Y7, Y7
+	JMP      next3
+
+skip27:
+	MOVQ   8(BX), SI
+	MOVQ   (SI), SI
+	MOVQ   16(BX), DI
+	MOVQ   DX, R8
+	ANDQ   DI, R8
+	ADDQ   R8, SI
+	ANDQ   $+32, DI
+	VANDPS (SI), Y0, Y0
+	VANDPS (SI)(DI*1), Y1, Y1
+	VANDPS (SI)(DI*2), Y2, Y2
+	LEAQ   (SI)(DI*2), SI
+	ADDQ   DI, SI
+	VANDPS (SI), Y3, Y3
+	VANDPS (SI)(DI*1), Y4, Y4
+	VANDPS (SI)(DI*2), Y5, Y5
+	LEAQ   (SI)(DI*2), SI
+	ADDQ   DI, SI
+	VANDPS (SI), Y6, Y6
+	VANDPS (SI)(DI*1), Y7, Y7
+	JMP    next3
+
+skip12:
+	CMPQ  SI, $+36
+	JGE   skip28
+	CMPQ  SI, $+32
+	JGE   skip29
+	CMPQ  SI, $+30
+	JGE   skip30
+	CMPQ  SI, $+29
+	JGE   skip31
+	MOVQ  8(BX), SI
+	MOVQ  (SI), SI
+	MOVQ  16(BX), DI
+	MOVQ  DX, R8
+	ANDQ  DI, R8
+	ADDQ  R8, SI
+	ANDQ  $+32, DI
+	VORPS (SI), Y0, Y0
+	VORPS (SI)(DI*1), Y1, Y1
+	VORPS (SI)(DI*2), Y2, Y2
+	LEAQ  (SI)(DI*2), SI
+	ADDQ  DI, SI
+	VORPS (SI), Y3, Y3
+	VORPS (SI)(DI*1), Y4, Y4
+	VORPS (SI)(DI*2), Y5, Y5
+	LEAQ  (SI)(DI*2), SI
+	ADDQ  DI, SI
+	VORPS (SI), Y6, Y6
+	VORPS (SI)(DI*1), Y7, Y7
+	JMP   next3
+
+skip31:
+	MOVQ   8(BX), SI
+	MOVQ   (SI), SI
+	MOVQ   16(BX), DI
+	MOVQ   DX, R8
+	ANDQ   DI, R8
+	ADDQ   R8, SI
+	ANDQ   $+32, DI
+	VXORPS (SI), Y0, Y0
+	VXORPS (SI)(DI*1), Y1, Y1
+	VXORPS (SI)(DI*2), Y2, Y2
+	LEAQ   (SI)(DI*2), SI
+	ADDQ   DI, SI
+	VXORPS (SI), Y3, Y3
+	VXORPS (SI)(DI*1), Y4, Y4
+	VXORPS (SI)(DI*2), Y5, Y5
+	LEAQ   (SI)(DI*2), SI
+	ADDQ   DI, SI
+	VXORPS (SI), Y6, Y6
+	VXORPS (SI)(DI*1), Y7, Y7
+	JMP    next3
+
+skip30:
+	CMPQ         SI, $+31
+	JGE          skip32
+	MOVQ         8(BX), SI
+	MOVQ         (SI), SI
+	MOVQ         16(BX), DI
+	MOVQ         DX, R8
+	ANDQ         DI, R8
+	ADDQ         R8, SI
+	ANDQ         $+32, DI
+	VBROADCASTSS table1<>+0(SB), Y8
+	VANDPS       (SI), Y8, Y9
+	VPSLLVD      Y9, Y0, Y0
+	VMOVAPS      Y0, Y0
+	VANDPS       (SI)(DI*1), Y8, Y9
+	VPSLLVD      Y9, Y1, Y1
+	VMOVAPS      Y1, Y1
+	VANDPS       (SI)(DI*2), Y8, Y9
+	VPSLLVD      Y9, Y2, Y2
+	VMOVAPS      Y2, Y2
+	LEAQ         (SI)(DI*2), SI
+	ADDQ         DI, SI
+	VANDPS       (SI), Y8, Y9
+	VPSLLVD      Y9, Y3, Y3
+	VMOVAPS      Y3, Y3
+	VANDPS       (SI)(DI*1), Y8, Y9
+	VPSLLVD      Y9, Y4, Y4
+	VMOVAPS      Y4, Y4
+	VANDPS       (SI)(DI*2), Y8, Y9
+	VPSLLVD      Y9, Y5, Y5
+	VMOVAPS      Y5, Y5
+	LEAQ         (SI)(DI*2), SI
+	ADDQ         DI, SI
+	VANDPS       (SI), Y8, Y9
+	VPSLLVD      Y9, Y6, Y6
+	VMOVAPS      Y6, Y6
+	VANDPS       (SI)(DI*1), Y8, Y8
+	VPSLLVD      Y8, Y7, Y7
+	VMOVAPS      Y7, Y7
+	JMP          next3
+
+skip32:
+	MOVQ         8(BX), SI
+	MOVQ         (SI), SI
+	MOVQ         16(BX), DI
+	MOVQ         DX, R8
+	ANDQ         DI, R8
+	ADDQ         R8, SI
+	ANDQ         $+32, DI
+	VBROADCASTSS table1<>+0(SB), Y8
+	VANDPS       (SI), Y8, Y9
+	VPSRLVD      Y9, Y0, Y0
+	VMOVAPS      Y0, Y0
+	VANDPS       (SI)(DI*1), Y8, Y9
+	VPSRLVD      Y9, Y1, Y1
+	VMOVAPS      Y1, Y1
+	VANDPS       (SI)(DI*2), Y8, Y9
+	VPSRLVD      Y9, Y2, Y2
+	VMOVAPS      Y2, Y2
+	LEAQ         (SI)(DI*2), SI
+	ADDQ         DI, SI
+	VANDPS       (SI), Y8, Y9
+	VPSRLVD      Y9, Y3, Y3
+	VMOVAPS      Y3, Y3
+	VANDPS       (SI)(DI*1), Y8, Y9
+	VPSRLVD      Y9, Y4, Y4
+	VMOVAPS      Y4, Y4
+	VANDPS       (SI)(DI*2), Y8, Y9
+	VPSRLVD      Y9, Y5, Y5
+	VMOVAPS      Y5, Y5
+	LEAQ         (SI)(DI*2), SI
+	ADDQ         DI, SI
+	VANDPS       (SI), Y8, Y9
+	VPSRLVD      Y9, Y6, Y6
+	VMOVAPS      Y6, Y6
+	VANDPS       (SI)(DI*1), Y8, Y8
+	VPSRLVD      Y8, Y7, Y7
+	VMOVAPS      Y7, Y7
+	JMP          next3
+
+skip29:
+	CMPQ    SI, $+34
+	JGE     skip33
+	CMPQ    SI, $+33
+	JGE     skip34
+	VSQRTPS Y0, Y0
+	VMOVAPS Y0, Y0
+	VSQRTPS Y1, Y1
+	VMOVAPS Y1, Y1
+	VSQRTPS Y2, Y2
+	VMOVAPS Y2, Y2
+	VSQRTPS Y3, Y3
+	VMOVAPS Y3, Y3
+	VSQRTPS Y4, Y4
+	VMOVAPS Y4, Y4
+	VSQRTPS Y5, Y5
+	VMOVAPS Y5, Y5
+	VSQRTPS Y6, Y6
+	VMOVAPS Y6, Y6
+	VSQRTPS Y7, Y7
+	VMOVAPS Y7, Y7
+	JMP     next3
+
+skip34:
+	VBROADCASTSS table2<>+0(SB), Y8
+	VANDNPS      Y0, Y8, Y0
+	VMOVAPS      Y0, Y0
+	VANDNPS      Y1, Y8, Y1
+	VMOVAPS      Y1, Y1
+	VANDNPS      Y2, Y8, Y2
+	VMOVAPS      Y2, Y2
+	VANDNPS      Y3, Y8, Y3
+	VMOVAPS      Y3, Y3
+	VANDNPS      Y4, Y8, Y4
+	VMOVAPS      Y4, Y4
+	VANDNPS      Y5, Y8, Y5
+	VMOVAPS      Y5, Y5
+	VANDNPS      Y6, Y8, Y6
+	VMOVAPS      Y6, Y6
+	VANDNPS      Y7, Y8, Y7
+	VMOVAPS      Y7, Y7
+	JMP          next3
+
+skip33:
+	CMPQ         SI, $+35
+	JGE          skip35
+	VBROADCASTSS table2<>+0(SB), Y8
+	VXORPS       Y0, Y8, Y0
+	VMOVAPS      Y0, Y0
+	VXORPS       Y1, Y8, Y1
+	VMOVAPS      Y1, Y1
+	VXORPS       Y2, Y8, Y2
+	VMOVAPS      Y2, Y2
+	VXORPS       Y3, Y8, Y3
+	VMOVAPS      Y3, Y3
+	VXORPS       Y4, Y8, Y4
+	VMOVAPS      Y4, Y4
+	VXORPS       Y5, Y8, Y5
+	VMOVAPS      Y5, Y5
+	VXORPS       Y6, Y8, Y6
+	VMOVAPS      Y6, Y6
+	VXORPS       Y7, Y8, Y7
+	VMOVAPS      Y7, Y7
+	JMP          next3
+
+skip35:
+	VROUNDPS $0x09, Y0, Y0
+	VMOVAPS  Y0, Y0
+	VROUNDPS $0x09, Y1, Y1
+	VMOVAPS  Y1, Y1
+	VROUNDPS $0x09, Y2, Y2
+	VMOVAPS  Y2, Y2
+	VROUNDPS $0x09, Y3, Y3
+	VMOVAPS  Y3, Y3
+	VROUNDPS $0x09, Y4, Y4
+	VMOVAPS  Y4, Y4
+	VROUNDPS $0x09, Y5, Y5
+	VMOVAPS  Y5, Y5
+	VROUNDPS $0x09, Y6, Y6
+	VMOVAPS  Y6, Y6
+	VROUNDPS $0x09, Y7, Y7
+	VMOVAPS  Y7, Y7
+	JMP      next3
+
+skip28:
+	CMPQ     SI, $+40
+	JGE      skip36
+	CMPQ     SI, $+38
+	JGE      skip37
+	CMPQ     SI, $+37
+	JGE      skip38
+	VROUNDPS $0x08, Y0, Y0
+	VMOVAPS  Y0, Y0
+	VROUNDPS $0x08, Y1, Y1
+	VMOVAPS  Y1, Y1
+	VROUNDPS $0x08, Y2, Y2
+	VMOVAPS  Y2, Y2
+	VROUNDPS $0x08, Y3, Y3
+	VMOVAPS  Y3, Y3
+	VROUNDPS $0x08, Y4, Y4
+	VMOVAPS  Y4, Y4
+	VROUNDPS $0x08, Y5, Y5
+	VMOVAPS  Y5, Y5
+	VROUNDPS $0x08, Y6, Y6
+	VMOVAPS  Y6, Y6
+	VROUNDPS $0x08, Y7, Y7
+	VMOVAPS  Y7, Y7
+	JMP      next3
+
+skip38:
+	VBROADCASTSS table0<>+0(SB), Y8
+	VBROADCASTSS table3<>+0(SB), Y9
+	VBROADCASTSS table4<>+0(SB), Y10
+	VCVTTPS2DQ   Y0, Y11
+	VCMPPS       $0x1d, Y9, Y0, Y12
+	VBLENDVPS    Y12, Y10, Y11, Y11
+	VCMPPS       $0x03, Y0, Y0, Y0
+	VBLENDVPS    Y0, Y8, Y11, Y0
+	VMOVAPS      Y0, Y0
+	VCVTTPS2DQ   Y1, Y11
+	VCMPPS       $0x1d, Y9, Y1, Y12
+	VBLENDVPS    Y12, Y10, Y11, Y11
+	VCMPPS       $0x03, Y1, Y1, Y1
+	VBLENDVPS    Y1, Y8, Y11, Y1
+	VMOVAPS      Y1, Y1
+	VCVTTPS2DQ   Y2, Y11
+	VCMPPS       $0x1d, Y9, Y2, Y12
+	VBLENDVPS    Y12, Y10, Y11, Y11
+	VCMPPS       $0x03, Y2, Y2, Y2
+	VBLENDVPS    Y2, Y8, Y11, Y2
+	VMOVAPS      Y2, Y2
+	VCVTTPS2DQ   Y3, Y11
+	VCMPPS       $0x1d, Y9, Y3, Y12
+	VBLENDVPS    Y12, Y10, Y11, Y11
+	VCMPPS       $0x03, Y3, Y3, Y3
+	VBLENDVPS    Y3, Y8, Y11, Y3
+	VMOVAPS      Y3, Y3
+	VCVTTPS2DQ   Y4, Y11
+	VCMPPS       $0x1d, Y9, Y4, Y12
+	VBLENDVPS    Y12, Y10, Y11, Y11
+	VCMPPS       $0x03, Y4, Y4, Y4
+	VBLENDVPS    Y4, Y8, Y11, Y4
+	VMOVAPS      Y4, Y4
+	VCVTTPS2DQ   Y5, Y11
+	VCMPPS       $0x1d, Y9, Y5, Y12
+	VBLENDVPS    Y12, Y10, Y11, Y11
+	VCMPPS       $0x03, Y5, Y5, Y5
+	VBLENDVPS    Y5, Y8, Y11, Y5
+	VMOVAPS      Y5, Y5
+	VCVTTPS2DQ   Y6, Y11
+	VCMPPS       $0x1d, Y9, Y6, Y12
+	VBLENDVPS    Y12, Y10, Y11, Y11
+	VCMPPS       $0x03, Y6, Y6, Y6
+	VBLENDVPS    Y6, Y8, Y11, Y6
+	VMOVAPS      Y6, Y6
+	VCVTTPS2DQ   Y7, Y11
+	VCMPPS       $0x1d, Y9, Y7, Y9
+	VBLENDVPS    Y9, Y10, Y11, Y9
+	VCMPPS       $0x03, Y7, Y7, Y7
+	VBLENDVPS    Y7, Y8, Y9, Y7
+	VMOVAPS      Y7, Y7
+	JMP          next3
+
+skip37:
+	CMPQ      SI, $+39
+	JGE       skip39
+	VCVTDQ2PS Y0, Y0
+	VMOVAPS   Y0, Y0
+	VCVTDQ2PS Y1, Y1
+	VMOVAPS   Y1, Y1
+	VCVTDQ2PS Y2, Y2
+	VMOVAPS   Y2, Y2
+	VCVTDQ2PS Y3, Y3
+	VMOVAPS   Y3, Y3
+	VCVTDQ2PS Y4, Y4
+	VMOVAPS   Y4, Y4
+	VCVTDQ2PS Y5, Y5
+	VMOVAPS   Y5, Y5
+	VCVTDQ2PS Y6, Y6
+	VMOVAPS   Y6, Y6
+	VCVTDQ2PS Y7, Y7
+	VMOVAPS   Y7, Y7
+	JMP       next3
+
+skip39:
+	VBROADCASTSS table5<>+0(SB), Y8
+	VBROADCASTSS table0<>+0(SB), Y9
+	VADDPS       Y9, Y0, Y10
+	VCMPPS       $0x03, Y0, Y0, Y0
+	VBLENDVPS    Y0, Y8, Y10, Y0
+	VMOVAPS      Y0, Y0
+	VADDPS       Y9, Y1, Y10
+	VCMPPS       $0x03, Y1, Y1, Y1
+	VBLENDVPS    Y1, Y8, Y10, Y1
+	VMOVAPS      Y1, Y1
+	VADDPS       Y9, Y2, Y10
+	VCMPPS       $0x03, Y2, Y2, Y2
+	VBLENDVPS    Y2, Y8, Y10, Y2
+	VMOVAPS      Y2, Y2
+	VADDPS       Y9, Y3, Y10
+	VCMPPS       $0x03, Y3, Y3, Y3
+	VBLENDVPS    Y3, Y8, Y10, Y3
+	VMOVAPS      Y3, Y3
+	VADDPS       Y9, Y4, Y10
+	VCMPPS       $0x03, Y4, Y4, Y4
+	VBLENDVPS    Y4, Y8, Y10, Y4
+	VMOVAPS      Y4, Y4
+	VADDPS       Y9, Y5, Y10
+	VCMPPS       $0x03, Y5, Y5, Y5
+	VBLENDVPS    Y5, Y8, Y10, Y5
+	VMOVAPS      Y5, Y5
+	VADDPS       Y9, Y6, Y10
+	VCMPPS       $0x03, Y6, Y6, Y6
+	VBLENDVPS    Y6, Y8, Y10, Y6
+	VMOVAPS      Y6, Y6
+	VADDPS       Y9, Y7, Y9
+	VCMPPS       $0x03, Y7, Y7, Y7
+	VBLENDVPS    Y7, Y8, Y9, Y7
+	VMOVAPS      Y7, Y7
+	JMP          next3
+
+skip36:
+	CMPQ    SI, $+46
+	JGE     skip40
+	CMPQ    SI, $+43
+	JGE     skip41
+	MOVQ    8(BX), SI
+	MOVQ    (SI), SI
+	MOVQ    16(BX), DI
+	MOVQ    DX, R8
+	ANDQ    DI, R8
+	ADDQ    R8, SI
+	ANDQ    $+32, DI
+	MOVQ    24(BX), R8
+	MOVQ    (R8), R8
+	MOVQ    32(BX), R9
+	MOVQ    DX, R10
+	ANDQ    R9, R10
+	ADDQ    R10, R8
+	ANDQ    $+32, R9
+	VANDPS  (SI), Y0, Y8
+	VANDNPS (R8), Y0, Y0
+	VORPS   Y8, Y0, Y0
+	VMOVAPS Y0, Y0
+	VANDPS  (SI)(DI*1), Y1, Y8
+	VANDNPS (R8)(R9*1), Y1, Y1
+	VORPS   Y8, Y1, Y1
+	VMOVAPS Y1, Y1
+	VANDPS  (SI)(DI*2), Y2, Y8
+	VANDNPS (R8)(R9*2), Y2, Y2
+	VORPS   Y8, Y2, Y2
+	VMOVAPS Y2, Y2
+	LEAQ    (SI)(DI*2), SI
+	ADDQ    DI, SI
+	LEAQ    (R8)(R9*2), R8
+	ADDQ    R9, R8
+	VANDPS  (SI), Y3, Y8
+	VANDNPS (R8), Y3, Y3
+	VORPS   Y8, Y3, Y3
+	VMOVAPS Y3, Y3
+	VANDPS  (SI)(DI*1), Y4, Y8
+	VANDNPS (R8)(R9*1), Y4, Y4
+	VORPS   Y8, Y4, Y4
+	VMOVAPS Y4, Y4
+	VANDPS  (SI)(DI*2), Y5, Y8
+	VANDNPS (R8)(R9*2), Y5, Y5
+	VORPS   Y8, Y5, Y5
+	VMOVAPS Y5, Y5
+	LEAQ    (SI)(DI*2), SI
+	ADDQ    DI, SI
+	LEAQ    (R8)(R9*2), R8
+	ADDQ    R9, R8
+	VANDPS  (SI), Y6, Y8
+	VANDNPS (R8), Y6, Y6
+	VORPS   Y8, Y6, Y6
+	VMOVAPS Y6, Y6
+	VANDPS  (SI)(DI*1), Y7, Y8
+	VANDNPS (R8)(R9*1), Y7, Y7
+	VORPS   Y8, Y7, Y7
+	VMOVAPS Y7, Y7
+	JMP     next3
+
+skip41:
+	VMULPS Y0, Y0, Y0
+	VMULPS Y1, Y1, Y1
+	VMULPS Y2, Y2, Y2
+	VMULPS Y3, Y3, Y3
+	VMULPS Y4, Y4, Y4
+	VMULPS Y5, Y5, Y5
+	VMULPS Y6, Y6, Y6
+	VMULPS Y7, Y7, Y7
+	JMP    next3
+
+skip40:
+	CMPQ    SI, $+47
+	JGE     skip42
+	MOVQ    8(BX), SI
+	MOVQ    (SI), SI
+	VMOVUPS (SI), Y8
+	MOVQ    24(BX), SI
+	MOVQ    (SI), SI
+	VMOVUPS (SI), Y9
+	VMULPS  Y8, Y0, Y0
+	VADDPS  Y9, Y0, Y0
+	VMULPS  Y8, Y1, Y1
+	VADDPS  Y9, Y1, Y1
+	VMULPS  Y8, Y2, Y2
+	VADDPS  Y9, Y2, Y2
+	VMULPS  Y8, Y3, Y3
+	VADDPS  Y9, Y3, Y3
+	VMULPS  Y8, Y4, Y4
+	VADDPS  Y9, Y4, Y4
+	VMULPS  Y8, Y5, Y5
+	VADDPS  Y9, Y5, Y5
+	VMULPS  Y8, Y6, Y6
+	VADDPS  Y9, Y6, Y6
+	VMULPS  Y8, Y7, Y7
+	VADDPS  Y9, Y7, Y7
+	JMP     next3
+
+skip42:
+	MOVQ    8(BX), SI
+	MOVQ    (SI), SI
+	MOVQ    16(BX), DI
+	MOVQ    DX, R8
+	ANDQ    DI, R8
+	ADDQ    R8, SI
+	ANDQ    $+32, DI
+	VMOVUPS (SI), Y8
+	VSUBPS  Y0, Y8, Y0
+	VMOVUPS (SI)(DI*1), Y8
+	VSUBPS  Y1, Y8, Y1
+	VMOVUPS (SI)(DI*2), Y8
+	VSUBPS  Y2, Y8, Y2
+	LEAQ    (SI)(DI*2), SI
+	ADDQ    DI, SI
+	VMOVUPS (SI), Y8
+	VSUBPS  Y3, Y8, Y3
+	VMOVUPS (SI)(DI*1), Y8
+	VSUBPS  Y4, Y8, Y4
+	VMOVUPS (SI)(DI*2), Y8
+	VSUBPS  Y5, Y8, Y5
+	LEAQ    (SI)(DI*2), SI
+	ADDQ    DI, SI
+	VMOVUPS (SI), Y8
+	VSUBPS  Y6, Y8, Y6
+	VMOVUPS (SI)(DI*1), Y8
+	VSUBPS  Y7, Y8, Y7
+
+next3:
+	ADDQ $+40, BX
+
+test5:
+	CMPQ BX, AX
+	JL   loop4
+	ADDQ $+256, DX
 
 test2:
-	CMPQ AX, DI
+	CMPQ DX, CX
 	JL   loop1
 	VZEROUPPER
 	RET
@@ -160,943 +1212,11 @@ test2:
 DATA table0<>+0(SB)/4, $0x00000000
 GLOBL table0<>(SB), RODATA|NOPTR, $4
 
-// func stepMinAVX2(dst *byte, a *byte, b *byte, c *byte, maskA int, maskB int, maskC int, n int)
-// Requires: AVX
-TEXT ·stepMinAVX2(SB), $0-64
-	MOVQ dst+0(FP), AX
-	MOVQ a+8(FP), CX
-	MOVQ maskA+32(FP), DX
-	ANDQ $+128, DX
-	MOVQ b+16(FP), BX
-	MOVQ maskB+40(FP), SI
-	ANDQ $+128, SI
-	MOVQ n+56(FP), DI
-	LEAQ (AX)(DI*4), DI
-	JMP  test2
-
-loop1:
-	VMOVUPS   (CX), Y0
-	VMOVUPS   (BX), Y1
-	VMINPS    Y1, Y0, Y2
-	VCMPPS    $0x03, Y1, Y1, Y1
-	VBLENDVPS Y1, Y0, Y2, Y0
-	VMOVUPS   Y0, (AX)
-	VMOVUPS   32(CX), Y0
-	VMOVUPS   32(BX), Y1
-	VMINPS    Y1, Y0, Y2
-	VCMPPS    $0x03, Y1, Y1, Y1
-	VBLENDVPS Y1, Y0, Y2, Y0
-	VMOVUPS   Y0, 32(AX)
-	VMOVUPS   64(CX), Y0
-	VMOVUPS   64(BX), Y1
-	VMINPS    Y1, Y0, Y2
-	VCMPPS    $0x03, Y1, Y1, Y1
-	VBLENDVPS Y1, Y0, Y2, Y0
-	VMOVUPS   Y0, 64(AX)
-	VMOVUPS   96(CX), Y0
-	VMOVUPS   96(BX), Y1
-	VMINPS    Y1, Y0, Y2
-	VCMPPS    $0x03, Y1, Y1, Y1
-	VBLENDVPS Y1, Y0, Y2, Y0
-	VMOVUPS   Y0, 96(AX)
-	ADDQ      DX, CX
-	ADDQ      SI, BX
-	ADDQ      $+128, AX
-
-test2:
-	CMPQ AX, DI
-	JL   loop1
-	VZEROUPPER
-	RET
-
-// func stepMaxAVX2(dst *byte, a *byte, b *byte, c *byte, maskA int, maskB int, maskC int, n int)
-// Requires: AVX
-TEXT ·stepMaxAVX2(SB), $0-64
-	MOVQ dst+0(FP), AX
-	MOVQ a+8(FP), CX
-	MOVQ maskA+32(FP), DX
-	ANDQ $+128, DX
-	MOVQ b+16(FP), BX
-	MOVQ maskB+40(FP), SI
-	ANDQ $+128, SI
-	MOVQ n+56(FP), DI
-	LEAQ (AX)(DI*4), DI
-	JMP  test2
-
-loop1:
-	VMOVUPS   (CX), Y0
-	VMOVUPS   (BX), Y1
-	VMAXPS    Y1, Y0, Y2
-	VCMPPS    $0x03, Y1, Y1, Y1
-	VBLENDVPS Y1, Y0, Y2, Y0
-	VMOVUPS   Y0, (AX)
-	VMOVUPS   32(CX), Y0
-	VMOVUPS   32(BX), Y1
-	VMAXPS    Y1, Y0, Y2
-	VCMPPS    $0x03, Y1, Y1, Y1
-	VBLENDVPS Y1, Y0, Y2, Y0
-	VMOVUPS   Y0, 32(AX)
-	VMOVUPS   64(CX), Y0
-	VMOVUPS   64(BX), Y1
-	VMAXPS    Y1, Y0, Y2
-	VCMPPS    $0x03, Y1, Y1, Y1
-	VBLENDVPS Y1, Y0, Y2, Y0
-	VMOVUPS   Y0, 64(AX)
-	VMOVUPS   96(CX), Y0
-	VMOVUPS   96(BX), Y1
-	VMAXPS    Y1, Y0, Y2
-	VCMPPS    $0x03, Y1, Y1, Y1
-	VBLENDVPS Y1, Y0, Y2, Y0
-	VMOVUPS   Y0, 96(AX)
-	ADDQ      DX, CX
-	ADDQ      SI, BX
-	ADDQ      $+128, AX
-
-test2:
-	CMPQ AX, DI
-	JL   loop1
-	VZEROUPPER
-	RET
-
-// func stepLessAVX2(dst *byte, a *byte, b *byte, c *byte, maskA int, maskB int, maskC int, n int)
-// Requires: AVX
-TEXT ·stepLessAVX2(SB), $0-64
-	MOVQ dst+0(FP), AX
-	MOVQ a+8(FP), CX
-	MOVQ maskA+32(FP), DX
-	ANDQ $+128, DX
-	MOVQ b+16(FP), BX
-	MOVQ maskB+40(FP), SI
-	ANDQ $+128, SI
-	MOVQ n+56(FP), DI
-	LEAQ (AX)(DI*4), DI
-	JMP  test2
-
-loop1:
-	VMOVUPS (CX), Y0
-	VCMPPS  $0x11, (BX), Y0, Y0
-	VMOVUPS Y0, (AX)
-	VMOVUPS 32(CX), Y0
-	VCMPPS  $0x11, 32(BX), Y0, Y0
-	VMOVUPS Y0, 32(AX)
-	VMOVUPS 64(CX), Y0
-	VCMPPS  $0x11, 64(BX), Y0, Y0
-	VMOVUPS Y0, 64(AX)
-	VMOVUPS 96(CX), Y0
-	VCMPPS  $0x11, 96(BX), Y0, Y0
-	VMOVUPS Y0, 96(AX)
-	ADDQ    DX, CX
-	ADDQ    SI, BX
-	ADDQ    $+128, AX
-
-test2:
-	CMPQ AX, DI
-	JL   loop1
-	VZEROUPPER
-	RET
-
-// func stepLessEqAVX2(dst *byte, a *byte, b *byte, c *byte, maskA int, maskB int, maskC int, n int)
-// Requires: AVX
-TEXT ·stepLessEqAVX2(SB), $0-64
-	MOVQ dst+0(FP), AX
-	MOVQ a+8(FP), CX
-	MOVQ maskA+32(FP), DX
-	ANDQ $+128, DX
-	MOVQ b+16(FP), BX
-	MOVQ maskB+40(FP), SI
-	ANDQ $+128, SI
-	MOVQ n+56(FP), DI
-	LEAQ (AX)(DI*4), DI
-	JMP  test2
-
-loop1:
-	VMOVUPS (CX), Y0
-	VCMPPS  $0x12, (BX), Y0, Y0
-	VMOVUPS Y0, (AX)
-	VMOVUPS 32(CX), Y0
-	VCMPPS  $0x12, 32(BX), Y0, Y0
-	VMOVUPS Y0, 32(AX)
-	VMOVUPS 64(CX), Y0
-	VCMPPS  $0x12, 64(BX), Y0, Y0
-	VMOVUPS Y0, 64(AX)
-	VMOVUPS 96(CX), Y0
-	VCMPPS  $0x12, 96(BX), Y0, Y0
-	VMOVUPS Y0, 96(AX)
-	ADDQ    DX, CX
-	ADDQ    SI, BX
-	ADDQ    $+128, AX
-
-test2:
-	CMPQ AX, DI
-	JL   loop1
-	VZEROUPPER
-	RET
-
-// func stepEqualAVX2(dst *byte, a *byte, b *byte, c *byte, maskA int, maskB int, maskC int, n int)
-// Requires: AVX
-TEXT ·stepEqualAVX2(SB), $0-64
-	MOVQ dst+0(FP), AX
-	MOVQ a+8(FP), CX
-	MOVQ maskA+32(FP), DX
-	ANDQ $+128, DX
-	MOVQ b+16(FP), BX
-	MOVQ maskB+40(FP), SI
-	ANDQ $+128, SI
-	MOVQ n+56(FP), DI
-	LEAQ (AX)(DI*4), DI
-	JMP  test2
-
-loop1:
-	VMOVUPS (CX), Y0
-	VCMPPS  $0x00, (BX), Y0, Y0
-	VMOVUPS Y0, (AX)
-	VMOVUPS 32(CX), Y0
-	VCMPPS  $0x00, 32(BX), Y0, Y0
-	VMOVUPS Y0, 32(AX)
-	VMOVUPS 64(CX), Y0
-	VCMPPS  $0x00, 64(BX), Y0, Y0
-	VMOVUPS Y0, 64(AX)
-	VMOVUPS 96(CX), Y0
-	VCMPPS  $0x00, 96(BX), Y0, Y0
-	VMOVUPS Y0, 96(AX)
-	ADDQ    DX, CX
-	ADDQ    SI, BX
-	ADDQ    $+128, AX
-
-test2:
-	CMPQ AX, DI
-	JL   loop1
-	VZEROUPPER
-	RET
-
-// func stepSaturateAVX2(dst *byte, a *byte, b *byte, c *byte, maskA int, maskB int, maskC int, n int)
-// Requires: AVX
-TEXT ·stepSaturateAVX2(SB), $0-64
-	MOVQ         dst+0(FP), AX
-	VBROADCASTSS table0<>+0(SB), Y0
-	MOVQ         a+8(FP), CX
-	MOVQ         maskA+32(FP), DX
-	ANDQ         $+128, DX
-	MOVQ         b+16(FP), BX
-	MOVQ         maskB+40(FP), SI
-	ANDQ         $+128, SI
-	MOVQ         n+56(FP), DI
-	LEAQ         (AX)(DI*4), DI
-	JMP          test2
-
-loop1:
-	VMOVUPS   (CX), Y1
-	VMAXPS    Y0, Y1, Y1
-	VMINPS    (BX), Y1, Y1
-	VCVTPS2DQ Y1, Y1
-	VMOVUPS   Y1, (AX)
-	VMOVUPS   32(CX), Y1
-	VMAXPS    Y0, Y1, Y1
-	VMINPS    32(BX), Y1, Y1
-	VCVTPS2DQ Y1, Y1
-	VMOVUPS   Y1, 32(AX)
-	VMOVUPS   64(CX), Y1
-	VMAXPS    Y0, Y1, Y1
-	VMINPS    64(BX), Y1, Y1
-	VCVTPS2DQ Y1, Y1
-	VMOVUPS   Y1, 64(AX)
-	VMOVUPS   96(CX), Y1
-	VMAXPS    Y0, Y1, Y1
-	VMINPS    96(BX), Y1, Y1
-	VCVTPS2DQ Y1, Y1
-	VMOVUPS   Y1, 96(AX)
-	ADDQ      DX, CX
-	ADDQ      SI, BX
-	ADDQ      $+128, AX
-
-test2:
-	CMPQ AX, DI
-	JL   loop1
-	VZEROUPPER
-	RET
-
-// func stepIntAddAVX2(dst *byte, a *byte, b *byte, c *byte, maskA int, maskB int, maskC int, n int)
-// Requires: AVX, AVX2
-TEXT ·stepIntAddAVX2(SB), $0-64
-	MOVQ dst+0(FP), AX
-	MOVQ a+8(FP), CX
-	MOVQ maskA+32(FP), DX
-	ANDQ $+128, DX
-	MOVQ b+16(FP), BX
-	MOVQ maskB+40(FP), SI
-	ANDQ $+128, SI
-	MOVQ n+56(FP), DI
-	LEAQ (AX)(DI*4), DI
-	JMP  test2
-
-loop1:
-	VMOVUPS (CX), Y0
-	VPADDD  (BX), Y0, Y0
-	VMOVUPS Y0, (AX)
-	VMOVUPS 32(CX), Y0
-	VPADDD  32(BX), Y0, Y0
-	VMOVUPS Y0, 32(AX)
-	VMOVUPS 64(CX), Y0
-	VPADDD  64(BX), Y0, Y0
-	VMOVUPS Y0, 64(AX)
-	VMOVUPS 96(CX), Y0
-	VPADDD  96(BX), Y0, Y0
-	VMOVUPS Y0, 96(AX)
-	ADDQ    DX, CX
-	ADDQ    SI, BX
-	ADDQ    $+128, AX
-
-test2:
-	CMPQ AX, DI
-	JL   loop1
-	VZEROUPPER
-	RET
-
-// func stepIntSubAVX2(dst *byte, a *byte, b *byte, c *byte, maskA int, maskB int, maskC int, n int)
-// Requires: AVX, AVX2
-TEXT ·stepIntSubAVX2(SB), $0-64
-	MOVQ dst+0(FP), AX
-	MOVQ a+8(FP), CX
-	MOVQ maskA+32(FP), DX
-	ANDQ $+128, DX
-	MOVQ b+16(FP), BX
-	MOVQ maskB+40(FP), SI
-	ANDQ $+128, SI
-	MOVQ n+56(FP), DI
-	LEAQ (AX)(DI*4), DI
-	JMP  test2
-
-loop1:
-	VMOVUPS (CX), Y0
-	VPSUBD  (BX), Y0, Y0
-	VMOVUPS Y0, (AX)
-	VMOVUPS 32(CX), Y0
-	VPSUBD  32(BX), Y0, Y0
-	VMOVUPS Y0, 32(AX)
-	VMOVUPS 64(CX), Y0
-	VPSUBD  64(BX), Y0, Y0
-	VMOVUPS Y0, 64(AX)
-	VMOVUPS 96(CX), Y0
-	VPSUBD  96(BX), Y0, Y0
-	VMOVUPS Y0, 96(AX)
-	ADDQ    DX, CX
-	ADDQ    SI, BX
-	ADDQ    $+128, AX
-
-test2:
-	CMPQ AX, DI
-	JL   loop1
-	VZEROUPPER
-	RET
-
-// func stepIntMulAVX2(dst *byte, a *byte, b *byte, c *byte, maskA int, maskB int, maskC int, n int)
-// Requires: AVX, AVX2
-TEXT ·stepIntMulAVX2(SB), $0-64
-	MOVQ dst+0(FP), AX
-	MOVQ a+8(FP), CX
-	MOVQ maskA+32(FP), DX
-	ANDQ $+128, DX
-	MOVQ b+16(FP), BX
-	MOVQ maskB+40(FP), SI
-	ANDQ $+128, SI
-	MOVQ n+56(FP), DI
-	LEAQ (AX)(DI*4), DI
-	JMP  test2
-
-loop1:
-	VMOVUPS (CX), Y0
-	VPMULLD (BX), Y0, Y0
-	VMOVUPS Y0, (AX)
-	VMOVUPS 32(CX), Y0
-	VPMULLD 32(BX), Y0, Y0
-	VMOVUPS Y0, 32(AX)
-	VMOVUPS 64(CX), Y0
-	VPMULLD 64(BX), Y0, Y0
-	VMOVUPS Y0, 64(AX)
-	VMOVUPS 96(CX), Y0
-	VPMULLD 96(BX), Y0, Y0
-	VMOVUPS Y0, 96(AX)
-	ADDQ    DX, CX
-	ADDQ    SI, BX
-	ADDQ    $+128, AX
-
-test2:
-	CMPQ AX, DI
-	JL   loop1
-	VZEROUPPER
-	RET
-
-// func stepIntMinAVX2(dst *byte, a *byte, b *byte, c *byte, maskA int, maskB int, maskC int, n int)
-// Requires: AVX, AVX2
-TEXT ·stepIntMinAVX2(SB), $0-64
-	MOVQ dst+0(FP), AX
-	MOVQ a+8(FP), CX
-	MOVQ maskA+32(FP), DX
-	ANDQ $+128, DX
-	MOVQ b+16(FP), BX
-	MOVQ maskB+40(FP), SI
-	ANDQ $+128, SI
-	MOVQ n+56(FP), DI
-	LEAQ (AX)(DI*4), DI
-	JMP  test2
-
-loop1:
-	VMOVUPS (CX), Y0
-	VPMINSD (BX), Y0, Y0
-	VMOVUPS Y0, (AX)
-	VMOVUPS 32(CX), Y0
-	VPMINSD 32(BX), Y0, Y0
-	VMOVUPS Y0, 32(AX)
-	VMOVUPS 64(CX), Y0
-	VPMINSD 64(BX), Y0, Y0
-	VMOVUPS Y0, 64(AX)
-	VMOVUPS 96(CX), Y0
-	VPMINSD 96(BX), Y0, Y0
-	VMOVUPS Y0, 96(AX)
-	ADDQ    DX, CX
-	ADDQ    SI, BX
-	ADDQ    $+128, AX
-
-test2:
-	CMPQ AX, DI
-	JL   loop1
-	VZEROUPPER
-	RET
-
-// func stepIntMaxAVX2(dst *byte, a *byte, b *byte, c *byte, maskA int, maskB int, maskC int, n int)
-// Requires: AVX, AVX2
-TEXT ·stepIntMaxAVX2(SB), $0-64
-	MOVQ dst+0(FP), AX
-	MOVQ a+8(FP), CX
-	MOVQ maskA+32(FP), DX
-	ANDQ $+128, DX
-	MOVQ b+16(FP), BX
-	MOVQ maskB+40(FP), SI
-	ANDQ $+128, SI
-	MOVQ n+56(FP), DI
-	LEAQ (AX)(DI*4), DI
-	JMP  test2
-
-loop1:
-	VMOVUPS (CX), Y0
-	VPMAXSD (BX), Y0, Y0
-	VMOVUPS Y0, (AX)
-	VMOVUPS 32(CX), Y0
-	VPMAXSD 32(BX), Y0, Y0
-	VMOVUPS Y0, 32(AX)
-	VMOVUPS 64(CX), Y0
-	VPMAXSD 64(BX), Y0, Y0
-	VMOVUPS Y0, 64(AX)
-	VMOVUPS 96(CX), Y0
-	VPMAXSD 96(BX), Y0, Y0
-	VMOVUPS Y0, 96(AX)
-	ADDQ    DX, CX
-	ADDQ    SI, BX
-	ADDQ    $+128, AX
-
-test2:
-	CMPQ AX, DI
-	JL   loop1
-	VZEROUPPER
-	RET
-
-// func stepIntLessAVX2(dst *byte, a *byte, b *byte, c *byte, maskA int, maskB int, maskC int, n int)
-// Requires: AVX, AVX2
-TEXT ·stepIntLessAVX2(SB), $0-64
-	MOVQ dst+0(FP), AX
-	MOVQ a+8(FP), CX
-	MOVQ maskA+32(FP), DX
-	ANDQ $+128, DX
-	MOVQ b+16(FP), BX
-	MOVQ maskB+40(FP), SI
-	ANDQ $+128, SI
-	MOVQ n+56(FP), DI
-	LEAQ (AX)(DI*4), DI
-	JMP  test2
-
-loop1:
-	VMOVUPS  (CX), Y0
-	VMOVUPS  (BX), Y1
-	VPCMPGTD Y0, Y1, Y0
-	VMOVUPS  Y0, (AX)
-	VMOVUPS  32(CX), Y0
-	VMOVUPS  32(BX), Y1
-	VPCMPGTD Y0, Y1, Y0
-	VMOVUPS  Y0, 32(AX)
-	VMOVUPS  64(CX), Y0
-	VMOVUPS  64(BX), Y1
-	VPCMPGTD Y0, Y1, Y0
-	VMOVUPS  Y0, 64(AX)
-	VMOVUPS  96(CX), Y0
-	VMOVUPS  96(BX), Y1
-	VPCMPGTD Y0, Y1, Y0
-	VMOVUPS  Y0, 96(AX)
-	ADDQ     DX, CX
-	ADDQ     SI, BX
-	ADDQ     $+128, AX
-
-test2:
-	CMPQ AX, DI
-	JL   loop1
-	VZEROUPPER
-	RET
-
-// func stepIntEqualAVX2(dst *byte, a *byte, b *byte, c *byte, maskA int, maskB int, maskC int, n int)
-// Requires: AVX, AVX2
-TEXT ·stepIntEqualAVX2(SB), $0-64
-	MOVQ dst+0(FP), AX
-	MOVQ a+8(FP), CX
-	MOVQ maskA+32(FP), DX
-	ANDQ $+128, DX
-	MOVQ b+16(FP), BX
-	MOVQ maskB+40(FP), SI
-	ANDQ $+128, SI
-	MOVQ n+56(FP), DI
-	LEAQ (AX)(DI*4), DI
-	JMP  test2
-
-loop1:
-	VMOVUPS  (CX), Y0
-	VPCMPEQD (BX), Y0, Y0
-	VMOVUPS  Y0, (AX)
-	VMOVUPS  32(CX), Y0
-	VPCMPEQD 32(BX), Y0, Y0
-	VMOVUPS  Y0, 32(AX)
-	VMOVUPS  64(CX), Y0
-	VPCMPEQD 64(BX), Y0, Y0
-	VMOVUPS  Y0, 64(AX)
-	VMOVUPS  96(CX), Y0
-	VPCMPEQD 96(BX), Y0, Y0
-	VMOVUPS  Y0, 96(AX)
-	ADDQ     DX, CX
-	ADDQ     SI, BX
-	ADDQ     $+128, AX
-
-test2:
-	CMPQ AX, DI
-	JL   loop1
-	VZEROUPPER
-	RET
-
-// func stepAndAVX2(dst *byte, a *byte, b *byte, c *byte, maskA int, maskB int, maskC int, n int)
-// Requires: AVX
-TEXT ·stepAndAVX2(SB), $0-64
-	MOVQ dst+0(FP), AX
-	MOVQ a+8(FP), CX
-	MOVQ maskA+32(FP), DX
-	ANDQ $+128, DX
-	MOVQ b+16(FP), BX
-	MOVQ maskB+40(FP), SI
-	ANDQ $+128, SI
-	MOVQ n+56(FP), DI
-	LEAQ (AX)(DI*4), DI
-	JMP  test2
-
-loop1:
-	VMOVUPS (CX), Y0
-	VANDPS  (BX), Y0, Y0
-	VMOVUPS Y0, (AX)
-	VMOVUPS 32(CX), Y0
-	VANDPS  32(BX), Y0, Y0
-	VMOVUPS Y0, 32(AX)
-	VMOVUPS 64(CX), Y0
-	VANDPS  64(BX), Y0, Y0
-	VMOVUPS Y0, 64(AX)
-	VMOVUPS 96(CX), Y0
-	VANDPS  96(BX), Y0, Y0
-	VMOVUPS Y0, 96(AX)
-	ADDQ    DX, CX
-	ADDQ    SI, BX
-	ADDQ    $+128, AX
-
-test2:
-	CMPQ AX, DI
-	JL   loop1
-	VZEROUPPER
-	RET
-
-// func stepOrAVX2(dst *byte, a *byte, b *byte, c *byte, maskA int, maskB int, maskC int, n int)
-// Requires: AVX
-TEXT ·stepOrAVX2(SB), $0-64
-	MOVQ dst+0(FP), AX
-	MOVQ a+8(FP), CX
-	MOVQ maskA+32(FP), DX
-	ANDQ $+128, DX
-	MOVQ b+16(FP), BX
-	MOVQ maskB+40(FP), SI
-	ANDQ $+128, SI
-	MOVQ n+56(FP), DI
-	LEAQ (AX)(DI*4), DI
-	JMP  test2
-
-loop1:
-	VMOVUPS (CX), Y0
-	VORPS   (BX), Y0, Y0
-	VMOVUPS Y0, (AX)
-	VMOVUPS 32(CX), Y0
-	VORPS   32(BX), Y0, Y0
-	VMOVUPS Y0, 32(AX)
-	VMOVUPS 64(CX), Y0
-	VORPS   64(BX), Y0, Y0
-	VMOVUPS Y0, 64(AX)
-	VMOVUPS 96(CX), Y0
-	VORPS   96(BX), Y0, Y0
-	VMOVUPS Y0, 96(AX)
-	ADDQ    DX, CX
-	ADDQ    SI, BX
-	ADDQ    $+128, AX
-
-test2:
-	CMPQ AX, DI
-	JL   loop1
-	VZEROUPPER
-	RET
-
-// func stepXorAVX2(dst *byte, a *byte, b *byte, c *byte, maskA int, maskB int, maskC int, n int)
-// Requires: AVX
-TEXT ·stepXorAVX2(SB), $0-64
-	MOVQ dst+0(FP), AX
-	MOVQ a+8(FP), CX
-	MOVQ maskA+32(FP), DX
-	ANDQ $+128, DX
-	MOVQ b+16(FP), BX
-	MOVQ maskB+40(FP), SI
-	ANDQ $+128, SI
-	MOVQ n+56(FP), DI
-	LEAQ (AX)(DI*4), DI
-	JMP  test2
-
-loop1:
-	VMOVUPS (CX), Y0
-	VXORPS  (BX), Y0, Y0
-	VMOVUPS Y0, (AX)
-	VMOVUPS 32(CX), Y0
-	VXORPS  32(BX), Y0, Y0
-	VMOVUPS Y0, 32(AX)
-	VMOVUPS 64(CX), Y0
-	VXORPS  64(BX), Y0, Y0
-	VMOVUPS Y0, 64(AX)
-	VMOVUPS 96(CX), Y0
-	VXORPS  96(BX), Y0, Y0
-	VMOVUPS Y0, 96(AX)
-	ADDQ    DX, CX
-	ADDQ    SI, BX
-	ADDQ    $+128, AX
-
-test2:
-	CMPQ AX, DI
-	JL   loop1
-	VZEROUPPER
-	RET
-
-// func stepShiftLeftAVX2(dst *byte, a *byte, b *byte, c *byte, maskA int, maskB int, maskC int, n int)
-// Requires: AVX, AVX2
-TEXT ·stepShiftLeftAVX2(SB), $0-64
-	MOVQ         dst+0(FP), AX
-	VBROADCASTSS table1<>+0(SB), Y0
-	MOVQ         a+8(FP), CX
-	MOVQ         maskA+32(FP), DX
-	ANDQ         $+128, DX
-	MOVQ         b+16(FP), BX
-	MOVQ         maskB+40(FP), SI
-	ANDQ         $+128, SI
-	MOVQ         n+56(FP), DI
-	LEAQ         (AX)(DI*4), DI
-	JMP          test2
-
-loop1:
-	VMOVUPS (CX), Y1
-	VANDPS  (BX), Y0, Y2
-	VPSLLVD Y2, Y1, Y1
-	VMOVUPS Y1, (AX)
-	VMOVUPS 32(CX), Y1
-	VANDPS  32(BX), Y0, Y2
-	VPSLLVD Y2, Y1, Y1
-	VMOVUPS Y1, 32(AX)
-	VMOVUPS 64(CX), Y1
-	VANDPS  64(BX), Y0, Y2
-	VPSLLVD Y2, Y1, Y1
-	VMOVUPS Y1, 64(AX)
-	VMOVUPS 96(CX), Y1
-	VANDPS  96(BX), Y0, Y2
-	VPSLLVD Y2, Y1, Y1
-	VMOVUPS Y1, 96(AX)
-	ADDQ    DX, CX
-	ADDQ    SI, BX
-	ADDQ    $+128, AX
-
-test2:
-	CMPQ AX, DI
-	JL   loop1
-	VZEROUPPER
-	RET
-
 DATA table1<>+0(SB)/4, $0x0000001f
 GLOBL table1<>(SB), RODATA|NOPTR, $4
 
-// func stepShiftRightAVX2(dst *byte, a *byte, b *byte, c *byte, maskA int, maskB int, maskC int, n int)
-// Requires: AVX, AVX2
-TEXT ·stepShiftRightAVX2(SB), $0-64
-	MOVQ         dst+0(FP), AX
-	VBROADCASTSS table1<>+0(SB), Y0
-	MOVQ         a+8(FP), CX
-	MOVQ         maskA+32(FP), DX
-	ANDQ         $+128, DX
-	MOVQ         b+16(FP), BX
-	MOVQ         maskB+40(FP), SI
-	ANDQ         $+128, SI
-	MOVQ         n+56(FP), DI
-	LEAQ         (AX)(DI*4), DI
-	JMP          test2
-
-loop1:
-	VMOVUPS (CX), Y1
-	VANDPS  (BX), Y0, Y2
-	VPSRLVD Y2, Y1, Y1
-	VMOVUPS Y1, (AX)
-	VMOVUPS 32(CX), Y1
-	VANDPS  32(BX), Y0, Y2
-	VPSRLVD Y2, Y1, Y1
-	VMOVUPS Y1, 32(AX)
-	VMOVUPS 64(CX), Y1
-	VANDPS  64(BX), Y0, Y2
-	VPSRLVD Y2, Y1, Y1
-	VMOVUPS Y1, 64(AX)
-	VMOVUPS 96(CX), Y1
-	VANDPS  96(BX), Y0, Y2
-	VPSRLVD Y2, Y1, Y1
-	VMOVUPS Y1, 96(AX)
-	ADDQ    DX, CX
-	ADDQ    SI, BX
-	ADDQ    $+128, AX
-
-test2:
-	CMPQ AX, DI
-	JL   loop1
-	VZEROUPPER
-	RET
-
-// func stepSqrtAVX2(dst *byte, a *byte, b *byte, c *byte, maskA int, maskB int, maskC int, n int)
-// Requires: AVX
-TEXT ·stepSqrtAVX2(SB), $0-64
-	MOVQ dst+0(FP), AX
-	MOVQ a+8(FP), CX
-	MOVQ maskA+32(FP), DX
-	ANDQ $+128, DX
-	MOVQ n+56(FP), BX
-	LEAQ (AX)(BX*4), BX
-	JMP  test2
-
-loop1:
-	VMOVUPS (CX), Y0
-	VSQRTPS Y0, Y0
-	VMOVUPS Y0, (AX)
-	VMOVUPS 32(CX), Y0
-	VSQRTPS Y0, Y0
-	VMOVUPS Y0, 32(AX)
-	VMOVUPS 64(CX), Y0
-	VSQRTPS Y0, Y0
-	VMOVUPS Y0, 64(AX)
-	VMOVUPS 96(CX), Y0
-	VSQRTPS Y0, Y0
-	VMOVUPS Y0, 96(AX)
-	ADDQ    DX, CX
-	ADDQ    $+128, AX
-
-test2:
-	CMPQ AX, BX
-	JL   loop1
-	VZEROUPPER
-	RET
-
-// func stepAbsAVX2(dst *byte, a *byte, b *byte, c *byte, maskA int, maskB int, maskC int, n int)
-// Requires: AVX
-TEXT ·stepAbsAVX2(SB), $0-64
-	MOVQ         dst+0(FP), AX
-	VBROADCASTSS table2<>+0(SB), Y0
-	MOVQ         a+8(FP), CX
-	MOVQ         maskA+32(FP), DX
-	ANDQ         $+128, DX
-	MOVQ         n+56(FP), BX
-	LEAQ         (AX)(BX*4), BX
-	JMP          test2
-
-loop1:
-	VMOVUPS (CX), Y1
-	VANDNPS Y1, Y0, Y1
-	VMOVUPS Y1, (AX)
-	VMOVUPS 32(CX), Y1
-	VANDNPS Y1, Y0, Y1
-	VMOVUPS Y1, 32(AX)
-	VMOVUPS 64(CX), Y1
-	VANDNPS Y1, Y0, Y1
-	VMOVUPS Y1, 64(AX)
-	VMOVUPS 96(CX), Y1
-	VANDNPS Y1, Y0, Y1
-	VMOVUPS Y1, 96(AX)
-	ADDQ    DX, CX
-	ADDQ    $+128, AX
-
-test2:
-	CMPQ AX, BX
-	JL   loop1
-	VZEROUPPER
-	RET
-
 DATA table2<>+0(SB)/4, $0x80000000
 GLOBL table2<>(SB), RODATA|NOPTR, $4
-
-// func stepNegAVX2(dst *byte, a *byte, b *byte, c *byte, maskA int, maskB int, maskC int, n int)
-// Requires: AVX
-TEXT ·stepNegAVX2(SB), $0-64
-	MOVQ         dst+0(FP), AX
-	VBROADCASTSS table2<>+0(SB), Y0
-	MOVQ         a+8(FP), CX
-	MOVQ         maskA+32(FP), DX
-	ANDQ         $+128, DX
-	MOVQ         n+56(FP), BX
-	LEAQ         (AX)(BX*4), BX
-	JMP          test2
-
-loop1:
-	VMOVUPS (CX), Y1
-	VXORPS  Y1, Y0, Y1
-	VMOVUPS Y1, (AX)
-	VMOVUPS 32(CX), Y1
-	VXORPS  Y1, Y0, Y1
-	VMOVUPS Y1, 32(AX)
-	VMOVUPS 64(CX), Y1
-	VXORPS  Y1, Y0, Y1
-	VMOVUPS Y1, 64(AX)
-	VMOVUPS 96(CX), Y1
-	VXORPS  Y1, Y0, Y1
-	VMOVUPS Y1, 96(AX)
-	ADDQ    DX, CX
-	ADDQ    $+128, AX
-
-test2:
-	CMPQ AX, BX
-	JL   loop1
-	VZEROUPPER
-	RET
-
-// func stepFloorAVX2(dst *byte, a *byte, b *byte, c *byte, maskA int, maskB int, maskC int, n int)
-// Requires: AVX
-TEXT ·stepFloorAVX2(SB), $0-64
-	MOVQ dst+0(FP), AX
-	MOVQ a+8(FP), CX
-	MOVQ maskA+32(FP), DX
-	ANDQ $+128, DX
-	MOVQ n+56(FP), BX
-	LEAQ (AX)(BX*4), BX
-	JMP  test2
-
-loop1:
-	VMOVUPS  (CX), Y0
-	VROUNDPS $0x09, Y0, Y0
-	VMOVUPS  Y0, (AX)
-	VMOVUPS  32(CX), Y0
-	VROUNDPS $0x09, Y0, Y0
-	VMOVUPS  Y0, 32(AX)
-	VMOVUPS  64(CX), Y0
-	VROUNDPS $0x09, Y0, Y0
-	VMOVUPS  Y0, 64(AX)
-	VMOVUPS  96(CX), Y0
-	VROUNDPS $0x09, Y0, Y0
-	VMOVUPS  Y0, 96(AX)
-	ADDQ     DX, CX
-	ADDQ     $+128, AX
-
-test2:
-	CMPQ AX, BX
-	JL   loop1
-	VZEROUPPER
-	RET
-
-// func stepRoundAVX2(dst *byte, a *byte, b *byte, c *byte, maskA int, maskB int, maskC int, n int)
-// Requires: AVX
-TEXT ·stepRoundAVX2(SB), $0-64
-	MOVQ dst+0(FP), AX
-	MOVQ a+8(FP), CX
-	MOVQ maskA+32(FP), DX
-	ANDQ $+128, DX
-	MOVQ n+56(FP), BX
-	LEAQ (AX)(BX*4), BX
-	JMP  test2
-
-loop1:
-	VMOVUPS  (CX), Y0
-	VROUNDPS $0x08, Y0, Y0
-	VMOVUPS  Y0, (AX)
-	VMOVUPS  32(CX), Y0
-	VROUNDPS $0x08, Y0, Y0
-	VMOVUPS  Y0, 32(AX)
-	VMOVUPS  64(CX), Y0
-	VROUNDPS $0x08, Y0, Y0
-	VMOVUPS  Y0, 64(AX)
-	VMOVUPS  96(CX), Y0
-	VROUNDPS $0x08, Y0, Y0
-	VMOVUPS  Y0, 96(AX)
-	ADDQ     DX, CX
-	ADDQ     $+128, AX
-
-test2:
-	CMPQ AX, BX
-	JL   loop1
-	VZEROUPPER
-	RET
-
-// func stepToIntAVX2(dst *byte, a *byte, b *byte, c *byte, maskA int, maskB int, maskC int, n int)
-// Requires: AVX
-TEXT ·stepToIntAVX2(SB), $0-64
-	MOVQ         dst+0(FP), AX
-	VBROADCASTSS table0<>+0(SB), Y0
-	VBROADCASTSS table3<>+0(SB), Y1
-	VBROADCASTSS table4<>+0(SB), Y2
-	MOVQ         a+8(FP), CX
-	MOVQ         maskA+32(FP), DX
-	ANDQ         $+128, DX
-	MOVQ         n+56(FP), BX
-	LEAQ         (AX)(BX*4), BX
-	JMP          test2
-
-loop1:
-	VMOVUPS    (CX), Y3
-	VCVTTPS2DQ Y3, Y4
-	VCMPPS     $0x1d, Y1, Y3, Y5
-	VBLENDVPS  Y5, Y2, Y4, Y4
-	VCMPPS     $0x03, Y3, Y3, Y3
-	VBLENDVPS  Y3, Y0, Y4, Y3
-	VMOVUPS    Y3, (AX)
-	VMOVUPS    32(CX), Y3
-	VCVTTPS2DQ Y3, Y4
-	VCMPPS     $0x1d, Y1, Y3, Y5
-	VBLENDVPS  Y5, Y2, Y4, Y4
-	VCMPPS     $0x03, Y3, Y3, Y3
-	VBLENDVPS  Y3, Y0, Y4, Y3
-	VMOVUPS    Y3, 32(AX)
-	VMOVUPS    64(CX), Y3
-	VCVTTPS2DQ Y3, Y4
-	VCMPPS     $0x1d, Y1, Y3, Y5
-	VBLENDVPS  Y5, Y2, Y4, Y4
-	VCMPPS     $0x03, Y3, Y3, Y3
-	VBLENDVPS  Y3, Y0, Y4, Y3
-	VMOVUPS    Y3, 64(AX)
-	VMOVUPS    96(CX), Y3
-	VCVTTPS2DQ Y3, Y4
-	VCMPPS     $0x1d, Y1, Y3, Y5
-	VBLENDVPS  Y5, Y2, Y4, Y4
-	VCMPPS     $0x03, Y3, Y3, Y3
-	VBLENDVPS  Y3, Y0, Y4, Y3
-	VMOVUPS    Y3, 96(AX)
-	ADDQ       DX, CX
-	ADDQ       $+128, AX
-
-test2:
-	CMPQ AX, BX
-	JL   loop1
-	VZEROUPPER
-	RET
 
 DATA table3<>+0(SB)/4, $0x4f000000
 GLOBL table3<>(SB), RODATA|NOPTR, $4
@@ -1104,178 +1224,8 @@ GLOBL table3<>(SB), RODATA|NOPTR, $4
 DATA table4<>+0(SB)/4, $0x7fffffff
 GLOBL table4<>(SB), RODATA|NOPTR, $4
 
-// func stepToFloatAVX2(dst *byte, a *byte, b *byte, c *byte, maskA int, maskB int, maskC int, n int)
-// Requires: AVX
-TEXT ·stepToFloatAVX2(SB), $0-64
-	MOVQ dst+0(FP), AX
-	MOVQ a+8(FP), CX
-	MOVQ maskA+32(FP), DX
-	ANDQ $+128, DX
-	MOVQ n+56(FP), BX
-	LEAQ (AX)(BX*4), BX
-	JMP  test2
-
-loop1:
-	VMOVUPS   (CX), Y0
-	VCVTDQ2PS Y0, Y0
-	VMOVUPS   Y0, (AX)
-	VMOVUPS   32(CX), Y0
-	VCVTDQ2PS Y0, Y0
-	VMOVUPS   Y0, 32(AX)
-	VMOVUPS   64(CX), Y0
-	VCVTDQ2PS Y0, Y0
-	VMOVUPS   Y0, 64(AX)
-	VMOVUPS   96(CX), Y0
-	VCVTDQ2PS Y0, Y0
-	VMOVUPS   Y0, 96(AX)
-	ADDQ      DX, CX
-	ADDQ      $+128, AX
-
-test2:
-	CMPQ AX, BX
-	JL   loop1
-	VZEROUPPER
-	RET
-
-// func stepCanonicalAVX2(dst *byte, a *byte, b *byte, c *byte, maskA int, maskB int, maskC int, n int)
-// Requires: AVX
-TEXT ·stepCanonicalAVX2(SB), $0-64
-	MOVQ         dst+0(FP), AX
-	VBROADCASTSS table5<>+0(SB), Y0
-	VBROADCASTSS table0<>+0(SB), Y1
-	MOVQ         a+8(FP), CX
-	MOVQ         maskA+32(FP), DX
-	ANDQ         $+128, DX
-	MOVQ         n+56(FP), BX
-	LEAQ         (AX)(BX*4), BX
-	JMP          test2
-
-loop1:
-	VMOVUPS   (CX), Y2
-	VADDPS    Y1, Y2, Y3
-	VCMPPS    $0x03, Y2, Y2, Y2
-	VBLENDVPS Y2, Y0, Y3, Y2
-	VMOVUPS   Y2, (AX)
-	VMOVUPS   32(CX), Y2
-	VADDPS    Y1, Y2, Y3
-	VCMPPS    $0x03, Y2, Y2, Y2
-	VBLENDVPS Y2, Y0, Y3, Y2
-	VMOVUPS   Y2, 32(AX)
-	VMOVUPS   64(CX), Y2
-	VADDPS    Y1, Y2, Y3
-	VCMPPS    $0x03, Y2, Y2, Y2
-	VBLENDVPS Y2, Y0, Y3, Y2
-	VMOVUPS   Y2, 64(AX)
-	VMOVUPS   96(CX), Y2
-	VADDPS    Y1, Y2, Y3
-	VCMPPS    $0x03, Y2, Y2, Y2
-	VBLENDVPS Y2, Y0, Y3, Y2
-	VMOVUPS   Y2, 96(AX)
-	ADDQ      DX, CX
-	ADDQ      $+128, AX
-
-test2:
-	CMPQ AX, BX
-	JL   loop1
-	VZEROUPPER
-	RET
-
 DATA table5<>+0(SB)/4, $0x7fc00000
 GLOBL table5<>(SB), RODATA|NOPTR, $4
-
-// func stepSelectAVX2(dst *byte, a *byte, b *byte, c *byte, maskA int, maskB int, maskC int, n int)
-// Requires: AVX
-TEXT ·stepSelectAVX2(SB), $0-64
-	MOVQ dst+0(FP), AX
-	MOVQ a+8(FP), CX
-	MOVQ maskA+32(FP), DX
-	ANDQ $+128, DX
-	MOVQ b+16(FP), BX
-	MOVQ maskB+40(FP), SI
-	ANDQ $+128, SI
-	MOVQ c+24(FP), DI
-	MOVQ maskC+48(FP), R8
-	ANDQ $+128, R8
-	MOVQ n+56(FP), R9
-	LEAQ (AX)(R9*4), R9
-	JMP  test2
-
-loop1:
-	VMOVUPS (CX), Y0
-	VANDPS  (BX), Y0, Y1
-	VANDNPS (DI), Y0, Y0
-	VORPS   Y1, Y0, Y0
-	VMOVUPS Y0, (AX)
-	VMOVUPS 32(CX), Y0
-	VANDPS  32(BX), Y0, Y1
-	VANDNPS 32(DI), Y0, Y0
-	VORPS   Y1, Y0, Y0
-	VMOVUPS Y0, 32(AX)
-	VMOVUPS 64(CX), Y0
-	VANDPS  64(BX), Y0, Y1
-	VANDNPS 64(DI), Y0, Y0
-	VORPS   Y1, Y0, Y0
-	VMOVUPS Y0, 64(AX)
-	VMOVUPS 96(CX), Y0
-	VANDPS  96(BX), Y0, Y1
-	VANDNPS 96(DI), Y0, Y0
-	VORPS   Y1, Y0, Y0
-	VMOVUPS Y0, 96(AX)
-	ADDQ    DX, CX
-	ADDQ    SI, BX
-	ADDQ    R8, DI
-	ADDQ    $+128, AX
-
-test2:
-	CMPQ AX, R9
-	JL   loop1
-	VZEROUPPER
-	RET
-
-// func mulAddAVX2(dst *byte, a *byte, b *byte, c *byte, maskA int, maskB int, maskC int, n int)
-// Requires: AVX
-TEXT ·mulAddAVX2(SB), $0-64
-	MOVQ dst+0(FP), AX
-	MOVQ a+8(FP), CX
-	MOVQ maskA+32(FP), DX
-	ANDQ $+128, DX
-	MOVQ b+16(FP), BX
-	MOVQ maskB+40(FP), SI
-	ANDQ $+128, SI
-	MOVQ c+24(FP), DI
-	MOVQ maskC+48(FP), R8
-	ANDQ $+128, R8
-	MOVQ n+56(FP), R9
-	LEAQ (AX)(R9*4), R9
-	JMP  test2
-
-loop1:
-	VMOVUPS (CX), Y0
-	VMULPS  (BX), Y0, Y0
-	VADDPS  (DI), Y0, Y0
-	VMOVUPS Y0, (AX)
-	VMOVUPS 32(CX), Y0
-	VMULPS  32(BX), Y0, Y0
-	VADDPS  32(DI), Y0, Y0
-	VMOVUPS Y0, 32(AX)
-	VMOVUPS 64(CX), Y0
-	VMULPS  64(BX), Y0, Y0
-	VADDPS  64(DI), Y0, Y0
-	VMOVUPS Y0, 64(AX)
-	VMOVUPS 96(CX), Y0
-	VMULPS  96(BX), Y0, Y0
-	VADDPS  96(DI), Y0, Y0
-	VMOVUPS Y0, 96(AX)
-	ADDQ    DX, CX
-	ADDQ    SI, BX
-	ADDQ    R8, DI
-	ADDQ    $+128, AX
-
-test2:
-	CMPQ AX, R9
-	JL   loop1
-	VZEROUPPER
-	RET
 
 // func rampAVX2(dst *byte, first uint32, step uint32, n int)
 // Requires: AVX, AVX2
@@ -2312,17 +2262,43 @@ loop5:
 	ADDQ         $+4, R11
 
 test6:
-	CMPQ    R10, BX
-	JL      loop5
-	VMOVUPS Y1, (AX)(DI*1)
-	VMOVUPS Y2, 32(AX)(DI*1)
-	VMOVUPS Y3, 64(AX)(DI*1)
-	VMOVUPS Y4, 96(AX)(DI*1)
-	VMOVUPS Y5, 128(AX)(DI*1)
-	VMOVUPS Y6, 160(AX)(DI*1)
-	VMOVUPS Y7, 192(AX)(DI*1)
-	VMOVUPS Y8, 224(AX)(DI*1)
-	ADDQ    $+256, DI
+	CMPQ         R10, BX
+	JL           loop5
+	VBROADCASTSS table5<>+0(SB), Y9
+	VBROADCASTSS table0<>+0(SB), Y10
+	VADDPS       Y10, Y1, Y11
+	VCMPPS       $0x03, Y1, Y1, Y1
+	VBLENDVPS    Y1, Y9, Y11, Y1
+	VMOVUPS      Y1, (AX)(DI*1)
+	VADDPS       Y10, Y2, Y1
+	VCMPPS       $0x03, Y2, Y2, Y2
+	VBLENDVPS    Y2, Y9, Y1, Y1
+	VMOVUPS      Y1, 32(AX)(DI*1)
+	VADDPS       Y10, Y3, Y1
+	VCMPPS       $0x03, Y3, Y3, Y2
+	VBLENDVPS    Y2, Y9, Y1, Y1
+	VMOVUPS      Y1, 64(AX)(DI*1)
+	VADDPS       Y10, Y4, Y1
+	VCMPPS       $0x03, Y4, Y4, Y2
+	VBLENDVPS    Y2, Y9, Y1, Y1
+	VMOVUPS      Y1, 96(AX)(DI*1)
+	VADDPS       Y10, Y5, Y1
+	VCMPPS       $0x03, Y5, Y5, Y2
+	VBLENDVPS    Y2, Y9, Y1, Y1
+	VMOVUPS      Y1, 128(AX)(DI*1)
+	VADDPS       Y10, Y6, Y1
+	VCMPPS       $0x03, Y6, Y6, Y2
+	VBLENDVPS    Y2, Y9, Y1, Y1
+	VMOVUPS      Y1, 160(AX)(DI*1)
+	VADDPS       Y10, Y7, Y1
+	VCMPPS       $0x03, Y7, Y7, Y2
+	VBLENDVPS    Y2, Y9, Y1, Y1
+	VMOVUPS      Y1, 192(AX)(DI*1)
+	VADDPS       Y10, Y8, Y1
+	VCMPPS       $0x03, Y8, Y8, Y2
+	VBLENDVPS    Y2, Y9, Y1, Y1
+	VMOVUPS      Y1, 224(AX)(DI*1)
+	ADDQ         $+256, DI
 
 test2:
 	CMPQ DI, R8
@@ -2368,16 +2344,369 @@ loop11:
 	ADDQ         $+4, R11
 
 test12:
-	CMPQ    R10, BX
-	JL      loop11
-	VMOVUPS Y1, (AX)(DI*1)
-	ADDQ    $+32, DI
+	CMPQ         R10, BX
+	JL           loop11
+	VBROADCASTSS table5<>+0(SB), Y2
+	VBROADCASTSS table0<>+0(SB), Y3
+	VADDPS       Y3, Y1, Y3
+	VCMPPS       $0x03, Y1, Y1, Y1
+	VBLENDVPS    Y1, Y2, Y3, Y1
+	VMOVUPS      Y1, (AX)(DI*1)
+	ADDQ         $+32, DI
 
 test8:
 	CMPQ DI, SI
 	JL   loop7
 	VZEROUPPER
 	RET
+
+// func fixedRowAVX2(dst *byte, src []*byte, weights []uint32, at int, n int)
+// Requires: AVX, AVX2, CMOV
+TEXT ·fixedRowAVX2(SB), $0-72
+	MOVQ dst+0(FP), AX
+	MOVQ n+64(FP), CX
+	XORQ DX, DX
+	LEAQ -127(CX), BX
+	JMP  test2
+
+loop1:
+	MOVQ         src_base+8(FP), SI
+	MOVQ         weights_base+32(FP), DI
+	MOVQ         at+56(FP), R8
+	LEAQ         (R8)(DX*1), R8
+	MOVQ         src_len+16(FP), R9
+	LEAQ         (SI)(R9*8), R9
+	SUBQ         $+8, R9
+	MOVQ         weights_len+40(FP), R10
+	VBROADCASTSS -4(DI)(R10*4), Y0
+	MOVQ         (R9), R10
+	ADDQ         R8, R10
+	VPMOVZXBW    (R10), Y1
+	VPSLLW       $0x06, Y1, Y1
+	VPMULHRSW    Y1, Y0, Y1
+	VPMOVZXBW    16(R10), Y2
+	VPSLLW       $0x06, Y2, Y2
+	VPMULHRSW    Y2, Y0, Y2
+	VPMOVZXBW    32(R10), Y3
+	VPSLLW       $0x06, Y3, Y3
+	VPMULHRSW    Y3, Y0, Y3
+	VPMOVZXBW    48(R10), Y4
+	VPSLLW       $0x06, Y4, Y4
+	VPMULHRSW    Y4, Y0, Y4
+	VPMOVZXBW    64(R10), Y5
+	VPSLLW       $0x06, Y5, Y5
+	VPMULHRSW    Y5, Y0, Y5
+	VPMOVZXBW    80(R10), Y6
+	VPSLLW       $0x06, Y6, Y6
+	VPMULHRSW    Y6, Y0, Y6
+	VPMOVZXBW    96(R10), Y7
+	VPSLLW       $0x06, Y7, Y7
+	VPMULHRSW    Y7, Y0, Y7
+	VPMOVZXBW    112(R10), Y8
+	VPSLLW       $0x06, Y8, Y8
+	VPMULHRSW    Y8, Y0, Y0
+	JMP          test4
+
+loop3:
+	VBROADCASTSS (DI), Y8
+	MOVQ         (SI), R10
+	ADDQ         R8, R10
+	MOVQ         8(SI), R11
+	ADDQ         R8, R11
+	VPMOVZXBW    (R10), Y9
+	VPMOVZXBW    (R11), Y10
+	VPADDW       Y10, Y9, Y9
+	VPSLLW       $0x06, Y9, Y9
+	VPMULHRSW    Y9, Y8, Y9
+	VPADDW       Y9, Y1, Y1
+	VPMOVZXBW    16(R10), Y9
+	VPMOVZXBW    16(R11), Y10
+	VPADDW       Y10, Y9, Y9
+	VPSLLW       $0x06, Y9, Y9
+	VPMULHRSW    Y9, Y8, Y9
+	VPADDW       Y9, Y2, Y2
+	VPMOVZXBW    32(R10), Y9
+	VPMOVZXBW    32(R11), Y10
+	VPADDW       Y10, Y9, Y9
+	VPSLLW       $0x06, Y9, Y9
+	VPMULHRSW    Y9, Y8, Y9
+	VPADDW       Y9, Y3, Y3
+	VPMOVZXBW    48(R10), Y9
+	VPMOVZXBW    48(R11), Y10
+	VPADDW       Y10, Y9, Y9
+	VPSLLW       $0x06, Y9, Y9
+	VPMULHRSW    Y9, Y8, Y9
+	VPADDW       Y9, Y4, Y4
+	VPMOVZXBW    64(R10), Y9
+	VPMOVZXBW    64(R11), Y10
+	VPADDW       Y10, Y9, Y9
+	VPSLLW       $0x06, Y9, Y9
+	VPMULHRSW    Y9, Y8, Y9
+	VPADDW       Y9, Y5, Y5
+	VPMOVZXBW    80(R10), Y9
+	VPMOVZXBW    80(R11), Y10
+	VPADDW       Y10, Y9, Y9
+	VPSLLW       $0x06, Y9, Y9
+	VPMULHRSW    Y9, Y8, Y9
+	VPADDW       Y9, Y6, Y6
+	VPMOVZXBW    96(R10), Y9
+	VPMOVZXBW    96(R11), Y10
+	VPADDW       Y10, Y9, Y9
+	VPSLLW       $0x06, Y9, Y9
+	VPMULHRSW    Y9, Y8, Y9
+	VPADDW       Y9, Y7, Y7
+	VPMOVZXBW    112(R10), Y9
+	VPMOVZXBW    112(R11), Y10
+	VPADDW       Y10, Y9, Y9
+	VPSLLW       $0x06, Y9, Y9
+	VPMULHRSW    Y9, Y8, Y8
+	VPADDW       Y8, Y0, Y0
+	ADDQ         $+16, SI
+	ADDQ         $+4, DI
+
+test4:
+	CMPQ    SI, R9
+	JL      loop3
+	VMOVUPS Y1, (AX)(DX*2)
+	VMOVUPS Y2, 32(AX)(DX*2)
+	VMOVUPS Y3, 64(AX)(DX*2)
+	VMOVUPS Y4, 96(AX)(DX*2)
+	VMOVUPS Y5, 128(AX)(DX*2)
+	VMOVUPS Y6, 160(AX)(DX*2)
+	VMOVUPS Y7, 192(AX)(DX*2)
+	VMOVUPS Y0, 224(AX)(DX*2)
+	ADDQ    $+128, DX
+
+test2:
+	CMPQ DX, BX
+	JL   loop1
+	LEAQ -16(CX), BX
+	JMP  test6
+
+loop5:
+	CMPQ         DX, BX
+	CMOVQGT      BX, DX
+	MOVQ         src_base+8(FP), SI
+	MOVQ         weights_base+32(FP), DI
+	MOVQ         at+56(FP), R8
+	LEAQ         (R8)(DX*1), R8
+	MOVQ         src_len+16(FP), R9
+	LEAQ         (SI)(R9*8), R9
+	SUBQ         $+8, R9
+	MOVQ         weights_len+40(FP), R10
+	VBROADCASTSS -4(DI)(R10*4), Y0
+	MOVQ         (R9), R10
+	ADDQ         R8, R10
+	VPMOVZXBW    (R10), Y1
+	VPSLLW       $0x06, Y1, Y1
+	VPMULHRSW    Y1, Y0, Y0
+	JMP          test8
+
+loop7:
+	VBROADCASTSS (DI), Y1
+	MOVQ         (SI), R10
+	ADDQ         R8, R10
+	MOVQ         8(SI), R11
+	ADDQ         R8, R11
+	VPMOVZXBW    (R10), Y2
+	VPMOVZXBW    (R11), Y3
+	VPADDW       Y3, Y2, Y2
+	VPSLLW       $0x06, Y2, Y2
+	VPMULHRSW    Y2, Y1, Y1
+	VPADDW       Y1, Y0, Y0
+	ADDQ         $+16, SI
+	ADDQ         $+4, DI
+
+test8:
+	CMPQ    SI, R9
+	JL      loop7
+	VMOVUPS Y0, (AX)(DX*2)
+	ADDQ    $+16, DX
+
+test6:
+	CMPQ DX, CX
+	JL   loop5
+	VZEROUPPER
+	RET
+
+// func fixedColumnAVX2(dst *byte, src []*byte, weights []uint32, at int, n int)
+// Requires: AVX, AVX2, CMOV
+TEXT ·fixedColumnAVX2(SB), $0-72
+	MOVQ         dst+0(FP), AX
+	VBROADCASTSS table36<>+0(SB), Y0
+	VMOVUPS      table12<>+0(SB), Y1
+	MOVQ         n+64(FP), CX
+	XORQ         DX, DX
+	LEAQ         -127(CX), BX
+	JMP          test2
+
+loop1:
+	MOVQ         src_base+8(FP), SI
+	MOVQ         weights_base+32(FP), DI
+	MOVQ         at+56(FP), R8
+	LEAQ         (R8)(DX*2), R8
+	MOVQ         src_len+16(FP), R9
+	LEAQ         (SI)(R9*8), R9
+	SUBQ         $+8, R9
+	MOVQ         weights_len+40(FP), R10
+	VBROADCASTSS -4(DI)(R10*4), Y2
+	MOVQ         (R9), R10
+	ADDQ         R8, R10
+	VMOVUPS      (R10), Y3
+	VPMULHRSW    Y3, Y2, Y3
+	VMOVUPS      32(R10), Y4
+	VPMULHRSW    Y4, Y2, Y4
+	VMOVUPS      64(R10), Y5
+	VPMULHRSW    Y5, Y2, Y5
+	VMOVUPS      96(R10), Y6
+	VPMULHRSW    Y6, Y2, Y6
+	VMOVUPS      128(R10), Y7
+	VPMULHRSW    Y7, Y2, Y7
+	VMOVUPS      160(R10), Y8
+	VPMULHRSW    Y8, Y2, Y8
+	VMOVUPS      192(R10), Y9
+	VPMULHRSW    Y9, Y2, Y9
+	VMOVUPS      224(R10), Y10
+	VPMULHRSW    Y10, Y2, Y2
+	JMP          test4
+
+loop3:
+	VBROADCASTSS (DI), Y10
+	MOVQ         (SI), R10
+	ADDQ         R8, R10
+	MOVQ         8(SI), R11
+	ADDQ         R8, R11
+	VMOVUPS      (R10), Y11
+	VMOVUPS      (R11), Y12
+	VPADDW       Y12, Y11, Y11
+	VPMULHRSW    Y11, Y10, Y11
+	VPADDW       Y11, Y3, Y3
+	VMOVUPS      32(R10), Y11
+	VMOVUPS      32(R11), Y12
+	VPADDW       Y12, Y11, Y11
+	VPMULHRSW    Y11, Y10, Y11
+	VPADDW       Y11, Y4, Y4
+	VMOVUPS      64(R10), Y11
+	VMOVUPS      64(R11), Y12
+	VPADDW       Y12, Y11, Y11
+	VPMULHRSW    Y11, Y10, Y11
+	VPADDW       Y11, Y5, Y5
+	VMOVUPS      96(R10), Y11
+	VMOVUPS      96(R11), Y12
+	VPADDW       Y12, Y11, Y11
+	VPMULHRSW    Y11, Y10, Y11
+	VPADDW       Y11, Y6, Y6
+	VMOVUPS      128(R10), Y11
+	VMOVUPS      128(R11), Y12
+	VPADDW       Y12, Y11, Y11
+	VPMULHRSW    Y11, Y10, Y11
+	VPADDW       Y11, Y7, Y7
+	VMOVUPS      160(R10), Y11
+	VMOVUPS      160(R11), Y12
+	VPADDW       Y12, Y11, Y11
+	VPMULHRSW    Y11, Y10, Y11
+	VPADDW       Y11, Y8, Y8
+	VMOVUPS      192(R10), Y11
+	VMOVUPS      192(R11), Y12
+	VPADDW       Y12, Y11, Y11
+	VPMULHRSW    Y11, Y10, Y11
+	VPADDW       Y11, Y9, Y9
+	VMOVUPS      224(R10), Y11
+	VMOVUPS      224(R11), Y12
+	VPADDW       Y12, Y11, Y11
+	VPMULHRSW    Y11, Y10, Y10
+	VPADDW       Y10, Y2, Y2
+	ADDQ         $+16, SI
+	ADDQ         $+4, DI
+
+test4:
+	CMPQ      SI, R9
+	JL        loop3
+	VPMULHRSW Y0, Y3, Y3
+	VPMULHRSW Y0, Y4, Y4
+	VPACKUSWB Y4, Y3, Y3
+	VPERMD    Y3, Y1, Y3
+	VMOVUPS   Y3, (AX)(DX*1)
+	VPMULHRSW Y0, Y5, Y3
+	VPMULHRSW Y0, Y6, Y4
+	VPACKUSWB Y4, Y3, Y3
+	VPERMD    Y3, Y1, Y3
+	VMOVUPS   Y3, 32(AX)(DX*1)
+	VPMULHRSW Y0, Y7, Y3
+	VPMULHRSW Y0, Y8, Y4
+	VPACKUSWB Y4, Y3, Y3
+	VPERMD    Y3, Y1, Y3
+	VMOVUPS   Y3, 64(AX)(DX*1)
+	VPMULHRSW Y0, Y9, Y3
+	VPMULHRSW Y0, Y2, Y2
+	VPACKUSWB Y2, Y3, Y2
+	VPERMD    Y2, Y1, Y2
+	VMOVUPS   Y2, 96(AX)(DX*1)
+	ADDQ      $+128, DX
+
+test2:
+	CMPQ DX, BX
+	JL   loop1
+	LEAQ -32(CX), BX
+	JMP  test6
+
+loop5:
+	CMPQ         DX, BX
+	CMOVQGT      BX, DX
+	MOVQ         src_base+8(FP), SI
+	MOVQ         weights_base+32(FP), DI
+	MOVQ         at+56(FP), R8
+	LEAQ         (R8)(DX*2), R8
+	MOVQ         src_len+16(FP), R9
+	LEAQ         (SI)(R9*8), R9
+	SUBQ         $+8, R9
+	MOVQ         weights_len+40(FP), R10
+	VBROADCASTSS -4(DI)(R10*4), Y2
+	MOVQ         (R9), R10
+	ADDQ         R8, R10
+	VMOVUPS      (R10), Y3
+	VPMULHRSW    Y3, Y2, Y3
+	VMOVUPS      32(R10), Y4
+	VPMULHRSW    Y4, Y2, Y2
+	JMP          test8
+
+loop7:
+	VBROADCASTSS (DI), Y4
+	MOVQ         (SI), R10
+	ADDQ         R8, R10
+	MOVQ         8(SI), R11
+	ADDQ         R8, R11
+	VMOVUPS      (R10), Y5
+	VMOVUPS      (R11), Y6
+	VPADDW       Y6, Y5, Y5
+	VPMULHRSW    Y5, Y4, Y5
+	VPADDW       Y5, Y3, Y3
+	VMOVUPS      32(R10), Y5
+	VMOVUPS      32(R11), Y6
+	VPADDW       Y6, Y5, Y5
+	VPMULHRSW    Y5, Y4, Y4
+	VPADDW       Y4, Y2, Y2
+	ADDQ         $+16, SI
+	ADDQ         $+4, DI
+
+test8:
+	CMPQ      SI, R9
+	JL        loop7
+	VPMULHRSW Y0, Y3, Y3
+	VPMULHRSW Y0, Y2, Y2
+	VPACKUSWB Y2, Y3, Y2
+	VPERMD    Y2, Y1, Y2
+	VMOVUPS   Y2, (AX)(DX*1)
+	ADDQ      $+32, DX
+
+test6:
+	CMPQ DX, CX
+	JL   loop5
+	VZEROUPPER
+	RET
+
+DATA table36<>+0(SB)/4, $0x02000200
+GLOBL table36<>(SB), RODATA|NOPTR, $4
 
 // func combineMinU8AVX2(dst *byte, src []*byte, at int, n int)
 // Requires: AVX, AVX2, CMOV
@@ -2535,45 +2864,6 @@ test6:
 	VZEROUPPER
 	RET
 
-// func sort3U8AVX2(dst []*byte, src []*byte, n int)
-// Requires: AVX, AVX2, CMOV
-TEXT ·sort3U8AVX2(SB), $0-56
-	MOVQ dst_base+0(FP), AX
-	MOVQ src_base+24(FP), CX
-	MOVQ n+48(FP), DX
-	XORQ BX, BX
-	LEAQ -32(DX), SI
-	JMP  test2
-
-loop1:
-	CMPQ    BX, SI
-	CMOVQGT SI, BX
-	MOVQ    (CX), DI
-	VMOVUPS (DI)(BX*1), Y0
-	MOVQ    8(CX), DI
-	VMOVUPS (DI)(BX*1), Y1
-	VPMINUB Y1, Y0, Y2
-	VPMAXUB Y1, Y0, Y0
-	MOVQ    16(CX), DI
-	VMOVUPS (DI)(BX*1), Y1
-	VPMINUB Y1, Y0, Y3
-	VPMINUB Y3, Y2, Y4
-	MOVQ    (AX), DI
-	VMOVUPS Y4, (DI)(BX*1)
-	VPMAXUB Y3, Y2, Y2
-	MOVQ    8(AX), DI
-	VMOVUPS Y2, (DI)(BX*1)
-	VPMAXUB Y1, Y0, Y0
-	MOVQ    16(AX), DI
-	VMOVUPS Y0, (DI)(BX*1)
-	ADDQ    $+32, BX
-
-test2:
-	CMPQ BX, DX
-	JL   loop1
-	VZEROUPPER
-	RET
-
 // func median3U8AVX2(dst *byte, src []*byte, at int, n int)
 // Requires: AVX, AVX2, CMOV
 TEXT ·median3U8AVX2(SB), $0-48
@@ -2591,36 +2881,54 @@ loop1:
 	LEAQ    (DX)(SI*1), R8
 	MOVQ    (CX), R9
 	VMOVUPS (R9)(R8*1), Y0
-	MOVQ    24(CX), R9
-	VMOVUPS (R9)(R8*1), Y1
-	VPMAXUB Y1, Y0, Y0
-	MOVQ    48(CX), R9
-	VMOVUPS (R9)(R8*1), Y1
-	VPMAXUB Y1, Y0, Y0
 	MOVQ    8(CX), R9
 	VMOVUPS (R9)(R8*1), Y1
-	MOVQ    32(CX), R9
-	VMOVUPS (R9)(R8*1), Y2
-	VPMINUB Y2, Y1, Y3
-	VPMAXUB Y2, Y1, Y1
-	MOVQ    56(CX), R9
-	VMOVUPS (R9)(R8*1), Y2
-	VPMINUB Y2, Y1, Y1
-	VPMAXUB Y1, Y3, Y1
 	VPMINUB Y1, Y0, Y2
 	VPMAXUB Y1, Y0, Y0
 	MOVQ    16(CX), R9
 	VMOVUPS (R9)(R8*1), Y1
+	VPMINUB Y1, Y0, Y3
+	VPMINUB Y3, Y2, Y4
+	MOVQ    24(CX), R9
+	VMOVUPS (R9)(R8*1), Y5
+	MOVQ    32(CX), R9
+	VMOVUPS (R9)(R8*1), Y6
+	VPMINUB Y6, Y5, Y7
+	VPMAXUB Y6, Y5, Y5
 	MOVQ    40(CX), R9
-	VMOVUPS (R9)(R8*1), Y3
-	VPMINUB Y3, Y1, Y4
-	VPMAXUB Y3, Y1, Y1
+	VMOVUPS (R9)(R8*1), Y6
+	VPMINUB Y6, Y5, Y8
+	VPMINUB Y8, Y7, Y9
+	VPMAXUB Y9, Y4, Y4
+	MOVQ    48(CX), R9
+	VMOVUPS (R9)(R8*1), Y9
+	MOVQ    56(CX), R9
+	VMOVUPS (R9)(R8*1), Y10
+	VPMINUB Y10, Y9, Y11
+	VPMAXUB Y10, Y9, Y9
 	MOVQ    64(CX), R9
-	VMOVUPS (R9)(R8*1), Y3
-	VPMINUB Y3, Y1, Y1
-	VPMINUB Y1, Y4, Y1
+	VMOVUPS (R9)(R8*1), Y10
+	VPMINUB Y10, Y9, Y12
+	VPMINUB Y12, Y11, Y13
+	VPMAXUB Y13, Y4, Y4
+	VPMAXUB Y3, Y2, Y2
+	VPMAXUB Y8, Y7, Y3
+	VPMINUB Y3, Y2, Y7
+	VPMAXUB Y3, Y2, Y2
+	VPMAXUB Y12, Y11, Y3
+	VPMINUB Y3, Y2, Y2
+	VPMAXUB Y2, Y7, Y2
+	VPMINUB Y2, Y4, Y3
+	VPMAXUB Y2, Y4, Y2
+	VPMAXUB Y1, Y0, Y0
+	VPMAXUB Y6, Y5, Y1
+	VPMINUB Y1, Y0, Y4
+	VPMAXUB Y1, Y0, Y0
+	VPMAXUB Y10, Y9, Y1
 	VPMINUB Y1, Y0, Y0
-	VPMAXUB Y0, Y2, Y0
+	VPMINUB Y0, Y4, Y0
+	VPMINUB Y0, Y2, Y0
+	VPMAXUB Y0, Y3, Y0
 	VMOVUPS Y0, (AX)(SI*1)
 	ADDQ    $+32, SI
 
@@ -2882,7 +3190,7 @@ test2:
 TEXT ·selectU8AVX2(SB), $0-56
 	MOVQ         dst+0(FP), AX
 	MOVQ         src_base+8(FP), CX
-	VBROADCASTSS table36<>+0(SB), Y0
+	VBROADCASTSS table37<>+0(SB), Y0
 	MOVQ         src_len+16(FP), DX
 	LEAQ         (CX)(DX*8), DX
 	MOVQ         k+32(FP), BX
@@ -2894,7 +3202,7 @@ TEXT ·selectU8AVX2(SB), $0-56
 	JMP          test2
 
 loop1:
-	VBROADCASTSS table37<>+0(SB), Y1
+	VBROADCASTSS table38<>+0(SB), Y1
 	MOVQ         at+40(FP), R8
 	LEAQ         (R8)(SI*1), R8
 	VBROADCASTSS table0<>+0(SB), Y2
@@ -2978,7 +3286,7 @@ test2:
 loop7:
 	CMPQ         SI, DI
 	CMOVQGT      DI, SI
-	VBROADCASTSS table37<>+0(SB), Y1
+	VBROADCASTSS table38<>+0(SB), Y1
 	MOVQ         at+40(FP), R8
 	LEAQ         (R8)(SI*1), R8
 	VBROADCASTSS table0<>+0(SB), Y2
@@ -3023,11 +3331,11 @@ test8:
 	VZEROUPPER
 	RET
 
-DATA table36<>+0(SB)/4, $0xffffffff
-GLOBL table36<>(SB), RODATA|NOPTR, $4
-
-DATA table37<>+0(SB)/4, $0x80808080
+DATA table37<>+0(SB)/4, $0xffffffff
 GLOBL table37<>(SB), RODATA|NOPTR, $4
+
+DATA table38<>+0(SB)/4, $0x80808080
+GLOBL table38<>(SB), RODATA|NOPTR, $4
 
 // func combineMinU16AVX2(dst *byte, src []*byte, at int, n int)
 // Requires: AVX, AVX2, CMOV
@@ -3266,46 +3574,6 @@ test6:
 	VZEROUPPER
 	RET
 
-// func sort3U16AVX2(dst []*byte, src []*byte, n int)
-// Requires: AVX, AVX2, CMOV
-TEXT ·sort3U16AVX2(SB), $0-56
-	MOVQ dst_base+0(FP), AX
-	MOVQ src_base+24(FP), CX
-	MOVQ n+48(FP), DX
-	SHLQ $0x01, DX
-	XORQ BX, BX
-	LEAQ -32(DX), SI
-	JMP  test2
-
-loop1:
-	CMPQ    BX, SI
-	CMOVQGT SI, BX
-	MOVQ    (CX), DI
-	VMOVUPS (DI)(BX*1), Y0
-	MOVQ    8(CX), DI
-	VMOVUPS (DI)(BX*1), Y1
-	VPMINUW Y1, Y0, Y2
-	VPMAXUW Y1, Y0, Y0
-	MOVQ    16(CX), DI
-	VMOVUPS (DI)(BX*1), Y1
-	VPMINUW Y1, Y0, Y3
-	VPMINUW Y3, Y2, Y4
-	MOVQ    (AX), DI
-	VMOVUPS Y4, (DI)(BX*1)
-	VPMAXUW Y3, Y2, Y2
-	MOVQ    8(AX), DI
-	VMOVUPS Y2, (DI)(BX*1)
-	VPMAXUW Y1, Y0, Y0
-	MOVQ    16(AX), DI
-	VMOVUPS Y0, (DI)(BX*1)
-	ADDQ    $+32, BX
-
-test2:
-	CMPQ BX, DX
-	JL   loop1
-	VZEROUPPER
-	RET
-
 // func median3U16AVX2(dst *byte, src []*byte, at int, n int)
 // Requires: AVX, AVX2, CMOV
 TEXT ·median3U16AVX2(SB), $0-48
@@ -3324,36 +3592,54 @@ loop1:
 	LEAQ    (DX)(SI*1), R8
 	MOVQ    (CX), R9
 	VMOVUPS (R9)(R8*1), Y0
-	MOVQ    24(CX), R9
-	VMOVUPS (R9)(R8*1), Y1
-	VPMAXUW Y1, Y0, Y0
-	MOVQ    48(CX), R9
-	VMOVUPS (R9)(R8*1), Y1
-	VPMAXUW Y1, Y0, Y0
 	MOVQ    8(CX), R9
 	VMOVUPS (R9)(R8*1), Y1
-	MOVQ    32(CX), R9
-	VMOVUPS (R9)(R8*1), Y2
-	VPMINUW Y2, Y1, Y3
-	VPMAXUW Y2, Y1, Y1
-	MOVQ    56(CX), R9
-	VMOVUPS (R9)(R8*1), Y2
-	VPMINUW Y2, Y1, Y1
-	VPMAXUW Y1, Y3, Y1
 	VPMINUW Y1, Y0, Y2
 	VPMAXUW Y1, Y0, Y0
 	MOVQ    16(CX), R9
 	VMOVUPS (R9)(R8*1), Y1
+	VPMINUW Y1, Y0, Y3
+	VPMINUW Y3, Y2, Y4
+	MOVQ    24(CX), R9
+	VMOVUPS (R9)(R8*1), Y5
+	MOVQ    32(CX), R9
+	VMOVUPS (R9)(R8*1), Y6
+	VPMINUW Y6, Y5, Y7
+	VPMAXUW Y6, Y5, Y5
 	MOVQ    40(CX), R9
-	VMOVUPS (R9)(R8*1), Y3
-	VPMINUW Y3, Y1, Y4
-	VPMAXUW Y3, Y1, Y1
+	VMOVUPS (R9)(R8*1), Y6
+	VPMINUW Y6, Y5, Y8
+	VPMINUW Y8, Y7, Y9
+	VPMAXUW Y9, Y4, Y4
+	MOVQ    48(CX), R9
+	VMOVUPS (R9)(R8*1), Y9
+	MOVQ    56(CX), R9
+	VMOVUPS (R9)(R8*1), Y10
+	VPMINUW Y10, Y9, Y11
+	VPMAXUW Y10, Y9, Y9
 	MOVQ    64(CX), R9
-	VMOVUPS (R9)(R8*1), Y3
-	VPMINUW Y3, Y1, Y1
-	VPMINUW Y1, Y4, Y1
+	VMOVUPS (R9)(R8*1), Y10
+	VPMINUW Y10, Y9, Y12
+	VPMINUW Y12, Y11, Y13
+	VPMAXUW Y13, Y4, Y4
+	VPMAXUW Y3, Y2, Y2
+	VPMAXUW Y8, Y7, Y3
+	VPMINUW Y3, Y2, Y7
+	VPMAXUW Y3, Y2, Y2
+	VPMAXUW Y12, Y11, Y3
+	VPMINUW Y3, Y2, Y2
+	VPMAXUW Y2, Y7, Y2
+	VPMINUW Y2, Y4, Y3
+	VPMAXUW Y2, Y4, Y2
+	VPMAXUW Y1, Y0, Y0
+	VPMAXUW Y6, Y5, Y1
+	VPMINUW Y1, Y0, Y4
+	VPMAXUW Y1, Y0, Y0
+	VPMAXUW Y10, Y9, Y1
 	VPMINUW Y1, Y0, Y0
-	VPMAXUW Y0, Y2, Y0
+	VPMINUW Y0, Y4, Y0
+	VPMINUW Y0, Y2, Y0
+	VPMAXUW Y0, Y3, Y0
 	VMOVUPS Y0, (AX)(SI*1)
 	ADDQ    $+32, SI
 
@@ -3617,7 +3903,7 @@ test2:
 TEXT ·selectU16AVX2(SB), $0-56
 	MOVQ         dst+0(FP), AX
 	MOVQ         src_base+8(FP), CX
-	VBROADCASTSS table36<>+0(SB), Y0
+	VBROADCASTSS table37<>+0(SB), Y0
 	MOVQ         src_len+16(FP), DX
 	LEAQ         (CX)(DX*8), DX
 	MOVQ         k+32(FP), BX
@@ -3630,7 +3916,7 @@ TEXT ·selectU16AVX2(SB), $0-56
 	JMP          test2
 
 loop1:
-	VBROADCASTSS table38<>+0(SB), Y1
+	VBROADCASTSS table39<>+0(SB), Y1
 	MOVQ         at+40(FP), R8
 	LEAQ         (R8)(SI*1), R8
 	VBROADCASTSS table0<>+0(SB), Y2
@@ -3714,7 +4000,7 @@ test2:
 loop7:
 	CMPQ         SI, DI
 	CMOVQGT      DI, SI
-	VBROADCASTSS table38<>+0(SB), Y1
+	VBROADCASTSS table39<>+0(SB), Y1
 	MOVQ         at+40(FP), R8
 	LEAQ         (R8)(SI*1), R8
 	VBROADCASTSS table0<>+0(SB), Y2
@@ -3759,8 +4045,8 @@ test8:
 	VZEROUPPER
 	RET
 
-DATA table38<>+0(SB)/4, $0x80008000
-GLOBL table38<>(SB), RODATA|NOPTR, $4
+DATA table39<>+0(SB)/4, $0x80008000
+GLOBL table39<>(SB), RODATA|NOPTR, $4
 
 // func combineMinU32AVX2(dst *byte, src []*byte, at int, n int)
 // Requires: AVX, AVX2, CMOV
@@ -3999,46 +4285,6 @@ test6:
 	VZEROUPPER
 	RET
 
-// func sort3U32AVX2(dst []*byte, src []*byte, n int)
-// Requires: AVX, AVX2, CMOV
-TEXT ·sort3U32AVX2(SB), $0-56
-	MOVQ dst_base+0(FP), AX
-	MOVQ src_base+24(FP), CX
-	MOVQ n+48(FP), DX
-	SHLQ $0x02, DX
-	XORQ BX, BX
-	LEAQ -32(DX), SI
-	JMP  test2
-
-loop1:
-	CMPQ    BX, SI
-	CMOVQGT SI, BX
-	MOVQ    (CX), DI
-	VMOVUPS (DI)(BX*1), Y0
-	MOVQ    8(CX), DI
-	VMOVUPS (DI)(BX*1), Y1
-	VPMINUD Y1, Y0, Y2
-	VPMAXUD Y1, Y0, Y0
-	MOVQ    16(CX), DI
-	VMOVUPS (DI)(BX*1), Y1
-	VPMINUD Y1, Y0, Y3
-	VPMINUD Y3, Y2, Y4
-	MOVQ    (AX), DI
-	VMOVUPS Y4, (DI)(BX*1)
-	VPMAXUD Y3, Y2, Y2
-	MOVQ    8(AX), DI
-	VMOVUPS Y2, (DI)(BX*1)
-	VPMAXUD Y1, Y0, Y0
-	MOVQ    16(AX), DI
-	VMOVUPS Y0, (DI)(BX*1)
-	ADDQ    $+32, BX
-
-test2:
-	CMPQ BX, DX
-	JL   loop1
-	VZEROUPPER
-	RET
-
 // func median3U32AVX2(dst *byte, src []*byte, at int, n int)
 // Requires: AVX, AVX2, CMOV
 TEXT ·median3U32AVX2(SB), $0-48
@@ -4057,36 +4303,54 @@ loop1:
 	LEAQ    (DX)(SI*1), R8
 	MOVQ    (CX), R9
 	VMOVUPS (R9)(R8*1), Y0
-	MOVQ    24(CX), R9
-	VMOVUPS (R9)(R8*1), Y1
-	VPMAXUD Y1, Y0, Y0
-	MOVQ    48(CX), R9
-	VMOVUPS (R9)(R8*1), Y1
-	VPMAXUD Y1, Y0, Y0
 	MOVQ    8(CX), R9
 	VMOVUPS (R9)(R8*1), Y1
-	MOVQ    32(CX), R9
-	VMOVUPS (R9)(R8*1), Y2
-	VPMINUD Y2, Y1, Y3
-	VPMAXUD Y2, Y1, Y1
-	MOVQ    56(CX), R9
-	VMOVUPS (R9)(R8*1), Y2
-	VPMINUD Y2, Y1, Y1
-	VPMAXUD Y1, Y3, Y1
 	VPMINUD Y1, Y0, Y2
 	VPMAXUD Y1, Y0, Y0
 	MOVQ    16(CX), R9
 	VMOVUPS (R9)(R8*1), Y1
+	VPMINUD Y1, Y0, Y3
+	VPMINUD Y3, Y2, Y4
+	MOVQ    24(CX), R9
+	VMOVUPS (R9)(R8*1), Y5
+	MOVQ    32(CX), R9
+	VMOVUPS (R9)(R8*1), Y6
+	VPMINUD Y6, Y5, Y7
+	VPMAXUD Y6, Y5, Y5
 	MOVQ    40(CX), R9
-	VMOVUPS (R9)(R8*1), Y3
-	VPMINUD Y3, Y1, Y4
-	VPMAXUD Y3, Y1, Y1
+	VMOVUPS (R9)(R8*1), Y6
+	VPMINUD Y6, Y5, Y8
+	VPMINUD Y8, Y7, Y9
+	VPMAXUD Y9, Y4, Y4
+	MOVQ    48(CX), R9
+	VMOVUPS (R9)(R8*1), Y9
+	MOVQ    56(CX), R9
+	VMOVUPS (R9)(R8*1), Y10
+	VPMINUD Y10, Y9, Y11
+	VPMAXUD Y10, Y9, Y9
 	MOVQ    64(CX), R9
-	VMOVUPS (R9)(R8*1), Y3
-	VPMINUD Y3, Y1, Y1
-	VPMINUD Y1, Y4, Y1
+	VMOVUPS (R9)(R8*1), Y10
+	VPMINUD Y10, Y9, Y12
+	VPMINUD Y12, Y11, Y13
+	VPMAXUD Y13, Y4, Y4
+	VPMAXUD Y3, Y2, Y2
+	VPMAXUD Y8, Y7, Y3
+	VPMINUD Y3, Y2, Y7
+	VPMAXUD Y3, Y2, Y2
+	VPMAXUD Y12, Y11, Y3
+	VPMINUD Y3, Y2, Y2
+	VPMAXUD Y2, Y7, Y2
+	VPMINUD Y2, Y4, Y3
+	VPMAXUD Y2, Y4, Y2
+	VPMAXUD Y1, Y0, Y0
+	VPMAXUD Y6, Y5, Y1
+	VPMINUD Y1, Y0, Y4
+	VPMAXUD Y1, Y0, Y0
+	VPMAXUD Y10, Y9, Y1
 	VPMINUD Y1, Y0, Y0
-	VPMAXUD Y0, Y2, Y0
+	VPMINUD Y0, Y4, Y0
+	VPMINUD Y0, Y2, Y0
+	VPMAXUD Y0, Y3, Y0
 	VMOVUPS Y0, (AX)(SI*1)
 	ADDQ    $+32, SI
 
@@ -4350,7 +4614,7 @@ test2:
 TEXT ·selectU32AVX2(SB), $0-56
 	MOVQ         dst+0(FP), AX
 	MOVQ         src_base+8(FP), CX
-	VBROADCASTSS table36<>+0(SB), Y0
+	VBROADCASTSS table37<>+0(SB), Y0
 	MOVQ         src_len+16(FP), DX
 	LEAQ         (CX)(DX*8), DX
 	MOVQ         k+32(FP), BX
@@ -4644,7 +4908,7 @@ loop3:
 	VSUBPS       Y11, Y10, Y8
 	VSUBPS       Y8, Y2, Y9
 	VADDPS       Y9, Y4, Y10
-	VBROADCASTSS table39<>+0(SB), Y11
+	VBROADCASTSS table40<>+0(SB), Y11
 	VMULPS       Y11, Y10, Y10
 	VADDPS       Y10, Y5, Y11
 	VMOVUPS      Y11, (AX)(CX*1)
@@ -4655,7 +4919,7 @@ loop3:
 	VSUBPS       Y13, Y12, Y12
 	VSUBPS       Y12, Y11, Y13
 	VSUBPS       Y4, Y9, Y4
-	VBROADCASTSS table39<>+0(SB), Y9
+	VBROADCASTSS table40<>+0(SB), Y9
 	VMULPS       Y9, Y4, Y4
 	VADDPS       Y4, Y13, Y9
 	VMOVUPS      Y9, 32(AX)(CX*1)
@@ -4680,13 +4944,13 @@ loop3:
 	VADDPS       Y8, Y2, Y1
 	VSUBPS       Y3, Y7, Y2
 	VSUBPS       Y2, Y1, Y3
-	VBROADCASTSS table39<>+0(SB), Y7
+	VBROADCASTSS table40<>+0(SB), Y7
 	VMULPS       Y7, Y3, Y3
 	VADDPS       Y3, Y0, Y7
 	VMOVUPS      Y7, (AX)(DX*1)
 	VADDPS       Y12, Y11, Y7
 	VADDPS       Y1, Y2, Y1
-	VBROADCASTSS table39<>+0(SB), Y2
+	VBROADCASTSS table40<>+0(SB), Y2
 	VMULPS       Y2, Y1, Y1
 	VSUBPS       Y1, Y7, Y2
 	VMOVUPS      Y2, 32(AX)(DX*1)
@@ -4727,8 +4991,8 @@ test2:
 	VZEROUPPER
 	RET
 
-DATA table39<>+0(SB)/4, $0x3f3504f3
-GLOBL table39<>(SB), RODATA|NOPTR, $4
+DATA table40<>+0(SB)/4, $0x3f3504f3
+GLOBL table40<>(SB), RODATA|NOPTR, $4
 
 // func stage8AVX2(block *byte, twiddles []complex64, span int, groups int)
 // Requires: AVX
@@ -4891,7 +5155,7 @@ loop3:
 	VSUBPS       Y9, Y3, Y3
 	VSUBPS       Y3, Y8, Y9
 	VADDPS       Y9, Y13, Y10
-	VBROADCASTSS table39<>+0(SB), Y15
+	VBROADCASTSS table40<>+0(SB), Y15
 	VMULPS       Y15, Y10, Y10
 	VADDPS       Y10, Y4, Y15
 	VMOVUPS      Y15, (AX)(CX*1)
@@ -4901,7 +5165,7 @@ loop3:
 	VSUBPS       Y15, Y6, Y6
 	VSUBPS       Y6, Y1, Y15
 	VSUBPS       Y13, Y9, Y9
-	VBROADCASTSS table39<>+0(SB), Y13
+	VBROADCASTSS table40<>+0(SB), Y13
 	VMULPS       Y13, Y9, Y9
 	VADDPS       Y9, Y15, Y13
 	VMOVUPS      Y13, 32(AX)(CX*1)
@@ -4923,13 +5187,13 @@ loop3:
 	VADDPS       Y3, Y8, Y3
 	VSUBPS       Y12, Y0, Y0
 	VSUBPS       Y0, Y3, Y8
-	VBROADCASTSS table39<>+0(SB), Y12
+	VBROADCASTSS table40<>+0(SB), Y12
 	VMULPS       Y12, Y8, Y8
 	VADDPS       Y8, Y7, Y12
 	VMOVUPS      Y12, (AX)(DX*1)
 	VADDPS       Y6, Y1, Y1
 	VADDPS       Y3, Y0, Y0
-	VBROADCASTSS table39<>+0(SB), Y3
+	VBROADCASTSS table40<>+0(SB), Y3
 	VMULPS       Y3, Y0, Y0
 	VSUBPS       Y0, Y1, Y3
 	VMOVUPS      Y3, 32(AX)(DX*1)
@@ -5257,19 +5521,19 @@ loop3:
 	VADDPS       Y6, Y5, Y7
 	VADDPS       Y7, Y4, Y8
 	VMOVUPS      Y8, 32(AX)
-	VBROADCASTSS table40<>+0(SB), Y8
+	VBROADCASTSS table41<>+0(SB), Y8
 	VMULPS       Y8, Y3, Y3
 	VADDPS       Y3, Y0, Y0
 	VSUBPS       Y6, Y5, Y3
-	VBROADCASTSS table41<>+0(SB), Y5
+	VBROADCASTSS table42<>+0(SB), Y5
 	VMULPS       Y5, Y3, Y3
 	VADDPS       Y3, Y0, Y5
 	VMOVUPS      Y5, (AX)(CX*1)
-	VBROADCASTSS table40<>+0(SB), Y5
+	VBROADCASTSS table41<>+0(SB), Y5
 	VMULPS       Y5, Y7, Y5
 	VADDPS       Y5, Y4, Y4
 	VSUBPS       Y2, Y1, Y1
-	VBROADCASTSS table41<>+0(SB), Y2
+	VBROADCASTSS table42<>+0(SB), Y2
 	VMULPS       Y2, Y1, Y1
 	VSUBPS       Y1, Y4, Y2
 	VMOVUPS      Y2, 32(AX)(CX*1)
@@ -5293,11 +5557,11 @@ test2:
 	VZEROUPPER
 	RET
 
-DATA table40<>+0(SB)/4, $0xbf000000
-GLOBL table40<>(SB), RODATA|NOPTR, $4
-
-DATA table41<>+0(SB)/4, $0x3f5db3d7
+DATA table41<>+0(SB)/4, $0xbf000000
 GLOBL table41<>(SB), RODATA|NOPTR, $4
+
+DATA table42<>+0(SB)/4, $0x3f5db3d7
+GLOBL table42<>(SB), RODATA|NOPTR, $4
 
 // func stage3AVX2(block *byte, twiddles []complex64, span int, groups int)
 // Requires: AVX
@@ -5344,19 +5608,19 @@ loop3:
 	VADDPS       Y2, Y1, Y4
 	VADDPS       Y4, Y12, Y5
 	VMOVUPS      Y5, 32(AX)
-	VBROADCASTSS table40<>+0(SB), Y5
+	VBROADCASTSS table41<>+0(SB), Y5
 	VMULPS       Y5, Y11, Y5
 	VADDPS       Y5, Y0, Y0
 	VSUBPS       Y2, Y1, Y1
-	VBROADCASTSS table41<>+0(SB), Y2
+	VBROADCASTSS table42<>+0(SB), Y2
 	VMULPS       Y2, Y1, Y1
 	VADDPS       Y1, Y0, Y2
 	VMOVUPS      Y2, (AX)(CX*1)
-	VBROADCASTSS table40<>+0(SB), Y2
+	VBROADCASTSS table41<>+0(SB), Y2
 	VMULPS       Y2, Y4, Y2
 	VADDPS       Y2, Y12, Y2
 	VSUBPS       Y8, Y3, Y3
-	VBROADCASTSS table41<>+0(SB), Y4
+	VBROADCASTSS table42<>+0(SB), Y4
 	VMULPS       Y4, Y3, Y3
 	VSUBPS       Y3, Y2, Y4
 	VMOVUPS      Y4, 32(AX)(CX*1)
@@ -5418,58 +5682,58 @@ loop3:
 	VADDPS       Y13, Y12, Y14
 	VADDPS       Y14, Y11, Y11
 	VMOVUPS      Y11, 32(AX)
-	VBROADCASTSS table42<>+0(SB), Y11
+	VBROADCASTSS table43<>+0(SB), Y11
 	VMULPS       Y11, Y3, Y11
 	VADDPS       Y11, Y0, Y11
-	VBROADCASTSS table44<>+0(SB), Y15
+	VBROADCASTSS table45<>+0(SB), Y15
 	VMULPS       Y15, Y7, Y15
 	VADDPS       Y15, Y11, Y11
 	VSUBPS       Y9, Y8, Y8
-	VBROADCASTSS table43<>+0(SB), Y9
+	VBROADCASTSS table44<>+0(SB), Y9
 	VMULPS       Y9, Y8, Y9
 	VSUBPS       Y13, Y12, Y12
-	VBROADCASTSS table45<>+0(SB), Y13
+	VBROADCASTSS table46<>+0(SB), Y13
 	VMULPS       Y13, Y12, Y13
 	VADDPS       Y13, Y9, Y9
 	VADDPS       Y9, Y11, Y13
 	VMOVUPS      Y13, (AX)(CX*1)
-	VBROADCASTSS table42<>+0(SB), Y13
+	VBROADCASTSS table43<>+0(SB), Y13
 	VMULPS       Y13, Y10, Y13
 	VADDPS       Y13, Y4, Y13
-	VBROADCASTSS table44<>+0(SB), Y15
+	VBROADCASTSS table45<>+0(SB), Y15
 	VMULPS       Y15, Y14, Y15
 	VADDPS       Y15, Y13, Y13
 	VSUBPS       Y2, Y1, Y1
-	VBROADCASTSS table43<>+0(SB), Y2
+	VBROADCASTSS table44<>+0(SB), Y2
 	VMULPS       Y2, Y1, Y2
 	VSUBPS       Y6, Y5, Y5
-	VBROADCASTSS table45<>+0(SB), Y6
+	VBROADCASTSS table46<>+0(SB), Y6
 	VMULPS       Y6, Y5, Y6
 	VADDPS       Y6, Y2, Y2
 	VSUBPS       Y2, Y13, Y6
 	VMOVUPS      Y6, 32(AX)(CX*1)
-	VBROADCASTSS table44<>+0(SB), Y6
+	VBROADCASTSS table45<>+0(SB), Y6
 	VMULPS       Y6, Y3, Y3
 	VADDPS       Y3, Y0, Y0
-	VBROADCASTSS table42<>+0(SB), Y3
+	VBROADCASTSS table43<>+0(SB), Y3
 	VMULPS       Y3, Y7, Y3
 	VADDPS       Y3, Y0, Y0
-	VBROADCASTSS table45<>+0(SB), Y3
+	VBROADCASTSS table46<>+0(SB), Y3
 	VMULPS       Y3, Y8, Y3
-	VBROADCASTSS table46<>+0(SB), Y6
+	VBROADCASTSS table47<>+0(SB), Y6
 	VMULPS       Y6, Y12, Y6
 	VADDPS       Y6, Y3, Y3
 	VADDPS       Y3, Y0, Y6
 	VMOVUPS      Y6, (AX)(CX*2)
-	VBROADCASTSS table44<>+0(SB), Y6
+	VBROADCASTSS table45<>+0(SB), Y6
 	VMULPS       Y6, Y10, Y6
 	VADDPS       Y6, Y4, Y4
-	VBROADCASTSS table42<>+0(SB), Y6
+	VBROADCASTSS table43<>+0(SB), Y6
 	VMULPS       Y6, Y14, Y6
 	VADDPS       Y6, Y4, Y4
-	VBROADCASTSS table45<>+0(SB), Y6
-	VMULPS       Y6, Y1, Y1
 	VBROADCASTSS table46<>+0(SB), Y6
+	VMULPS       Y6, Y1, Y1
+	VBROADCASTSS table47<>+0(SB), Y6
 	VMULPS       Y6, Y5, Y5
 	VADDPS       Y5, Y1, Y1
 	VSUBPS       Y1, Y4, Y5
@@ -5498,20 +5762,20 @@ test2:
 	VZEROUPPER
 	RET
 
-DATA table42<>+0(SB)/4, $0x3e9e377a
-GLOBL table42<>(SB), RODATA|NOPTR, $4
-
-DATA table43<>+0(SB)/4, $0x3f737871
+DATA table43<>+0(SB)/4, $0x3e9e377a
 GLOBL table43<>(SB), RODATA|NOPTR, $4
 
-DATA table44<>+0(SB)/4, $0xbf4f1bbd
+DATA table44<>+0(SB)/4, $0x3f737871
 GLOBL table44<>(SB), RODATA|NOPTR, $4
 
-DATA table45<>+0(SB)/4, $0x3f167918
+DATA table45<>+0(SB)/4, $0xbf4f1bbd
 GLOBL table45<>(SB), RODATA|NOPTR, $4
 
-DATA table46<>+0(SB)/4, $0xbf737871
+DATA table46<>+0(SB)/4, $0x3f167918
 GLOBL table46<>(SB), RODATA|NOPTR, $4
+
+DATA table47<>+0(SB)/4, $0xbf737871
+GLOBL table47<>(SB), RODATA|NOPTR, $4
 
 // func stage5AVX2(block *byte, twiddles []complex64, span int, groups int)
 // Requires: AVX
@@ -5594,62 +5858,62 @@ loop3:
 	VADDPS       Y3, Y6, Y7
 	VADDPS       Y7, Y5, Y5
 	VMOVUPS      Y5, 32(AX)
-	VBROADCASTSS table42<>+0(SB), Y5
+	VBROADCASTSS table43<>+0(SB), Y5
 	VMOVUPS      96(SP), Y8
 	VMULPS       Y5, Y8, Y5
 	VMOVUPS      64(SP), Y9
 	VADDPS       Y5, Y9, Y5
-	VBROADCASTSS table44<>+0(SB), Y10
+	VBROADCASTSS table45<>+0(SB), Y10
 	VMULPS       Y10, Y15, Y10
 	VADDPS       Y10, Y5, Y5
 	VSUBPS       Y2, Y1, Y1
-	VBROADCASTSS table43<>+0(SB), Y2
+	VBROADCASTSS table44<>+0(SB), Y2
 	VMULPS       Y2, Y1, Y2
 	VSUBPS       Y3, Y6, Y3
-	VBROADCASTSS table45<>+0(SB), Y6
+	VBROADCASTSS table46<>+0(SB), Y6
 	VMULPS       Y6, Y3, Y6
 	VADDPS       Y6, Y2, Y2
 	VADDPS       Y2, Y5, Y6
 	VMOVUPS      Y6, (AX)(CX*1)
-	VBROADCASTSS table42<>+0(SB), Y6
+	VBROADCASTSS table43<>+0(SB), Y6
 	VMULPS       Y6, Y4, Y6
 	VADDPS       Y6, Y12, Y6
-	VBROADCASTSS table44<>+0(SB), Y10
+	VBROADCASTSS table45<>+0(SB), Y10
 	VMULPS       Y10, Y7, Y10
 	VADDPS       Y10, Y6, Y6
 	VMOVUPS      (SP), Y10
 	VMOVUPS      32(SP), Y13
 	VSUBPS       Y13, Y10, Y10
-	VBROADCASTSS table43<>+0(SB), Y13
+	VBROADCASTSS table44<>+0(SB), Y13
 	VMULPS       Y13, Y10, Y13
 	VSUBPS       Y11, Y0, Y0
-	VBROADCASTSS table45<>+0(SB), Y11
+	VBROADCASTSS table46<>+0(SB), Y11
 	VMULPS       Y11, Y0, Y11
 	VADDPS       Y11, Y13, Y11
 	VSUBPS       Y11, Y6, Y13
 	VMOVUPS      Y13, 32(AX)(CX*1)
-	VBROADCASTSS table44<>+0(SB), Y13
+	VBROADCASTSS table45<>+0(SB), Y13
 	VMULPS       Y13, Y8, Y8
 	VADDPS       Y8, Y9, Y8
-	VBROADCASTSS table42<>+0(SB), Y9
+	VBROADCASTSS table43<>+0(SB), Y9
 	VMULPS       Y9, Y15, Y9
 	VADDPS       Y9, Y8, Y8
-	VBROADCASTSS table45<>+0(SB), Y9
-	VMULPS       Y9, Y1, Y1
 	VBROADCASTSS table46<>+0(SB), Y9
+	VMULPS       Y9, Y1, Y1
+	VBROADCASTSS table47<>+0(SB), Y9
 	VMULPS       Y9, Y3, Y3
 	VADDPS       Y3, Y1, Y1
 	VADDPS       Y1, Y8, Y3
 	VMOVUPS      Y3, (AX)(CX*2)
-	VBROADCASTSS table44<>+0(SB), Y3
+	VBROADCASTSS table45<>+0(SB), Y3
 	VMULPS       Y3, Y4, Y3
 	VADDPS       Y3, Y12, Y3
-	VBROADCASTSS table42<>+0(SB), Y4
+	VBROADCASTSS table43<>+0(SB), Y4
 	VMULPS       Y4, Y7, Y4
 	VADDPS       Y4, Y3, Y3
-	VBROADCASTSS table45<>+0(SB), Y4
+	VBROADCASTSS table46<>+0(SB), Y4
 	VMULPS       Y4, Y10, Y4
-	VBROADCASTSS table46<>+0(SB), Y7
+	VBROADCASTSS table47<>+0(SB), Y7
 	VMULPS       Y7, Y0, Y0
 	VADDPS       Y0, Y4, Y0
 	VSUBPS       Y0, Y3, Y4
@@ -5729,137 +5993,137 @@ loop3:
 	VADDPS       Y6, Y5, Y1
 	VADDPS       Y1, Y14, Y14
 	VMOVUPS      Y14, 32(AX)
-	VBROADCASTSS table47<>+0(SB), Y14
+	VBROADCASTSS table48<>+0(SB), Y14
 	VMULPS       Y14, Y3, Y14
 	VADDPS       Y14, Y0, Y14
 	VMOVUPS      Y0, 160(SP)
-	VBROADCASTSS table49<>+0(SB), Y0
+	VBROADCASTSS table50<>+0(SB), Y0
 	VMULPS       Y0, Y7, Y0
 	VADDPS       Y0, Y14, Y0
-	VBROADCASTSS table51<>+0(SB), Y14
+	VBROADCASTSS table52<>+0(SB), Y14
 	VMULPS       Y14, Y10, Y14
 	VADDPS       Y14, Y0, Y0
 	VSUBPS       Y12, Y11, Y11
-	VBROADCASTSS table48<>+0(SB), Y12
+	VBROADCASTSS table49<>+0(SB), Y12
 	VMULPS       Y12, Y11, Y12
 	VSUBPS       Y8, Y15, Y8
-	VBROADCASTSS table50<>+0(SB), Y14
+	VBROADCASTSS table51<>+0(SB), Y14
 	VMULPS       Y14, Y8, Y14
 	VADDPS       Y14, Y12, Y12
 	VSUBPS       Y6, Y5, Y5
-	VBROADCASTSS table52<>+0(SB), Y6
+	VBROADCASTSS table53<>+0(SB), Y6
 	VMULPS       Y6, Y5, Y6
 	VADDPS       Y6, Y12, Y6
 	VADDPS       Y6, Y0, Y12
 	VMOVUPS      Y12, (AX)(CX*1)
-	VBROADCASTSS table47<>+0(SB), Y12
+	VBROADCASTSS table48<>+0(SB), Y12
 	VMULPS       Y12, Y13, Y12
 	VADDPS       Y12, Y4, Y12
-	VBROADCASTSS table49<>+0(SB), Y14
+	VBROADCASTSS table50<>+0(SB), Y14
 	VMULPS       Y14, Y9, Y14
 	VADDPS       Y14, Y12, Y12
-	VBROADCASTSS table51<>+0(SB), Y14
+	VBROADCASTSS table52<>+0(SB), Y14
 	VMULPS       Y14, Y1, Y14
 	VADDPS       Y14, Y12, Y12
 	VMOVUPS      128(SP), Y14
 	VSUBPS       Y2, Y14, Y2
-	VBROADCASTSS table48<>+0(SB), Y14
+	VBROADCASTSS table49<>+0(SB), Y14
 	VMULPS       Y14, Y2, Y14
 	VMOVUPS      64(SP), Y15
 	VMOVUPS      Y0, 192(SP)
 	VMOVUPS      96(SP), Y0
 	VSUBPS       Y0, Y15, Y0
-	VBROADCASTSS table50<>+0(SB), Y15
+	VBROADCASTSS table51<>+0(SB), Y15
 	VMULPS       Y15, Y0, Y15
 	VADDPS       Y15, Y14, Y14
 	VMOVUPS      (SP), Y15
 	VMOVUPS      Y6, 224(SP)
 	VMOVUPS      32(SP), Y6
 	VSUBPS       Y6, Y15, Y6
-	VBROADCASTSS table52<>+0(SB), Y15
+	VBROADCASTSS table53<>+0(SB), Y15
 	VMULPS       Y15, Y6, Y15
 	VADDPS       Y15, Y14, Y14
 	VSUBPS       Y14, Y12, Y15
 	VMOVUPS      Y15, 32(AX)(CX*1)
-	VBROADCASTSS table49<>+0(SB), Y15
+	VBROADCASTSS table50<>+0(SB), Y15
 	VMULPS       Y15, Y3, Y15
 	VMOVUPS      Y12, 256(SP)
 	VMOVUPS      160(SP), Y12
 	VADDPS       Y15, Y12, Y15
 	VMOVUPS      Y14, 288(SP)
-	VBROADCASTSS table51<>+0(SB), Y14
+	VBROADCASTSS table52<>+0(SB), Y14
 	VMULPS       Y14, Y7, Y14
 	VADDPS       Y14, Y15, Y14
-	VBROADCASTSS table47<>+0(SB), Y15
+	VBROADCASTSS table48<>+0(SB), Y15
 	VMULPS       Y15, Y10, Y15
 	VADDPS       Y15, Y14, Y14
-	VBROADCASTSS table50<>+0(SB), Y15
+	VBROADCASTSS table51<>+0(SB), Y15
 	VMULPS       Y15, Y11, Y15
 	VMOVUPS      Y11, 320(SP)
-	VBROADCASTSS table53<>+0(SB), Y11
+	VBROADCASTSS table54<>+0(SB), Y11
 	VMULPS       Y11, Y8, Y11
 	VADDPS       Y11, Y15, Y11
-	VBROADCASTSS table54<>+0(SB), Y15
+	VBROADCASTSS table55<>+0(SB), Y15
 	VMULPS       Y15, Y5, Y15
 	VADDPS       Y15, Y11, Y11
 	VADDPS       Y11, Y14, Y15
 	VMOVUPS      Y15, (AX)(CX*2)
-	VBROADCASTSS table49<>+0(SB), Y15
+	VBROADCASTSS table50<>+0(SB), Y15
 	VMULPS       Y15, Y13, Y15
 	VADDPS       Y15, Y4, Y15
 	VMOVUPS      Y11, 352(SP)
-	VBROADCASTSS table51<>+0(SB), Y11
+	VBROADCASTSS table52<>+0(SB), Y11
 	VMULPS       Y11, Y9, Y11
 	VADDPS       Y11, Y15, Y11
-	VBROADCASTSS table47<>+0(SB), Y15
+	VBROADCASTSS table48<>+0(SB), Y15
 	VMULPS       Y15, Y1, Y15
 	VADDPS       Y15, Y11, Y11
-	VBROADCASTSS table50<>+0(SB), Y15
+	VBROADCASTSS table51<>+0(SB), Y15
 	VMULPS       Y15, Y2, Y15
 	VMOVUPS      Y14, 384(SP)
-	VBROADCASTSS table53<>+0(SB), Y14
+	VBROADCASTSS table54<>+0(SB), Y14
 	VMULPS       Y14, Y0, Y14
 	VADDPS       Y14, Y15, Y14
-	VBROADCASTSS table54<>+0(SB), Y15
+	VBROADCASTSS table55<>+0(SB), Y15
 	VMULPS       Y15, Y6, Y15
 	VADDPS       Y15, Y14, Y14
 	VSUBPS       Y14, Y11, Y15
 	VMOVUPS      Y15, 32(AX)(CX*2)
-	VBROADCASTSS table51<>+0(SB), Y15
+	VBROADCASTSS table52<>+0(SB), Y15
 	VMULPS       Y15, Y3, Y3
 	VADDPS       Y3, Y12, Y3
-	VBROADCASTSS table47<>+0(SB), Y12
+	VBROADCASTSS table48<>+0(SB), Y12
 	VMULPS       Y12, Y7, Y7
 	VADDPS       Y7, Y3, Y3
-	VBROADCASTSS table49<>+0(SB), Y7
+	VBROADCASTSS table50<>+0(SB), Y7
 	VMULPS       Y7, Y10, Y7
 	VADDPS       Y7, Y3, Y3
-	VBROADCASTSS table52<>+0(SB), Y7
+	VBROADCASTSS table53<>+0(SB), Y7
 	VMOVUPS      320(SP), Y10
 	VMULPS       Y7, Y10, Y7
-	VBROADCASTSS table54<>+0(SB), Y10
+	VBROADCASTSS table55<>+0(SB), Y10
 	VMULPS       Y10, Y8, Y8
 	VADDPS       Y8, Y7, Y7
-	VBROADCASTSS table50<>+0(SB), Y8
+	VBROADCASTSS table51<>+0(SB), Y8
 	VMULPS       Y8, Y5, Y5
 	VADDPS       Y5, Y7, Y5
 	VADDPS       Y5, Y3, Y7
 	VMOVUPS      Y7, (AX)(DX*1)
-	VBROADCASTSS table51<>+0(SB), Y7
+	VBROADCASTSS table52<>+0(SB), Y7
 	VMULPS       Y7, Y13, Y7
 	VADDPS       Y7, Y4, Y4
-	VBROADCASTSS table47<>+0(SB), Y7
+	VBROADCASTSS table48<>+0(SB), Y7
 	VMULPS       Y7, Y9, Y7
 	VADDPS       Y7, Y4, Y4
-	VBROADCASTSS table49<>+0(SB), Y7
+	VBROADCASTSS table50<>+0(SB), Y7
 	VMULPS       Y7, Y1, Y1
 	VADDPS       Y1, Y4, Y1
-	VBROADCASTSS table52<>+0(SB), Y4
+	VBROADCASTSS table53<>+0(SB), Y4
 	VMULPS       Y4, Y2, Y2
-	VBROADCASTSS table54<>+0(SB), Y4
+	VBROADCASTSS table55<>+0(SB), Y4
 	VMULPS       Y4, Y0, Y0
 	VADDPS       Y0, Y2, Y0
-	VBROADCASTSS table50<>+0(SB), Y2
+	VBROADCASTSS table51<>+0(SB), Y2
 	VMULPS       Y2, Y6, Y2
 	VADDPS       Y2, Y0, Y0
 	VSUBPS       Y0, Y1, Y2
@@ -5898,29 +6162,29 @@ test2:
 	VZEROUPPER
 	RET
 
-DATA table47<>+0(SB)/4, $0x3f1f9d07
-GLOBL table47<>(SB), RODATA|NOPTR, $4
-
-DATA table48<>+0(SB)/4, $0x3f48261c
+DATA table48<>+0(SB)/4, $0x3f1f9d07
 GLOBL table48<>(SB), RODATA|NOPTR, $4
 
-DATA table49<>+0(SB)/4, $0xbe63dc87
+DATA table49<>+0(SB)/4, $0x3f48261c
 GLOBL table49<>(SB), RODATA|NOPTR, $4
 
-DATA table50<>+0(SB)/4, $0x3f7994e0
+DATA table50<>+0(SB)/4, $0xbe63dc87
 GLOBL table50<>(SB), RODATA|NOPTR, $4
 
-DATA table51<>+0(SB)/4, $0xbf66a5e5
+DATA table51<>+0(SB)/4, $0x3f7994e0
 GLOBL table51<>(SB), RODATA|NOPTR, $4
 
-DATA table52<>+0(SB)/4, $0x3ede2602
+DATA table52<>+0(SB)/4, $0xbf66a5e5
 GLOBL table52<>(SB), RODATA|NOPTR, $4
 
-DATA table53<>+0(SB)/4, $0xbede2602
+DATA table53<>+0(SB)/4, $0x3ede2602
 GLOBL table53<>(SB), RODATA|NOPTR, $4
 
-DATA table54<>+0(SB)/4, $0xbf48261c
+DATA table54<>+0(SB)/4, $0xbede2602
 GLOBL table54<>(SB), RODATA|NOPTR, $4
+
+DATA table55<>+0(SB)/4, $0xbf48261c
+GLOBL table55<>(SB), RODATA|NOPTR, $4
 
 // func stage7AVX2(block *byte, twiddles []complex64, span int, groups int)
 // Requires: AVX
@@ -6042,139 +6306,139 @@ loop3:
 	VADDPS       Y3, Y9, Y10
 	VADDPS       Y10, Y5, Y5
 	VMOVUPS      Y5, 32(AX)
-	VBROADCASTSS table47<>+0(SB), Y5
+	VBROADCASTSS table48<>+0(SB), Y5
 	VMOVUPS      96(SP), Y13
 	VMULPS       Y5, Y13, Y5
 	VMOVUPS      64(SP), Y14
 	VADDPS       Y5, Y14, Y5
-	VBROADCASTSS table49<>+0(SB), Y14
+	VBROADCASTSS table50<>+0(SB), Y14
 	VMOVUPS      288(SP), Y13
 	VMULPS       Y14, Y13, Y14
 	VADDPS       Y14, Y5, Y5
-	VBROADCASTSS table51<>+0(SB), Y14
+	VBROADCASTSS table52<>+0(SB), Y14
 	VMULPS       Y14, Y15, Y14
 	VADDPS       Y14, Y5, Y5
 	VSUBPS       Y2, Y1, Y1
-	VBROADCASTSS table48<>+0(SB), Y2
+	VBROADCASTSS table49<>+0(SB), Y2
 	VMULPS       Y2, Y1, Y2
 	VSUBPS       Y7, Y6, Y6
-	VBROADCASTSS table50<>+0(SB), Y7
+	VBROADCASTSS table51<>+0(SB), Y7
 	VMULPS       Y7, Y6, Y7
 	VADDPS       Y7, Y2, Y2
 	VSUBPS       Y3, Y9, Y3
-	VBROADCASTSS table52<>+0(SB), Y7
+	VBROADCASTSS table53<>+0(SB), Y7
 	VMULPS       Y7, Y3, Y7
 	VADDPS       Y7, Y2, Y2
 	VADDPS       Y2, Y5, Y7
 	VMOVUPS      Y7, (AX)(CX*1)
-	VBROADCASTSS table47<>+0(SB), Y7
+	VBROADCASTSS table48<>+0(SB), Y7
 	VMULPS       Y7, Y4, Y7
 	VADDPS       Y7, Y12, Y7
-	VBROADCASTSS table49<>+0(SB), Y9
+	VBROADCASTSS table50<>+0(SB), Y9
 	VMULPS       Y9, Y8, Y9
 	VADDPS       Y9, Y7, Y7
-	VBROADCASTSS table51<>+0(SB), Y9
+	VBROADCASTSS table52<>+0(SB), Y9
 	VMULPS       Y9, Y10, Y9
 	VADDPS       Y9, Y7, Y7
 	VMOVUPS      (SP), Y9
 	VMOVUPS      32(SP), Y14
 	VSUBPS       Y14, Y9, Y9
-	VBROADCASTSS table48<>+0(SB), Y14
+	VBROADCASTSS table49<>+0(SB), Y14
 	VMULPS       Y14, Y9, Y14
 	VMOVUPS      Y2, 448(SP)
 	VMOVUPS      224(SP), Y2
 	VMOVUPS      Y5, 480(SP)
 	VMOVUPS      256(SP), Y5
 	VSUBPS       Y5, Y2, Y2
-	VBROADCASTSS table50<>+0(SB), Y5
+	VBROADCASTSS table51<>+0(SB), Y5
 	VMULPS       Y5, Y2, Y5
 	VADDPS       Y5, Y14, Y5
 	VSUBPS       Y0, Y11, Y0
-	VBROADCASTSS table52<>+0(SB), Y11
+	VBROADCASTSS table53<>+0(SB), Y11
 	VMULPS       Y11, Y0, Y11
 	VADDPS       Y11, Y5, Y5
 	VSUBPS       Y5, Y7, Y11
 	VMOVUPS      Y11, 32(AX)(CX*1)
-	VBROADCASTSS table49<>+0(SB), Y11
+	VBROADCASTSS table50<>+0(SB), Y11
 	VMOVUPS      96(SP), Y14
 	VMULPS       Y11, Y14, Y11
 	VMOVUPS      Y5, 512(SP)
 	VMOVUPS      64(SP), Y5
 	VADDPS       Y11, Y5, Y11
 	VMOVUPS      Y7, 544(SP)
-	VBROADCASTSS table51<>+0(SB), Y7
+	VBROADCASTSS table52<>+0(SB), Y7
 	VMULPS       Y7, Y13, Y7
 	VADDPS       Y7, Y11, Y7
-	VBROADCASTSS table47<>+0(SB), Y11
+	VBROADCASTSS table48<>+0(SB), Y11
 	VMULPS       Y11, Y15, Y11
 	VADDPS       Y11, Y7, Y7
-	VBROADCASTSS table50<>+0(SB), Y11
+	VBROADCASTSS table51<>+0(SB), Y11
 	VMULPS       Y11, Y1, Y11
 	VMOVUPS      Y1, 576(SP)
-	VBROADCASTSS table53<>+0(SB), Y1
+	VBROADCASTSS table54<>+0(SB), Y1
 	VMULPS       Y1, Y6, Y1
 	VADDPS       Y1, Y11, Y1
-	VBROADCASTSS table54<>+0(SB), Y11
+	VBROADCASTSS table55<>+0(SB), Y11
 	VMULPS       Y11, Y3, Y11
 	VADDPS       Y11, Y1, Y1
 	VADDPS       Y1, Y7, Y11
 	VMOVUPS      Y11, (AX)(CX*2)
-	VBROADCASTSS table49<>+0(SB), Y11
+	VBROADCASTSS table50<>+0(SB), Y11
 	VMULPS       Y11, Y4, Y11
 	VADDPS       Y11, Y12, Y11
 	VMOVUPS      Y1, 608(SP)
-	VBROADCASTSS table51<>+0(SB), Y1
+	VBROADCASTSS table52<>+0(SB), Y1
 	VMULPS       Y1, Y8, Y1
 	VADDPS       Y1, Y11, Y1
-	VBROADCASTSS table47<>+0(SB), Y11
+	VBROADCASTSS table48<>+0(SB), Y11
 	VMULPS       Y11, Y10, Y11
 	VADDPS       Y11, Y1, Y1
-	VBROADCASTSS table50<>+0(SB), Y11
+	VBROADCASTSS table51<>+0(SB), Y11
 	VMULPS       Y11, Y9, Y11
 	VMOVUPS      Y7, 640(SP)
-	VBROADCASTSS table53<>+0(SB), Y7
+	VBROADCASTSS table54<>+0(SB), Y7
 	VMULPS       Y7, Y2, Y7
 	VADDPS       Y7, Y11, Y7
-	VBROADCASTSS table54<>+0(SB), Y11
+	VBROADCASTSS table55<>+0(SB), Y11
 	VMULPS       Y11, Y0, Y11
 	VADDPS       Y11, Y7, Y7
 	VSUBPS       Y7, Y1, Y11
 	VMOVUPS      Y11, 32(AX)(CX*2)
-	VBROADCASTSS table51<>+0(SB), Y11
+	VBROADCASTSS table52<>+0(SB), Y11
 	VMULPS       Y11, Y14, Y11
 	VADDPS       Y11, Y5, Y5
-	VBROADCASTSS table47<>+0(SB), Y11
+	VBROADCASTSS table48<>+0(SB), Y11
 	VMULPS       Y11, Y13, Y11
 	VADDPS       Y11, Y5, Y5
-	VBROADCASTSS table49<>+0(SB), Y11
+	VBROADCASTSS table50<>+0(SB), Y11
 	VMULPS       Y11, Y15, Y11
 	VADDPS       Y11, Y5, Y5
-	VBROADCASTSS table52<>+0(SB), Y11
+	VBROADCASTSS table53<>+0(SB), Y11
 	VMOVUPS      576(SP), Y13
 	VMULPS       Y11, Y13, Y11
-	VBROADCASTSS table54<>+0(SB), Y13
+	VBROADCASTSS table55<>+0(SB), Y13
 	VMULPS       Y13, Y6, Y6
 	VADDPS       Y6, Y11, Y6
-	VBROADCASTSS table50<>+0(SB), Y11
+	VBROADCASTSS table51<>+0(SB), Y11
 	VMULPS       Y11, Y3, Y3
 	VADDPS       Y3, Y6, Y3
 	VADDPS       Y3, Y5, Y6
 	VMOVUPS      Y6, (AX)(DX*1)
-	VBROADCASTSS table51<>+0(SB), Y6
+	VBROADCASTSS table52<>+0(SB), Y6
 	VMULPS       Y6, Y4, Y4
 	VADDPS       Y4, Y12, Y4
-	VBROADCASTSS table47<>+0(SB), Y6
+	VBROADCASTSS table48<>+0(SB), Y6
 	VMULPS       Y6, Y8, Y6
 	VADDPS       Y6, Y4, Y4
-	VBROADCASTSS table49<>+0(SB), Y6
+	VBROADCASTSS table50<>+0(SB), Y6
 	VMULPS       Y6, Y10, Y6
 	VADDPS       Y6, Y4, Y4
-	VBROADCASTSS table52<>+0(SB), Y6
+	VBROADCASTSS table53<>+0(SB), Y6
 	VMULPS       Y6, Y9, Y6
-	VBROADCASTSS table54<>+0(SB), Y8
+	VBROADCASTSS table55<>+0(SB), Y8
 	VMULPS       Y8, Y2, Y2
 	VADDPS       Y2, Y6, Y2
-	VBROADCASTSS table50<>+0(SB), Y6
+	VBROADCASTSS table51<>+0(SB), Y6
 	VMULPS       Y6, Y0, Y0
 	VADDPS       Y0, Y2, Y0
 	VSUBPS       Y0, Y4, Y2

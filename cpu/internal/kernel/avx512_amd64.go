@@ -7,38 +7,7 @@ package kernel
 import "github.com/twinpix/twinpix/internal/plan"
 
 func installAVX512(s *Set) {
-	s.Step[plan.OpAdd] = stepAddAVX512
-	s.Step[plan.OpSub] = stepSubAVX512
-	s.Step[plan.OpMul] = stepMulAVX512
-	s.Step[plan.OpDiv] = stepDivAVX512
-	s.Step[plan.OpMin] = stepMinAVX512
-	s.Step[plan.OpMax] = stepMaxAVX512
-	s.Step[plan.OpLess] = stepLessAVX512
-	s.Step[plan.OpLessEq] = stepLessEqAVX512
-	s.Step[plan.OpEqual] = stepEqualAVX512
-	s.Step[plan.OpSaturate] = stepSaturateAVX512
-	s.Step[plan.OpIntAdd] = stepIntAddAVX512
-	s.Step[plan.OpIntSub] = stepIntSubAVX512
-	s.Step[plan.OpIntMul] = stepIntMulAVX512
-	s.Step[plan.OpIntMin] = stepIntMinAVX512
-	s.Step[plan.OpIntMax] = stepIntMaxAVX512
-	s.Step[plan.OpIntLess] = stepIntLessAVX512
-	s.Step[plan.OpIntEqual] = stepIntEqualAVX512
-	s.Step[plan.OpAnd] = stepAndAVX512
-	s.Step[plan.OpOr] = stepOrAVX512
-	s.Step[plan.OpXor] = stepXorAVX512
-	s.Step[plan.OpShiftLeft] = stepShiftLeftAVX512
-	s.Step[plan.OpShiftRight] = stepShiftRightAVX512
-	s.Step[plan.OpSqrt] = stepSqrtAVX512
-	s.Step[plan.OpAbs] = stepAbsAVX512
-	s.Step[plan.OpNeg] = stepNegAVX512
-	s.Step[plan.OpFloor] = stepFloorAVX512
-	s.Step[plan.OpRound] = stepRoundAVX512
-	s.Step[plan.OpToInt] = stepToIntAVX512
-	s.Step[plan.OpToFloat] = stepToFloatAVX512
-	s.Step[plan.OpCanonical] = stepCanonicalAVX512
-	s.Step[plan.OpSelect] = stepSelectAVX512
-	s.MulAdd = mulAddAVX512
+	s.Run = runAVX512
 	s.Ramp = rampAVX512
 	s.Widen[plan.U8] = widenU8AVX512
 	s.WidenToFloat[plan.U8] = widenToFloatU8AVX512
@@ -59,28 +28,27 @@ func installAVX512(s *Set) {
 	s.Mix = mixAVX512
 	s.Lookup = lookupAVX512
 	s.WeightedSum = weightedSumAVX512
+	s.FixedRow = fixedRowAVX512
+	s.FixedColumn = fixedColumnAVX512
 	s.Combine[plan.Min][plan.U8] = combineMinU8AVX512
 	s.Combine[plan.Max][plan.U8] = combineMaxU8AVX512
-	s.Sort[3][plan.U8] = sort3U8AVX512
-	s.Median[3][plan.U8] = median3U8AVX512
-	s.Sort[5][plan.U8] = sort5U8AVX512
-	s.Median[5][plan.U8] = median5U8AVX512
+	s.Median3[plan.U8] = median3U8AVX512
+	s.Sort5[plan.U8] = sort5U8AVX512
+	s.Median5[plan.U8] = median5U8AVX512
 	s.Select[plan.U8] = selectU8AVX512
 	s.Combine[plan.Min][plan.U16] = combineMinU16AVX512
 	s.Combine[plan.Max][plan.U16] = combineMaxU16AVX512
 	s.Combine[plan.Sum][plan.U16] = combineSumU16AVX512
-	s.Sort[3][plan.U16] = sort3U16AVX512
-	s.Median[3][plan.U16] = median3U16AVX512
-	s.Sort[5][plan.U16] = sort5U16AVX512
-	s.Median[5][plan.U16] = median5U16AVX512
+	s.Median3[plan.U16] = median3U16AVX512
+	s.Sort5[plan.U16] = sort5U16AVX512
+	s.Median5[plan.U16] = median5U16AVX512
 	s.Select[plan.U16] = selectU16AVX512
 	s.Combine[plan.Min][plan.U32] = combineMinU32AVX512
 	s.Combine[plan.Max][plan.U32] = combineMaxU32AVX512
 	s.Combine[plan.Sum][plan.U32] = combineSumU32AVX512
-	s.Sort[3][plan.U32] = sort3U32AVX512
-	s.Median[3][plan.U32] = median3U32AVX512
-	s.Sort[5][plan.U32] = sort5U32AVX512
-	s.Median[5][plan.U32] = median5U32AVX512
+	s.Median3[plan.U32] = median3U32AVX512
+	s.Sort5[plan.U32] = sort5U32AVX512
+	s.Median5[plan.U32] = median5U32AVX512
 	s.Select[plan.U32] = selectU32AVX512
 	s.Combine[plan.Sum][plan.F32] = combineSumF32AVX512
 	s.FirstStage[8] = firstStage8AVX512
@@ -103,165 +71,10 @@ func installAVX512(s *Set) {
 	s.Mingle = mingleAVX512
 }
 
-// stepAddAVX512 is Set.Step[plan.OpAdd]; its loop in Go is Portable.Step[plan.OpAdd].
+// runAVX512 is Set.Run; its loop in Go is Portable.Run.
 //
 //go:noescape
-func stepAddAVX512(dst, a, b, c *byte, maskA, maskB, maskC, n int)
-
-// stepSubAVX512 is Set.Step[plan.OpSub]; its loop in Go is Portable.Step[plan.OpSub].
-//
-//go:noescape
-func stepSubAVX512(dst, a, b, c *byte, maskA, maskB, maskC, n int)
-
-// stepMulAVX512 is Set.Step[plan.OpMul]; its loop in Go is Portable.Step[plan.OpMul].
-//
-//go:noescape
-func stepMulAVX512(dst, a, b, c *byte, maskA, maskB, maskC, n int)
-
-// stepDivAVX512 is Set.Step[plan.OpDiv]; its loop in Go is Portable.Step[plan.OpDiv].
-//
-//go:noescape
-func stepDivAVX512(dst, a, b, c *byte, maskA, maskB, maskC, n int)
-
-// stepMinAVX512 is Set.Step[plan.OpMin]; its loop in Go is Portable.Step[plan.OpMin].
-//
-//go:noescape
-func stepMinAVX512(dst, a, b, c *byte, maskA, maskB, maskC, n int)
-
-// stepMaxAVX512 is Set.Step[plan.OpMax]; its loop in Go is Portable.Step[plan.OpMax].
-//
-//go:noescape
-func stepMaxAVX512(dst, a, b, c *byte, maskA, maskB, maskC, n int)
-
-// stepLessAVX512 is Set.Step[plan.OpLess]; its loop in Go is Portable.Step[plan.OpLess].
-//
-//go:noescape
-func stepLessAVX512(dst, a, b, c *byte, maskA, maskB, maskC, n int)
-
-// stepLessEqAVX512 is Set.Step[plan.OpLessEq]; its loop in Go is Portable.Step[plan.OpLessEq].
-//
-//go:noescape
-func stepLessEqAVX512(dst, a, b, c *byte, maskA, maskB, maskC, n int)
-
-// stepEqualAVX512 is Set.Step[plan.OpEqual]; its loop in Go is Portable.Step[plan.OpEqual].
-//
-//go:noescape
-func stepEqualAVX512(dst, a, b, c *byte, maskA, maskB, maskC, n int)
-
-// stepSaturateAVX512 is Set.Step[plan.OpSaturate]; its loop in Go is Portable.Step[plan.OpSaturate].
-//
-//go:noescape
-func stepSaturateAVX512(dst, a, b, c *byte, maskA, maskB, maskC, n int)
-
-// stepIntAddAVX512 is Set.Step[plan.OpIntAdd]; its loop in Go is Portable.Step[plan.OpIntAdd].
-//
-//go:noescape
-func stepIntAddAVX512(dst, a, b, c *byte, maskA, maskB, maskC, n int)
-
-// stepIntSubAVX512 is Set.Step[plan.OpIntSub]; its loop in Go is Portable.Step[plan.OpIntSub].
-//
-//go:noescape
-func stepIntSubAVX512(dst, a, b, c *byte, maskA, maskB, maskC, n int)
-
-// stepIntMulAVX512 is Set.Step[plan.OpIntMul]; its loop in Go is Portable.Step[plan.OpIntMul].
-//
-//go:noescape
-func stepIntMulAVX512(dst, a, b, c *byte, maskA, maskB, maskC, n int)
-
-// stepIntMinAVX512 is Set.Step[plan.OpIntMin]; its loop in Go is Portable.Step[plan.OpIntMin].
-//
-//go:noescape
-func stepIntMinAVX512(dst, a, b, c *byte, maskA, maskB, maskC, n int)
-
-// stepIntMaxAVX512 is Set.Step[plan.OpIntMax]; its loop in Go is Portable.Step[plan.OpIntMax].
-//
-//go:noescape
-func stepIntMaxAVX512(dst, a, b, c *byte, maskA, maskB, maskC, n int)
-
-// stepIntLessAVX512 is Set.Step[plan.OpIntLess]; its loop in Go is Portable.Step[plan.OpIntLess].
-//
-//go:noescape
-func stepIntLessAVX512(dst, a, b, c *byte, maskA, maskB, maskC, n int)
-
-// stepIntEqualAVX512 is Set.Step[plan.OpIntEqual]; its loop in Go is Portable.Step[plan.OpIntEqual].
-//
-//go:noescape
-func stepIntEqualAVX512(dst, a, b, c *byte, maskA, maskB, maskC, n int)
-
-// stepAndAVX512 is Set.Step[plan.OpAnd]; its loop in Go is Portable.Step[plan.OpAnd].
-//
-//go:noescape
-func stepAndAVX512(dst, a, b, c *byte, maskA, maskB, maskC, n int)
-
-// stepOrAVX512 is Set.Step[plan.OpOr]; its loop in Go is Portable.Step[plan.OpOr].
-//
-//go:noescape
-func stepOrAVX512(dst, a, b, c *byte, maskA, maskB, maskC, n int)
-
-// stepXorAVX512 is Set.Step[plan.OpXor]; its loop in Go is Portable.Step[plan.OpXor].
-//
-//go:noescape
-func stepXorAVX512(dst, a, b, c *byte, maskA, maskB, maskC, n int)
-
-// stepShiftLeftAVX512 is Set.Step[plan.OpShiftLeft]; its loop in Go is Portable.Step[plan.OpShiftLeft].
-//
-//go:noescape
-func stepShiftLeftAVX512(dst, a, b, c *byte, maskA, maskB, maskC, n int)
-
-// stepShiftRightAVX512 is Set.Step[plan.OpShiftRight]; its loop in Go is Portable.Step[plan.OpShiftRight].
-//
-//go:noescape
-func stepShiftRightAVX512(dst, a, b, c *byte, maskA, maskB, maskC, n int)
-
-// stepSqrtAVX512 is Set.Step[plan.OpSqrt]; its loop in Go is Portable.Step[plan.OpSqrt].
-//
-//go:noescape
-func stepSqrtAVX512(dst, a, b, c *byte, maskA, maskB, maskC, n int)
-
-// stepAbsAVX512 is Set.Step[plan.OpAbs]; its loop in Go is Portable.Step[plan.OpAbs].
-//
-//go:noescape
-func stepAbsAVX512(dst, a, b, c *byte, maskA, maskB, maskC, n int)
-
-// stepNegAVX512 is Set.Step[plan.OpNeg]; its loop in Go is Portable.Step[plan.OpNeg].
-//
-//go:noescape
-func stepNegAVX512(dst, a, b, c *byte, maskA, maskB, maskC, n int)
-
-// stepFloorAVX512 is Set.Step[plan.OpFloor]; its loop in Go is Portable.Step[plan.OpFloor].
-//
-//go:noescape
-func stepFloorAVX512(dst, a, b, c *byte, maskA, maskB, maskC, n int)
-
-// stepRoundAVX512 is Set.Step[plan.OpRound]; its loop in Go is Portable.Step[plan.OpRound].
-//
-//go:noescape
-func stepRoundAVX512(dst, a, b, c *byte, maskA, maskB, maskC, n int)
-
-// stepToIntAVX512 is Set.Step[plan.OpToInt]; its loop in Go is Portable.Step[plan.OpToInt].
-//
-//go:noescape
-func stepToIntAVX512(dst, a, b, c *byte, maskA, maskB, maskC, n int)
-
-// stepToFloatAVX512 is Set.Step[plan.OpToFloat]; its loop in Go is Portable.Step[plan.OpToFloat].
-//
-//go:noescape
-func stepToFloatAVX512(dst, a, b, c *byte, maskA, maskB, maskC, n int)
-
-// stepCanonicalAVX512 is Set.Step[plan.OpCanonical]; its loop in Go is Portable.Step[plan.OpCanonical].
-//
-//go:noescape
-func stepCanonicalAVX512(dst, a, b, c *byte, maskA, maskB, maskC, n int)
-
-// stepSelectAVX512 is Set.Step[plan.OpSelect]; its loop in Go is Portable.Step[plan.OpSelect].
-//
-//go:noescape
-func stepSelectAVX512(dst, a, b, c *byte, maskA, maskB, maskC, n int)
-
-// mulAddAVX512 is Set.MulAdd; its loop in Go is Portable.MulAdd.
-//
-//go:noescape
-func mulAddAVX512(dst, a, b, c *byte, maskA, maskB, maskC, n int)
+func runAVX512(steps []Step, n int)
 
 // rampAVX512 is Set.Ramp; its loop in Go is Portable.Ramp.
 //
@@ -363,6 +176,16 @@ func lookupAVX512(dst, src, table *byte, n int)
 //go:noescape
 func weightedSumAVX512(dst *byte, src []*byte, weights []float32, pairs, at, n int)
 
+// fixedRowAVX512 is Set.FixedRow; its loop in Go is Portable.FixedRow.
+//
+//go:noescape
+func fixedRowAVX512(dst *byte, src []*byte, weights []uint32, at, n int)
+
+// fixedColumnAVX512 is Set.FixedColumn; its loop in Go is Portable.FixedColumn.
+//
+//go:noescape
+func fixedColumnAVX512(dst *byte, src []*byte, weights []uint32, at, n int)
+
 // combineMinU8AVX512 is Set.Combine[plan.Min][plan.U8]; its loop in Go is Portable.Combine[plan.Min][plan.U8].
 //
 //go:noescape
@@ -373,22 +196,17 @@ func combineMinU8AVX512(dst *byte, src []*byte, at, n int)
 //go:noescape
 func combineMaxU8AVX512(dst *byte, src []*byte, at, n int)
 
-// sort3U8AVX512 is Set.Sort[3][plan.U8]; its loop in Go is Portable.Sort[3][plan.U8].
-//
-//go:noescape
-func sort3U8AVX512(dst, src []*byte, n int)
-
-// median3U8AVX512 is Set.Median[3][plan.U8]; its loop in Go is Portable.Median[3][plan.U8].
+// median3U8AVX512 is Set.Median3[plan.U8]; its loop in Go is Portable.Median3[plan.U8].
 //
 //go:noescape
 func median3U8AVX512(dst *byte, src []*byte, at, n int)
 
-// sort5U8AVX512 is Set.Sort[5][plan.U8]; its loop in Go is Portable.Sort[5][plan.U8].
+// sort5U8AVX512 is Set.Sort5[plan.U8]; its loop in Go is Portable.Sort5[plan.U8].
 //
 //go:noescape
 func sort5U8AVX512(dst, src []*byte, n int)
 
-// median5U8AVX512 is Set.Median[5][plan.U8]; its loop in Go is Portable.Median[5][plan.U8].
+// median5U8AVX512 is Set.Median5[plan.U8]; its loop in Go is Portable.Median5[plan.U8].
 //
 //go:noescape
 func median5U8AVX512(dst *byte, src []*byte, at, n int)
@@ -413,22 +231,17 @@ func combineMaxU16AVX512(dst *byte, src []*byte, at, n int)
 //go:noescape
 func combineSumU16AVX512(dst *byte, src []*byte, at, n int)
 
-// sort3U16AVX512 is Set.Sort[3][plan.U16]; its loop in Go is Portable.Sort[3][plan.U16].
-//
-//go:noescape
-func sort3U16AVX512(dst, src []*byte, n int)
-
-// median3U16AVX512 is Set.Median[3][plan.U16]; its loop in Go is Portable.Median[3][plan.U16].
+// median3U16AVX512 is Set.Median3[plan.U16]; its loop in Go is Portable.Median3[plan.U16].
 //
 //go:noescape
 func median3U16AVX512(dst *byte, src []*byte, at, n int)
 
-// sort5U16AVX512 is Set.Sort[5][plan.U16]; its loop in Go is Portable.Sort[5][plan.U16].
+// sort5U16AVX512 is Set.Sort5[plan.U16]; its loop in Go is Portable.Sort5[plan.U16].
 //
 //go:noescape
 func sort5U16AVX512(dst, src []*byte, n int)
 
-// median5U16AVX512 is Set.Median[5][plan.U16]; its loop in Go is Portable.Median[5][plan.U16].
+// median5U16AVX512 is Set.Median5[plan.U16]; its loop in Go is Portable.Median5[plan.U16].
 //
 //go:noescape
 func median5U16AVX512(dst *byte, src []*byte, at, n int)
@@ -453,22 +266,17 @@ func combineMaxU32AVX512(dst *byte, src []*byte, at, n int)
 //go:noescape
 func combineSumU32AVX512(dst *byte, src []*byte, at, n int)
 
-// sort3U32AVX512 is Set.Sort[3][plan.U32]; its loop in Go is Portable.Sort[3][plan.U32].
-//
-//go:noescape
-func sort3U32AVX512(dst, src []*byte, n int)
-
-// median3U32AVX512 is Set.Median[3][plan.U32]; its loop in Go is Portable.Median[3][plan.U32].
+// median3U32AVX512 is Set.Median3[plan.U32]; its loop in Go is Portable.Median3[plan.U32].
 //
 //go:noescape
 func median3U32AVX512(dst *byte, src []*byte, at, n int)
 
-// sort5U32AVX512 is Set.Sort[5][plan.U32]; its loop in Go is Portable.Sort[5][plan.U32].
+// sort5U32AVX512 is Set.Sort5[plan.U32]; its loop in Go is Portable.Sort5[plan.U32].
 //
 //go:noescape
 func sort5U32AVX512(dst, src []*byte, n int)
 
-// median5U32AVX512 is Set.Median[5][plan.U32]; its loop in Go is Portable.Median[5][plan.U32].
+// median5U32AVX512 is Set.Median5[plan.U32]; its loop in Go is Portable.Median5[plan.U32].
 //
 //go:noescape
 func median5U32AVX512(dst *byte, src []*byte, at, n int)

@@ -4,155 +4,1271 @@
 
 #include "textflag.h"
 
-// func stepAddAVX512(dst *byte, a *byte, b *byte, c *byte, maskA int, maskB int, maskC int, n int)
-// Requires: AVX, AVX512F
-TEXT ·stepAddAVX512(SB), $0-64
-	MOVQ dst+0(FP), AX
-	MOVQ a+8(FP), CX
-	MOVQ maskA+32(FP), DX
-	ANDQ $+256, DX
-	MOVQ b+16(FP), BX
-	MOVQ maskB+40(FP), SI
-	ANDQ $+256, SI
-	MOVQ n+56(FP), DI
-	LEAQ (AX)(DI*4), DI
-	JMP  test2
-
-loop1:
-	VMOVUPS (CX), Z0
-	VADDPS  (BX), Z0, Z0
-	VMOVUPS Z0, (AX)
-	VMOVUPS 64(CX), Z0
-	VADDPS  64(BX), Z0, Z0
-	VMOVUPS Z0, 64(AX)
-	VMOVUPS 128(CX), Z0
-	VADDPS  128(BX), Z0, Z0
-	VMOVUPS Z0, 128(AX)
-	VMOVUPS 192(CX), Z0
-	VADDPS  192(BX), Z0, Z0
-	VMOVUPS Z0, 192(AX)
-	ADDQ    DX, CX
-	ADDQ    SI, BX
-	ADDQ    $+256, AX
-
-test2:
-	CMPQ AX, DI
-	JL   loop1
-	VZEROUPPER
-	RET
-
-// func stepSubAVX512(dst *byte, a *byte, b *byte, c *byte, maskA int, maskB int, maskC int, n int)
-// Requires: AVX, AVX512F
-TEXT ·stepSubAVX512(SB), $0-64
-	MOVQ dst+0(FP), AX
-	MOVQ a+8(FP), CX
-	MOVQ maskA+32(FP), DX
-	ANDQ $+256, DX
-	MOVQ b+16(FP), BX
-	MOVQ maskB+40(FP), SI
-	ANDQ $+256, SI
-	MOVQ n+56(FP), DI
-	LEAQ (AX)(DI*4), DI
-	JMP  test2
-
-loop1:
-	VMOVUPS (CX), Z0
-	VSUBPS  (BX), Z0, Z0
-	VMOVUPS Z0, (AX)
-	VMOVUPS 64(CX), Z0
-	VSUBPS  64(BX), Z0, Z0
-	VMOVUPS Z0, 64(AX)
-	VMOVUPS 128(CX), Z0
-	VSUBPS  128(BX), Z0, Z0
-	VMOVUPS Z0, 128(AX)
-	VMOVUPS 192(CX), Z0
-	VSUBPS  192(BX), Z0, Z0
-	VMOVUPS Z0, 192(AX)
-	ADDQ    DX, CX
-	ADDQ    SI, BX
-	ADDQ    $+256, AX
-
-test2:
-	CMPQ AX, DI
-	JL   loop1
-	VZEROUPPER
-	RET
-
-// func stepMulAVX512(dst *byte, a *byte, b *byte, c *byte, maskA int, maskB int, maskC int, n int)
-// Requires: AVX, AVX512F
-TEXT ·stepMulAVX512(SB), $0-64
-	MOVQ dst+0(FP), AX
-	MOVQ a+8(FP), CX
-	MOVQ maskA+32(FP), DX
-	ANDQ $+256, DX
-	MOVQ b+16(FP), BX
-	MOVQ maskB+40(FP), SI
-	ANDQ $+256, SI
-	MOVQ n+56(FP), DI
-	LEAQ (AX)(DI*4), DI
-	JMP  test2
-
-loop1:
-	VMOVUPS (CX), Z0
-	VMULPS  (BX), Z0, Z0
-	VMOVUPS Z0, (AX)
-	VMOVUPS 64(CX), Z0
-	VMULPS  64(BX), Z0, Z0
-	VMOVUPS Z0, 64(AX)
-	VMOVUPS 128(CX), Z0
-	VMULPS  128(BX), Z0, Z0
-	VMOVUPS Z0, 128(AX)
-	VMOVUPS 192(CX), Z0
-	VMULPS  192(BX), Z0, Z0
-	VMOVUPS Z0, 192(AX)
-	ADDQ    DX, CX
-	ADDQ    SI, BX
-	ADDQ    $+256, AX
-
-test2:
-	CMPQ AX, DI
-	JL   loop1
-	VZEROUPPER
-	RET
-
-// func stepDivAVX512(dst *byte, a *byte, b *byte, c *byte, maskA int, maskB int, maskC int, n int)
-// Requires: AVX, AVX512F
-TEXT ·stepDivAVX512(SB), $0-64
-	MOVQ         dst+0(FP), AX
+// func runAVX512(steps []byte, n int)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·runAVX512(SB), $0-32
+	MOVQ         steps_len+8(FP), AX
+	IMUL3Q       $+40, AX, AX
+	MOVQ         steps_base+0(FP), CX
+	ADDQ         CX, AX
 	VBROADCASTSS table0<>+0(SB), Z0
-	MOVQ         a+8(FP), CX
-	MOVQ         maskA+32(FP), DX
-	ANDQ         $+256, DX
-	MOVQ         b+16(FP), BX
-	MOVQ         maskB+40(FP), SI
-	ANDQ         $+256, SI
-	MOVQ         n+56(FP), DI
-	LEAQ         (AX)(DI*4), DI
+	VBROADCASTSS table0<>+0(SB), Z1
+	VBROADCASTSS table0<>+0(SB), Z2
+	VBROADCASTSS table0<>+0(SB), Z3
+	VBROADCASTSS table0<>+0(SB), Z4
+	VBROADCASTSS table0<>+0(SB), Z5
+	VBROADCASTSS table0<>+0(SB), Z6
+	VBROADCASTSS table0<>+0(SB), Z7
+	MOVQ         n+24(FP), CX
+	SHLQ         $0x02, CX
+	XORQ         DX, DX
 	JMP          test2
 
 loop1:
-	VMOVUPS (CX), Z1
-	VADDPS  (BX), Z0, Z2
-	VDIVPS  Z2, Z1, Z1
-	VMOVUPS Z1, (AX)
-	VMOVUPS 64(CX), Z1
-	VADDPS  64(BX), Z0, Z2
-	VDIVPS  Z2, Z1, Z1
-	VMOVUPS Z1, 64(AX)
-	VMOVUPS 128(CX), Z1
-	VADDPS  128(BX), Z0, Z2
-	VDIVPS  Z2, Z1, Z1
-	VMOVUPS Z1, 128(AX)
-	VMOVUPS 192(CX), Z1
-	VADDPS  192(BX), Z0, Z2
-	VDIVPS  Z2, Z1, Z1
-	VMOVUPS Z1, 192(AX)
-	ADDQ    DX, CX
-	ADDQ    SI, BX
-	ADDQ    $+256, AX
+	MOVQ steps_base+0(FP), BX
+	JMP  test5
+
+loop4:
+	MOVQ    (BX), SI
+	CMPQ    SI, $+42
+	JNE     skip6
+	MOVQ    8(BX), SI
+	MOVQ    (SI), SI
+	MOVQ    16(BX), DI
+	MOVQ    DX, R8
+	ANDQ    DI, R8
+	ADDQ    R8, SI
+	ANDQ    $+64, DI
+	VMOVUPS Z0, (SI)
+	VMOVUPS Z1, (SI)(DI*1)
+	VMOVUPS Z2, (SI)(DI*2)
+	LEAQ    (SI)(DI*2), SI
+	ADDQ    DI, SI
+	VMOVUPS Z3, (SI)
+	VMOVUPS Z4, (SI)(DI*1)
+	VMOVUPS Z5, (SI)(DI*2)
+	LEAQ    (SI)(DI*2), SI
+	ADDQ    DI, SI
+	VMOVUPS Z6, (SI)
+	VMOVUPS Z7, (SI)(DI*1)
+	JMP     next3
+
+skip6:
+	CMPQ    SI, $+41
+	JNE     skip7
+	MOVQ    8(BX), SI
+	MOVQ    (SI), SI
+	MOVQ    16(BX), DI
+	MOVQ    DX, R8
+	ANDQ    DI, R8
+	ADDQ    R8, SI
+	ANDQ    $+64, DI
+	VMOVUPS (SI), Z0
+	VMOVUPS (SI)(DI*1), Z1
+	VMOVUPS (SI)(DI*2), Z2
+	LEAQ    (SI)(DI*2), SI
+	ADDQ    DI, SI
+	VMOVUPS (SI), Z3
+	VMOVUPS (SI)(DI*1), Z4
+	VMOVUPS (SI)(DI*2), Z5
+	LEAQ    (SI)(DI*2), SI
+	ADDQ    DI, SI
+	VMOVUPS (SI), Z6
+	VMOVUPS (SI)(DI*1), Z7
+	JMP     next3
+
+skip7:
+	CMPQ    SI, $+45
+	JNE     skip8
+	MOVQ    24(BX), SI
+	MOVQ    (SI), SI
+	VMOVUPS (SI), Z8
+	MOVQ    8(BX), SI
+	MOVQ    (SI), SI
+	MOVQ    16(BX), DI
+	MOVQ    DX, R8
+	ANDQ    DI, R8
+	ADDQ    R8, SI
+	ANDQ    $+64, DI
+	VMULPS  (SI), Z0, Z0
+	VADDPS  Z8, Z0, Z0
+	VMULPS  (SI)(DI*1), Z1, Z1
+	VADDPS  Z8, Z1, Z1
+	VMULPS  (SI)(DI*2), Z2, Z2
+	VADDPS  Z8, Z2, Z2
+	LEAQ    (SI)(DI*2), SI
+	ADDQ    DI, SI
+	VMULPS  (SI), Z3, Z3
+	VADDPS  Z8, Z3, Z3
+	VMULPS  (SI)(DI*1), Z4, Z4
+	VADDPS  Z8, Z4, Z4
+	VMULPS  (SI)(DI*2), Z5, Z5
+	VADDPS  Z8, Z5, Z5
+	LEAQ    (SI)(DI*2), SI
+	ADDQ    DI, SI
+	VMULPS  (SI), Z6, Z6
+	VADDPS  Z8, Z6, Z6
+	VMULPS  (SI)(DI*1), Z7, Z7
+	VADDPS  Z8, Z7, Z7
+	JMP     next3
+
+skip8:
+	CMPQ   SI, $+11
+	JNE    skip9
+	MOVQ   8(BX), SI
+	MOVQ   (SI), SI
+	MOVQ   16(BX), DI
+	MOVQ   DX, R8
+	ANDQ   DI, R8
+	ADDQ   R8, SI
+	ANDQ   $+64, DI
+	VMULPS (SI), Z0, Z0
+	VMULPS (SI)(DI*1), Z1, Z1
+	VMULPS (SI)(DI*2), Z2, Z2
+	LEAQ   (SI)(DI*2), SI
+	ADDQ   DI, SI
+	VMULPS (SI), Z3, Z3
+	VMULPS (SI)(DI*1), Z4, Z4
+	VMULPS (SI)(DI*2), Z5, Z5
+	LEAQ   (SI)(DI*2), SI
+	ADDQ   DI, SI
+	VMULPS (SI), Z6, Z6
+	VMULPS (SI)(DI*1), Z7, Z7
+	JMP    next3
+
+skip9:
+	CMPQ    SI, $+44
+	JNE     skip10
+	MOVQ    8(BX), SI
+	MOVQ    (SI), SI
+	VMOVUPS (SI), Z8
+	VMULPS  Z8, Z0, Z0
+	VMULPS  Z8, Z1, Z1
+	VMULPS  Z8, Z2, Z2
+	VMULPS  Z8, Z3, Z3
+	VMULPS  Z8, Z4, Z4
+	VMULPS  Z8, Z5, Z5
+	VMULPS  Z8, Z6, Z6
+	VMULPS  Z8, Z7, Z7
+	JMP     next3
+
+skip10:
+	CMPQ   SI, $+9
+	JNE    skip11
+	MOVQ   8(BX), SI
+	MOVQ   (SI), SI
+	MOVQ   16(BX), DI
+	MOVQ   DX, R8
+	ANDQ   DI, R8
+	ADDQ   R8, SI
+	ANDQ   $+64, DI
+	VADDPS (SI), Z0, Z0
+	VADDPS (SI)(DI*1), Z1, Z1
+	VADDPS (SI)(DI*2), Z2, Z2
+	LEAQ   (SI)(DI*2), SI
+	ADDQ   DI, SI
+	VADDPS (SI), Z3, Z3
+	VADDPS (SI)(DI*1), Z4, Z4
+	VADDPS (SI)(DI*2), Z5, Z5
+	LEAQ   (SI)(DI*2), SI
+	ADDQ   DI, SI
+	VADDPS (SI), Z6, Z6
+	VADDPS (SI)(DI*1), Z7, Z7
+	JMP    next3
+
+skip11:
+	CMPQ   SI, $+28
+	JGE    skip12
+	CMPQ   SI, $+19
+	JGE    skip13
+	CMPQ   SI, $+15
+	JGE    skip14
+	CMPQ   SI, $+13
+	JGE    skip15
+	CMPQ   SI, $+12
+	JGE    skip16
+	MOVQ   8(BX), SI
+	MOVQ   (SI), SI
+	MOVQ   16(BX), DI
+	MOVQ   DX, R8
+	ANDQ   DI, R8
+	ADDQ   R8, SI
+	ANDQ   $+64, DI
+	VSUBPS (SI), Z0, Z0
+	VSUBPS (SI)(DI*1), Z1, Z1
+	VSUBPS (SI)(DI*2), Z2, Z2
+	LEAQ   (SI)(DI*2), SI
+	ADDQ   DI, SI
+	VSUBPS (SI), Z3, Z3
+	VSUBPS (SI)(DI*1), Z4, Z4
+	VSUBPS (SI)(DI*2), Z5, Z5
+	LEAQ   (SI)(DI*2), SI
+	ADDQ   DI, SI
+	VSUBPS (SI), Z6, Z6
+	VSUBPS (SI)(DI*1), Z7, Z7
+	JMP    next3
+
+skip16:
+	MOVQ         8(BX), SI
+	MOVQ         (SI), SI
+	MOVQ         16(BX), DI
+	MOVQ         DX, R8
+	ANDQ         DI, R8
+	ADDQ         R8, SI
+	ANDQ         $+64, DI
+	VBROADCASTSS table0<>+0(SB), Z8
+	VADDPS       (SI), Z8, Z9
+	VDIVPS       Z9, Z0, Z0
+	VMOVAPS      Z0, Z0
+	VADDPS       (SI)(DI*1), Z8, Z9
+	VDIVPS       Z9, Z1, Z1
+	VMOVAPS      Z1, Z1
+	VADDPS       (SI)(DI*2), Z8, Z9
+	VDIVPS       Z9, Z2, Z2
+	VMOVAPS      Z2, Z2
+	LEAQ         (SI)(DI*2), SI
+	ADDQ         DI, SI
+	VADDPS       (SI), Z8, Z9
+	VDIVPS       Z9, Z3, Z3
+	VMOVAPS      Z3, Z3
+	VADDPS       (SI)(DI*1), Z8, Z9
+	VDIVPS       Z9, Z4, Z4
+	VMOVAPS      Z4, Z4
+	VADDPS       (SI)(DI*2), Z8, Z9
+	VDIVPS       Z9, Z5, Z5
+	VMOVAPS      Z5, Z5
+	LEAQ         (SI)(DI*2), SI
+	ADDQ         DI, SI
+	VADDPS       (SI), Z8, Z9
+	VDIVPS       Z9, Z6, Z6
+	VMOVAPS      Z6, Z6
+	VADDPS       (SI)(DI*1), Z8, Z8
+	VDIVPS       Z8, Z7, Z7
+	VMOVAPS      Z7, Z7
+	JMP          next3
+
+skip15:
+	CMPQ    SI, $+14
+	JGE     skip17
+	MOVQ    8(BX), SI
+	MOVQ    (SI), SI
+	MOVQ    16(BX), DI
+	MOVQ    DX, R8
+	ANDQ    DI, R8
+	ADDQ    R8, SI
+	ANDQ    $+64, DI
+	VMOVUPS (SI), Z8
+	VMINPS  Z8, Z0, Z9
+	VMOVUPS Z9, Z9
+	VCMPPS  $0x03, Z8, Z8, K1
+	VMOVUPS Z0, K1, Z9
+	VMOVAPS Z9, Z0
+	VMOVUPS (SI)(DI*1), Z8
+	VMINPS  Z8, Z1, Z9
+	VMOVUPS Z9, Z9
+	VCMPPS  $0x03, Z8, Z8, K1
+	VMOVUPS Z1, K1, Z9
+	VMOVAPS Z9, Z1
+	VMOVUPS (SI)(DI*2), Z8
+	VMINPS  Z8, Z2, Z9
+	VMOVUPS Z9, Z9
+	VCMPPS  $0x03, Z8, Z8, K1
+	VMOVUPS Z2, K1, Z9
+	VMOVAPS Z9, Z2
+	LEAQ    (SI)(DI*2), SI
+	ADDQ    DI, SI
+	VMOVUPS (SI), Z8
+	VMINPS  Z8, Z3, Z9
+	VMOVUPS Z9, Z9
+	VCMPPS  $0x03, Z8, Z8, K1
+	VMOVUPS Z3, K1, Z9
+	VMOVAPS Z9, Z3
+	VMOVUPS (SI)(DI*1), Z8
+	VMINPS  Z8, Z4, Z9
+	VMOVUPS Z9, Z9
+	VCMPPS  $0x03, Z8, Z8, K1
+	VMOVUPS Z4, K1, Z9
+	VMOVAPS Z9, Z4
+	VMOVUPS (SI)(DI*2), Z8
+	VMINPS  Z8, Z5, Z9
+	VMOVUPS Z9, Z9
+	VCMPPS  $0x03, Z8, Z8, K1
+	VMOVUPS Z5, K1, Z9
+	VMOVAPS Z9, Z5
+	LEAQ    (SI)(DI*2), SI
+	ADDQ    DI, SI
+	VMOVUPS (SI), Z8
+	VMINPS  Z8, Z6, Z9
+	VMOVUPS Z9, Z9
+	VCMPPS  $0x03, Z8, Z8, K1
+	VMOVUPS Z6, K1, Z9
+	VMOVAPS Z9, Z6
+	VMOVUPS (SI)(DI*1), Z8
+	VMINPS  Z8, Z7, Z9
+	VMOVUPS Z9, Z9
+	VCMPPS  $0x03, Z8, Z8, K1
+	VMOVUPS Z7, K1, Z9
+	VMOVAPS Z9, Z7
+	JMP     next3
+
+skip17:
+	MOVQ    8(BX), SI
+	MOVQ    (SI), SI
+	MOVQ    16(BX), DI
+	MOVQ    DX, R8
+	ANDQ    DI, R8
+	ADDQ    R8, SI
+	ANDQ    $+64, DI
+	VMOVUPS (SI), Z8
+	VMAXPS  Z8, Z0, Z9
+	VMOVUPS Z9, Z9
+	VCMPPS  $0x03, Z8, Z8, K1
+	VMOVUPS Z0, K1, Z9
+	VMOVAPS Z9, Z0
+	VMOVUPS (SI)(DI*1), Z8
+	VMAXPS  Z8, Z1, Z9
+	VMOVUPS Z9, Z9
+	VCMPPS  $0x03, Z8, Z8, K1
+	VMOVUPS Z1, K1, Z9
+	VMOVAPS Z9, Z1
+	VMOVUPS (SI)(DI*2), Z8
+	VMAXPS  Z8, Z2, Z9
+	VMOVUPS Z9, Z9
+	VCMPPS  $0x03, Z8, Z8, K1
+	VMOVUPS Z2, K1, Z9
+	VMOVAPS Z9, Z2
+	LEAQ    (SI)(DI*2), SI
+	ADDQ    DI, SI
+	VMOVUPS (SI), Z8
+	VMAXPS  Z8, Z3, Z9
+	VMOVUPS Z9, Z9
+	VCMPPS  $0x03, Z8, Z8, K1
+	VMOVUPS Z3, K1, Z9
+	VMOVAPS Z9, Z3
+	VMOVUPS (SI)(DI*1), Z8
+	VMAXPS  Z8, Z4, Z9
+	VMOVUPS Z9, Z9
+	VCMPPS  $0x03, Z8, Z8, K1
+	VMOVUPS Z4, K1, Z9
+	VMOVAPS Z9, Z4
+	VMOVUPS (SI)(DI*2), Z8
+	VMAXPS  Z8, Z5, Z9
+	VMOVUPS Z9, Z9
+	VCMPPS  $0x03, Z8, Z8, K1
+	VMOVUPS Z5, K1, Z9
+	VMOVAPS Z9, Z5
+	LEAQ    (SI)(DI*2), SI
+	ADDQ    DI, SI
+	VMOVUPS (SI), Z8
+	VMAXPS  Z8, Z6, Z9
+	VMOVUPS Z9, Z9
+	VCMPPS  $0x03, Z8, Z8, K1
+	VMOVUPS Z6, K1, Z9
+	VMOVAPS Z9, Z6
+	VMOVUPS (SI)(DI*1), Z8
+	VMAXPS  Z8, Z7, Z9
+	VMOVUPS Z9, Z9
+	VCMPPS  $0x03, Z8, Z8, K1
+	VMOVUPS Z7, K1, Z9
+	VMOVAPS Z9, Z7
+	JMP     next3
+
+skip14:
+	CMPQ     SI, $+17
+	JGE      skip18
+	CMPQ     SI, $+16
+	JGE      skip19
+	MOVQ     8(BX), SI
+	MOVQ     (SI), SI
+	MOVQ     16(BX), DI
+	MOVQ     DX, R8
+	ANDQ     DI, R8
+	ADDQ     R8, SI
+	ANDQ     $+64, DI
+	VCMPPS   $0x11, (SI), Z0, K1
+	VPMOVM2D K1, Z0
+	VMOVAPS  Z0, Z0
+	VCMPPS   $0x11, (SI)(DI*1), Z1, K1
+	VPMOVM2D K1, Z1
+	VMOVAPS  Z1, Z1
+	VCMPPS   $0x11, (SI)(DI*2), Z2, K1
+	VPMOVM2D K1, Z2
+	VMOVAPS  Z2, Z2
+	LEAQ     (SI)(DI*2), SI
+	ADDQ     DI, SI
+	VCMPPS   $0x11, (SI), Z3, K1
+	VPMOVM2D K1, Z3
+	VMOVAPS  Z3, Z3
+	VCMPPS   $0x11, (SI)(DI*1), Z4, K1
+	VPMOVM2D K1, Z4
+	VMOVAPS  Z4, Z4
+	VCMPPS   $0x11, (SI)(DI*2), Z5, K1
+	VPMOVM2D K1, Z5
+	VMOVAPS  Z5, Z5
+	LEAQ     (SI)(DI*2), SI
+	ADDQ     DI, SI
+	VCMPPS   $0x11, (SI), Z6, K1
+	VPMOVM2D K1, Z6
+	VMOVAPS  Z6, Z6
+	VCMPPS   $0x11, (SI)(DI*1), Z7, K1
+	VPMOVM2D K1, Z7
+	VMOVAPS  Z7, Z7
+	JMP      next3
+
+skip19:
+	MOVQ     8(BX), SI
+	MOVQ     (SI), SI
+	MOVQ     16(BX), DI
+	MOVQ     DX, R8
+	ANDQ     DI, R8
+	ADDQ     R8, SI
+	ANDQ     $+64, DI
+	VCMPPS   $0x12, (SI), Z0, K1
+	VPMOVM2D K1, Z0
+	VMOVAPS  Z0, Z0
+	VCMPPS   $0x12, (SI)(DI*1), Z1, K1
+	VPMOVM2D K1, Z1
+	VMOVAPS  Z1, Z1
+	VCMPPS   $0x12, (SI)(DI*2), Z2, K1
+	VPMOVM2D K1, Z2
+	VMOVAPS  Z2, Z2
+	LEAQ     (SI)(DI*2), SI
+	ADDQ     DI, SI
+	VCMPPS   $0x12, (SI), Z3, K1
+	VPMOVM2D K1, Z3
+	VMOVAPS  Z3, Z3
+	VCMPPS   $0x12, (SI)(DI*1), Z4, K1
+	VPMOVM2D K1, Z4
+	VMOVAPS  Z4, Z4
+	VCMPPS   $0x12, (SI)(DI*2), Z5, K1
+	VPMOVM2D K1, Z5
+	VMOVAPS  Z5, Z5
+	LEAQ     (SI)(DI*2), SI
+	ADDQ     DI, SI
+	VCMPPS   $0x12, (SI), Z6, K1
+	VPMOVM2D K1, Z6
+	VMOVAPS  Z6, Z6
+	VCMPPS   $0x12, (SI)(DI*1), Z7, K1
+	VPMOVM2D K1, Z7
+	VMOVAPS  Z7, Z7
+	JMP      next3
+
+skip18:
+	CMPQ     SI, $+18
+	JGE      skip20
+	MOVQ     8(BX), SI
+	MOVQ     (SI), SI
+	MOVQ     16(BX), DI
+	MOVQ     DX, R8
+	ANDQ     DI, R8
+	ADDQ     R8, SI
+	ANDQ     $+64, DI
+	VCMPPS   $0x00, (SI), Z0, K1
+	VPMOVM2D K1, Z0
+	VMOVAPS  Z0, Z0
+	VCMPPS   $0x00, (SI)(DI*1), Z1, K1
+	VPMOVM2D K1, Z1
+	VMOVAPS  Z1, Z1
+	VCMPPS   $0x00, (SI)(DI*2), Z2, K1
+	VPMOVM2D K1, Z2
+	VMOVAPS  Z2, Z2
+	LEAQ     (SI)(DI*2), SI
+	ADDQ     DI, SI
+	VCMPPS   $0x00, (SI), Z3, K1
+	VPMOVM2D K1, Z3
+	VMOVAPS  Z3, Z3
+	VCMPPS   $0x00, (SI)(DI*1), Z4, K1
+	VPMOVM2D K1, Z4
+	VMOVAPS  Z4, Z4
+	VCMPPS   $0x00, (SI)(DI*2), Z5, K1
+	VPMOVM2D K1, Z5
+	VMOVAPS  Z5, Z5
+	LEAQ     (SI)(DI*2), SI
+	ADDQ     DI, SI
+	VCMPPS   $0x00, (SI), Z6, K1
+	VPMOVM2D K1, Z6
+	VMOVAPS  Z6, Z6
+	VCMPPS   $0x00, (SI)(DI*1), Z7, K1
+	VPMOVM2D K1, Z7
+	VMOVAPS  Z7, Z7
+	JMP      next3
+
+skip20:
+	MOVQ         8(BX), SI
+	MOVQ         (SI), SI
+	MOVQ         16(BX), DI
+	MOVQ         DX, R8
+	ANDQ         DI, R8
+	ADDQ         R8, SI
+	ANDQ         $+64, DI
+	VBROADCASTSS table0<>+0(SB), Z8
+	VMAXPS       Z8, Z0, Z0
+	VMINPS       (SI), Z0, Z0
+	VCVTPS2DQ    Z0, Z0
+	VMOVAPS      Z0, Z0
+	VMAXPS       Z8, Z1, Z1
+	VMINPS       (SI)(DI*1), Z1, Z1
+	VCVTPS2DQ    Z1, Z1
+	VMOVAPS      Z1, Z1
+	VMAXPS       Z8, Z2, Z2
+	VMINPS       (SI)(DI*2), Z2, Z2
+	VCVTPS2DQ    Z2, Z2
+	VMOVAPS      Z2, Z2
+	LEAQ         (SI)(DI*2), SI
+	ADDQ         DI, SI
+	VMAXPS       Z8, Z3, Z3
+	VMINPS       (SI), Z3, Z3
+	VCVTPS2DQ    Z3, Z3
+	VMOVAPS      Z3, Z3
+	VMAXPS       Z8, Z4, Z4
+	VMINPS       (SI)(DI*1), Z4, Z4
+	VCVTPS2DQ    Z4, Z4
+	VMOVAPS      Z4, Z4
+	VMAXPS       Z8, Z5, Z5
+	VMINPS       (SI)(DI*2), Z5, Z5
+	VCVTPS2DQ    Z5, Z5
+	VMOVAPS      Z5, Z5
+	LEAQ         (SI)(DI*2), SI
+	ADDQ         DI, SI
+	VMAXPS       Z8, Z6, Z6
+	VMINPS       (SI), Z6, Z6
+	VCVTPS2DQ    Z6, Z6
+	VMOVAPS      Z6, Z6
+	VMAXPS       Z8, Z7, Z7
+	VMINPS       (SI)(DI*1), Z7, Z7
+	VCVTPS2DQ    Z7, Z7
+	VMOVAPS      Z7, Z7
+	JMP          next3
+
+skip13:
+	CMPQ   SI, $+24
+	JGE    skip21
+	CMPQ   SI, $+21
+	JGE    skip22
+	CMPQ   SI, $+20
+	JGE    skip23
+	MOVQ   8(BX), SI
+	MOVQ   (SI), SI
+	MOVQ   16(BX), DI
+	MOVQ   DX, R8
+	ANDQ   DI, R8
+	ADDQ   R8, SI
+	ANDQ   $+64, DI
+	VPADDD (SI), Z0, Z0
+	VPADDD (SI)(DI*1), Z1, Z1
+	VPADDD (SI)(DI*2), Z2, Z2
+	LEAQ   (SI)(DI*2), SI
+	ADDQ   DI, SI
+	VPADDD (SI), Z3, Z3
+	VPADDD (SI)(DI*1), Z4, Z4
+	VPADDD (SI)(DI*2), Z5, Z5
+	LEAQ   (SI)(DI*2), SI
+	ADDQ   DI, SI
+	VPADDD (SI), Z6, Z6
+	VPADDD (SI)(DI*1), Z7, Z7
+	JMP    next3
+
+skip23:
+	MOVQ   8(BX), SI
+	MOVQ   (SI), SI
+	MOVQ   16(BX), DI
+	MOVQ   DX, R8
+	ANDQ   DI, R8
+	ADDQ   R8, SI
+	ANDQ   $+64, DI
+	VPSUBD (SI), Z0, Z0
+	VPSUBD (SI)(DI*1), Z1, Z1
+	VPSUBD (SI)(DI*2), Z2, Z2
+	LEAQ   (SI)(DI*2), SI
+	ADDQ   DI, SI
+	VPSUBD (SI), Z3, Z3
+	VPSUBD (SI)(DI*1), Z4, Z4
+	VPSUBD (SI)(DI*2), Z5, Z5
+	LEAQ   (SI)(DI*2), SI
+	ADDQ   DI, SI
+	VPSUBD (SI), Z6, Z6
+	VPSUBD (SI)(DI*1), Z7, Z7
+	JMP    next3
+
+skip22:
+	CMPQ    SI, $+23
+	JGE     skip24
+	MOVQ    8(BX), SI
+	MOVQ    (SI), SI
+	MOVQ    16(BX), DI
+	MOVQ    DX, R8
+	ANDQ    DI, R8
+	ADDQ    R8, SI
+	ANDQ    $+64, DI
+	VPMULLD (SI), Z0, Z0
+	VPMULLD (SI)(DI*1), Z1, Z1
+	VPMULLD (SI)(DI*2), Z2, Z2
+	LEAQ    (SI)(DI*2), SI
+	ADDQ    DI, SI
+	VPMULLD (SI), Z3, Z3
+	VPMULLD (SI)(DI*1), Z4, Z4
+	VPMULLD (SI)(DI*2), Z5, Z5
+	LEAQ    (SI)(DI*2), SI
+	ADDQ    DI, SI
+	VPMULLD (SI), Z6, Z6
+	VPMULLD (SI)(DI*1), Z7, Z7
+	JMP     next3
+
+skip24:
+	MOVQ    8(BX), SI
+	MOVQ    (SI), SI
+	MOVQ    16(BX), DI
+	MOVQ    DX, R8
+	ANDQ    DI, R8
+	ADDQ    R8, SI
+	ANDQ    $+64, DI
+	VPMINSD (SI), Z0, Z0
+	VPMINSD (SI)(DI*1), Z1, Z1
+	VPMINSD (SI)(DI*2), Z2, Z2
+	LEAQ    (SI)(DI*2), SI
+	ADDQ    DI, SI
+	VPMINSD (SI), Z3, Z3
+	VPMINSD (SI)(DI*1), Z4, Z4
+	VPMINSD (SI)(DI*2), Z5, Z5
+	LEAQ    (SI)(DI*2), SI
+	ADDQ    DI, SI
+	VPMINSD (SI), Z6, Z6
+	VPMINSD (SI)(DI*1), Z7, Z7
+	JMP     next3
+
+skip21:
+	CMPQ    SI, $+26
+	JGE     skip25
+	CMPQ    SI, $+25
+	JGE     skip26
+	MOVQ    8(BX), SI
+	MOVQ    (SI), SI
+	MOVQ    16(BX), DI
+	MOVQ    DX, R8
+	ANDQ    DI, R8
+	ADDQ    R8, SI
+	ANDQ    $+64, DI
+	VPMAXSD (SI), Z0, Z0
+	VPMAXSD (SI)(DI*1), Z1, Z1
+	VPMAXSD (SI)(DI*2), Z2, Z2
+	LEAQ    (SI)(DI*2), SI
+	ADDQ    DI, SI
+	VPMAXSD (SI), Z3, Z3
+	VPMAXSD (SI)(DI*1), Z4, Z4
+	VPMAXSD (SI)(DI*2), Z5, Z5
+	LEAQ    (SI)(DI*2), SI
+	ADDQ    DI, SI
+	VPMAXSD (SI), Z6, Z6
+	VPMAXSD (SI)(DI*1), Z7, Z7
+	JMP     next3
+
+skip26:
+	MOVQ     8(BX), SI
+	MOVQ     (SI), SI
+	MOVQ     16(BX), DI
+	MOVQ     DX, R8
+	ANDQ     DI, R8
+	ADDQ     R8, SI
+	ANDQ     $+64, DI
+	VMOVUPS  (SI), Z8
+	VPCMPGTD Z0, Z8, K1
+	VPMOVM2D K1, Z0
+	VMOVAPS  Z0, Z0
+	VMOVUPS  (SI)(DI*1), Z8
+	VPCMPGTD Z1, Z8, K1
+	VPMOVM2D K1, Z1
+	VMOVAPS  Z1, Z1
+	VMOVUPS  (SI)(DI*2), Z8
+	VPCMPGTD Z2, Z8, K1
+	VPMOVM2D K1, Z2
+	VMOVAPS  Z2, Z2
+	LEAQ     (SI)(DI*2), SI
+	ADDQ     DI, SI
+	VMOVUPS  (SI), Z8
+	VPCMPGTD Z3, Z8, K1
+	VPMOVM2D K1, Z3
+	VMOVAPS  Z3, Z3
+	VMOVUPS  (SI)(DI*1), Z8
+	VPCMPGTD Z4, Z8, K1
+	VPMOVM2D K1, Z4
+	VMOVAPS  Z4, Z4
+	VMOVUPS  (SI)(DI*2), Z8
+	VPCMPGTD Z5, Z8, K1
+	VPMOVM2D K1, Z5
+	VMOVAPS  Z5, Z5
+	LEAQ     (SI)(DI*2), SI
+	ADDQ     DI, SI
+	VMOVUPS  (SI), Z8
+	VPCMPGTD Z6, Z8, K1
+	VPMOVM2D K1, Z6
+	VMOVAPS  Z6, Z6
+	VMOVUPS  (SI)(DI*1), Z8
+	VPCMPGTD Z7, Z8, K1
+	VPMOVM2D K1, Z7
+	VMOVAPS  Z7, Z7
+	JMP      next3
+
+skip25:
+	CMPQ     SI, $+27
+	JGE      skip27
+	MOVQ     8(BX), SI
+	MOVQ     (SI), SI
+	MOVQ     16(BX), DI
+	MOVQ     DX, R8
+	ANDQ     DI, R8
+	ADDQ     R8, SI
+	ANDQ     $+64, DI
+	VPCMPEQD (SI), Z0, K1
+	VPMOVM2D K1, Z0
+	VMOVAPS  Z0, Z0
+	VPCMPEQD (SI)(DI*1), Z1, K1
+	VPMOVM2D K1, Z1
+	VMOVAPS  Z1, Z1
+	VPCMPEQD (SI)(DI*2), Z2, K1
+	VPMOVM2D K1, Z2
+	VMOVAPS  Z2, Z2
+	LEAQ     (SI)(DI*2), SI
+	ADDQ     DI, SI
+	VPCMPEQD (SI), Z3, K1
+	VPMOVM2D K1, Z3
+	VMOVAPS  Z3, Z3
+	VPCMPEQD (SI)(DI*1), Z4, K1
+	VPMOVM2D K1, Z4
+	VMOVAPS  Z4, Z4
+	VPCMPEQD (SI)(DI*2), Z5, K1
+	VPMOVM2D K1, Z5
+	VMOVAPS  Z5, Z5
+	LEAQ     (SI)(DI*2), SI
+	ADDQ     DI, SI
+	VPCMPEQD (SI), Z6, K1
+	VPMOVM2D K1, Z6
+	VMOVAPS  Z6, Z6
+	VPCMPEQD (SI)(DI*1), Z7, K1
+	VPMOVM2D K1, Z7
+	VMOVAPS  Z7, Z7
+	JMP      next3
+
+skip27:
+	MOVQ   8(BX), SI
+	MOVQ   (SI), SI
+	MOVQ   16(BX), DI
+	MOVQ   DX, R8
+	ANDQ   DI, R8
+	ADDQ   R8, SI
+	ANDQ   $+64, DI
+	VANDPS (SI), Z0, Z0
+	VANDPS (SI)(DI*1), Z1, Z1
+	VANDPS (SI)(DI*2), Z2, Z2
+	LEAQ   (SI)(DI*2), SI
+	ADDQ   DI, SI
+	VANDPS (SI), Z3, Z3
+	VANDPS (SI)(DI*1), Z4, Z4
+	VANDPS (SI)(DI*2), Z5, Z5
+	LEAQ   (SI)(DI*2), SI
+	ADDQ   DI, SI
+	VANDPS (SI), Z6, Z6
+	VANDPS (SI)(DI*1), Z7, Z7
+	JMP    next3
+
+skip12:
+	CMPQ  SI, $+36
+	JGE   skip28
+	CMPQ  SI, $+32
+	JGE   skip29
+	CMPQ  SI, $+30
+	JGE   skip30
+	CMPQ  SI, $+29
+	JGE   skip31
+	MOVQ  8(BX), SI
+	MOVQ  (SI), SI
+	MOVQ  16(BX), DI
+	MOVQ  DX, R8
+	ANDQ  DI, R8
+	ADDQ  R8, SI
+	ANDQ  $+64, DI
+	VORPS (SI), Z0, Z0
+	VORPS (SI)(DI*1), Z1, Z1
+	VORPS (SI)(DI*2), Z2, Z2
+	LEAQ  (SI)(DI*2), SI
+	ADDQ  DI, SI
+	VORPS (SI), Z3, Z3
+	VORPS (SI)(DI*1), Z4, Z4
+	VORPS (SI)(DI*2), Z5, Z5
+	LEAQ  (SI)(DI*2), SI
+	ADDQ  DI, SI
+	VORPS (SI), Z6, Z6
+	VORPS (SI)(DI*1), Z7, Z7
+	JMP   next3
+
+skip31:
+	MOVQ   8(BX), SI
+	MOVQ   (SI), SI
+	MOVQ   16(BX), DI
+	MOVQ   DX, R8
+	ANDQ   DI, R8
+	ADDQ   R8, SI
+	ANDQ   $+64, DI
+	VXORPS (SI), Z0, Z0
+	VXORPS (SI)(DI*1), Z1, Z1
+	VXORPS (SI)(DI*2), Z2, Z2
+	LEAQ   (SI)(DI*2), SI
+	ADDQ   DI, SI
+	VXORPS (SI), Z3, Z3
+	VXORPS (SI)(DI*1), Z4, Z4
+	VXORPS (SI)(DI*2), Z5, Z5
+	LEAQ   (SI)(DI*2), SI
+	ADDQ   DI, SI
+	VXORPS (SI), Z6, Z6
+	VXORPS (SI)(DI*1), Z7, Z7
+	JMP    next3
+
+skip30:
+	CMPQ         SI, $+31
+	JGE          skip32
+	MOVQ         8(BX), SI
+	MOVQ         (SI), SI
+	MOVQ         16(BX), DI
+	MOVQ         DX, R8
+	ANDQ         DI, R8
+	ADDQ         R8, SI
+	ANDQ         $+64, DI
+	VBROADCASTSS table1<>+0(SB), Z8
+	VANDPS       (SI), Z8, Z9
+	VPSLLVD      Z9, Z0, Z0
+	VMOVAPS      Z0, Z0
+	VANDPS       (SI)(DI*1), Z8, Z9
+	VPSLLVD      Z9, Z1, Z1
+	VMOVAPS      Z1, Z1
+	VANDPS       (SI)(DI*2), Z8, Z9
+	VPSLLVD      Z9, Z2, Z2
+	VMOVAPS      Z2, Z2
+	LEAQ         (SI)(DI*2), SI
+	ADDQ         DI, SI
+	VANDPS       (SI), Z8, Z9
+	VPSLLVD      Z9, Z3, Z3
+	VMOVAPS      Z3, Z3
+	VANDPS       (SI)(DI*1), Z8, Z9
+	VPSLLVD      Z9, Z4, Z4
+	VMOVAPS      Z4, Z4
+	VANDPS       (SI)(DI*2), Z8, Z9
+	VPSLLVD      Z9, Z5, Z5
+	VMOVAPS      Z5, Z5
+	LEAQ         (SI)(DI*2), SI
+	ADDQ         DI, SI
+	VANDPS       (SI), Z8, Z9
+	VPSLLVD      Z9, Z6, Z6
+	VMOVAPS      Z6, Z6
+	VANDPS       (SI)(DI*1), Z8, Z8
+	VPSLLVD      Z8, Z7, Z7
+	VMOVAPS      Z7, Z7
+	JMP          next3
+
+skip32:
+	MOVQ         8(BX), SI
+	MOVQ         (SI), SI
+	MOVQ         16(BX), DI
+	MOVQ         DX, R8
+	ANDQ         DI, R8
+	ADDQ         R8, SI
+	ANDQ         $+64, DI
+	VBROADCASTSS table1<>+0(SB), Z8
+	VANDPS       (SI), Z8, Z9
+	VPSRLVD      Z9, Z0, Z0
+	VMOVAPS      Z0, Z0
+	VANDPS       (SI)(DI*1), Z8, Z9
+	VPSRLVD      Z9, Z1, Z1
+	VMOVAPS      Z1, Z1
+	VANDPS       (SI)(DI*2), Z8, Z9
+	VPSRLVD      Z9, Z2, Z2
+	VMOVAPS      Z2, Z2
+	LEAQ         (SI)(DI*2), SI
+	ADDQ         DI, SI
+	VANDPS       (SI), Z8, Z9
+	VPSRLVD      Z9, Z3, Z3
+	VMOVAPS      Z3, Z3
+	VANDPS       (SI)(DI*1), Z8, Z9
+	VPSRLVD      Z9, Z4, Z4
+	VMOVAPS      Z4, Z4
+	VANDPS       (SI)(DI*2), Z8, Z9
+	VPSRLVD      Z9, Z5, Z5
+	VMOVAPS      Z5, Z5
+	LEAQ         (SI)(DI*2), SI
+	ADDQ         DI, SI
+	VANDPS       (SI), Z8, Z9
+	VPSRLVD      Z9, Z6, Z6
+	VMOVAPS      Z6, Z6
+	VANDPS       (SI)(DI*1), Z8, Z8
+	VPSRLVD      Z8, Z7, Z7
+	VMOVAPS      Z7, Z7
+	JMP          next3
+
+skip29:
+	CMPQ    SI, $+34
+	JGE     skip33
+	CMPQ    SI, $+33
+	JGE     skip34
+	VSQRTPS Z0, Z0
+	VMOVAPS Z0, Z0
+	VSQRTPS Z1, Z1
+	VMOVAPS Z1, Z1
+	VSQRTPS Z2, Z2
+	VMOVAPS Z2, Z2
+	VSQRTPS Z3, Z3
+	VMOVAPS Z3, Z3
+	VSQRTPS Z4, Z4
+	VMOVAPS Z4, Z4
+	VSQRTPS Z5, Z5
+	VMOVAPS Z5, Z5
+	VSQRTPS Z6, Z6
+	VMOVAPS Z6, Z6
+	VSQRTPS Z7, Z7
+	VMOVAPS Z7, Z7
+	JMP     next3
+
+skip34:
+	VBROADCASTSS table2<>+0(SB), Z8
+	VANDNPS      Z0, Z8, Z0
+	VMOVAPS      Z0, Z0
+	VANDNPS      Z1, Z8, Z1
+	VMOVAPS      Z1, Z1
+	VANDNPS      Z2, Z8, Z2
+	VMOVAPS      Z2, Z2
+	VANDNPS      Z3, Z8, Z3
+	VMOVAPS      Z3, Z3
+	VANDNPS      Z4, Z8, Z4
+	VMOVAPS      Z4, Z4
+	VANDNPS      Z5, Z8, Z5
+	VMOVAPS      Z5, Z5
+	VANDNPS      Z6, Z8, Z6
+	VMOVAPS      Z6, Z6
+	VANDNPS      Z7, Z8, Z7
+	VMOVAPS      Z7, Z7
+	JMP          next3
+
+skip33:
+	CMPQ         SI, $+35
+	JGE          skip35
+	VBROADCASTSS table2<>+0(SB), Z8
+	VXORPS       Z0, Z8, Z0
+	VMOVAPS      Z0, Z0
+	VXORPS       Z1, Z8, Z1
+	VMOVAPS      Z1, Z1
+	VXORPS       Z2, Z8, Z2
+	VMOVAPS      Z2, Z2
+	VXORPS       Z3, Z8, Z3
+	VMOVAPS      Z3, Z3
+	VXORPS       Z4, Z8, Z4
+	VMOVAPS      Z4, Z4
+	VXORPS       Z5, Z8, Z5
+	VMOVAPS      Z5, Z5
+	VXORPS       Z6, Z8, Z6
+	VMOVAPS      Z6, Z6
+	VXORPS       Z7, Z8, Z7
+	VMOVAPS      Z7, Z7
+	JMP          next3
+
+skip35:
+	VRNDSCALEPS $0x09, Z0, Z0
+	VMOVAPS     Z0, Z0
+	VRNDSCALEPS $0x09, Z1, Z1
+	VMOVAPS     Z1, Z1
+	VRNDSCALEPS $0x09, Z2, Z2
+	VMOVAPS     Z2, Z2
+	VRNDSCALEPS $0x09, Z3, Z3
+	VMOVAPS     Z3, Z3
+	VRNDSCALEPS $0x09, Z4, Z4
+	VMOVAPS     Z4, Z4
+	VRNDSCALEPS $0x09, Z5, Z5
+	VMOVAPS     Z5, Z5
+	VRNDSCALEPS $0x09, Z6, Z6
+	VMOVAPS     Z6, Z6
+	VRNDSCALEPS $0x09, Z7, Z7
+	VMOVAPS     Z7, Z7
+	JMP         next3
+
+skip28:
+	CMPQ        SI, $+40
+	JGE         skip36
+	CMPQ        SI, $+38
+	JGE         skip37
+	CMPQ        SI, $+37
+	JGE         skip38
+	VRNDSCALEPS $0x08, Z0, Z0
+	VMOVAPS     Z0, Z0
+	VRNDSCALEPS $0x08, Z1, Z1
+	VMOVAPS     Z1, Z1
+	VRNDSCALEPS $0x08, Z2, Z2
+	VMOVAPS     Z2, Z2
+	VRNDSCALEPS $0x08, Z3, Z3
+	VMOVAPS     Z3, Z3
+	VRNDSCALEPS $0x08, Z4, Z4
+	VMOVAPS     Z4, Z4
+	VRNDSCALEPS $0x08, Z5, Z5
+	VMOVAPS     Z5, Z5
+	VRNDSCALEPS $0x08, Z6, Z6
+	VMOVAPS     Z6, Z6
+	VRNDSCALEPS $0x08, Z7, Z7
+	VMOVAPS     Z7, Z7
+	JMP         next3
+
+skip38:
+	VBROADCASTSS table0<>+0(SB), Z8
+	VBROADCASTSS table3<>+0(SB), Z9
+	VBROADCASTSS table4<>+0(SB), Z10
+	VCVTTPS2DQ   Z0, Z11
+	VMOVUPS      Z11, Z11
+	VCMPPS       $0x1d, Z9, Z0, K1
+	VMOVUPS      Z10, K1, Z11
+	VMOVUPS      Z11, Z11
+	VCMPPS       $0x03, Z0, Z0, K1
+	VMOVUPS      Z8, K1, Z11
+	VMOVAPS      Z11, Z0
+	VCVTTPS2DQ   Z1, Z11
+	VMOVUPS      Z11, Z11
+	VCMPPS       $0x1d, Z9, Z1, K1
+	VMOVUPS      Z10, K1, Z11
+	VMOVUPS      Z11, Z11
+	VCMPPS       $0x03, Z1, Z1, K1
+	VMOVUPS      Z8, K1, Z11
+	VMOVAPS      Z11, Z1
+	VCVTTPS2DQ   Z2, Z11
+	VMOVUPS      Z11, Z11
+	VCMPPS       $0x1d, Z9, Z2, K1
+	VMOVUPS      Z10, K1, Z11
+	VMOVUPS      Z11, Z11
+	VCMPPS       $0x03, Z2, Z2, K1
+	VMOVUPS      Z8, K1, Z11
+	VMOVAPS      Z11, Z2
+	VCVTTPS2DQ   Z3, Z11
+	VMOVUPS      Z11, Z11
+	VCMPPS       $0x1d, Z9, Z3, K1
+	VMOVUPS      Z10, K1, Z11
+	VMOVUPS      Z11, Z11
+	VCMPPS       $0x03, Z3, Z3, K1
+	VMOVUPS      Z8, K1, Z11
+	VMOVAPS      Z11, Z3
+	VCVTTPS2DQ   Z4, Z11
+	VMOVUPS      Z11, Z11
+	VCMPPS       $0x1d, Z9, Z4, K1
+	VMOVUPS      Z10, K1, Z11
+	VMOVUPS      Z11, Z11
+	VCMPPS       $0x03, Z4, Z4, K1
+	VMOVUPS      Z8, K1, Z11
+	VMOVAPS      Z11, Z4
+	VCVTTPS2DQ   Z5, Z11
+	VMOVUPS      Z11, Z11
+	VCMPPS       $0x1d, Z9, Z5, K1
+	VMOVUPS      Z10, K1, Z11
+	VMOVUPS      Z11, Z11
+	VCMPPS       $0x03, Z5, Z5, K1
+	VMOVUPS      Z8, K1, Z11
+	VMOVAPS      Z11, Z5
+	VCVTTPS2DQ   Z6, Z11
+	VMOVUPS      Z11, Z11
+	VCMPPS       $0x1d, Z9, Z6, K1
+	VMOVUPS      Z10, K1, Z11
+	VMOVUPS      Z11, Z11
+	VCMPPS       $0x03, Z6, Z6, K1
+	VMOVUPS      Z8, K1, Z11
+	VMOVAPS      Z11, Z6
+	VCVTTPS2DQ   Z7, Z11
+	VMOVUPS      Z11, Z11
+	VCMPPS       $0x1d, Z9, Z7, K1
+	VMOVUPS      Z10, K1, Z11
+	VMOVUPS      Z11, Z9
+	VCMPPS       $0x03, Z7, Z7, K1
+	VMOVUPS      Z8, K1, Z9
+	VMOVAPS      Z9, Z7
+	JMP          next3
+
+skip37:
+	CMPQ      SI, $+39
+	JGE       skip39
+	VCVTDQ2PS Z0, Z0
+	VMOVAPS   Z0, Z0
+	VCVTDQ2PS Z1, Z1
+	VMOVAPS   Z1, Z1
+	VCVTDQ2PS Z2, Z2
+	VMOVAPS   Z2, Z2
+	VCVTDQ2PS Z3, Z3
+	VMOVAPS   Z3, Z3
+	VCVTDQ2PS Z4, Z4
+	VMOVAPS   Z4, Z4
+	VCVTDQ2PS Z5, Z5
+	VMOVAPS   Z5, Z5
+	VCVTDQ2PS Z6, Z6
+	VMOVAPS   Z6, Z6
+	VCVTDQ2PS Z7, Z7
+	VMOVAPS   Z7, Z7
+	JMP       next3
+
+skip39:
+	VBROADCASTSS table5<>+0(SB), Z8
+	VBROADCASTSS table6<>+0(SB), Z9
+	VMOVUPS      Z8, Z10
+	VFIXUPIMMPS  $0x00, Z9, Z0, Z10
+	VMOVAPS      Z10, Z0
+	VMOVUPS      Z8, Z10
+	VFIXUPIMMPS  $0x00, Z9, Z1, Z10
+	VMOVAPS      Z10, Z1
+	VMOVUPS      Z8, Z10
+	VFIXUPIMMPS  $0x00, Z9, Z2, Z10
+	VMOVAPS      Z10, Z2
+	VMOVUPS      Z8, Z10
+	VFIXUPIMMPS  $0x00, Z9, Z3, Z10
+	VMOVAPS      Z10, Z3
+	VMOVUPS      Z8, Z10
+	VFIXUPIMMPS  $0x00, Z9, Z4, Z10
+	VMOVAPS      Z10, Z4
+	VMOVUPS      Z8, Z10
+	VFIXUPIMMPS  $0x00, Z9, Z5, Z10
+	VMOVAPS      Z10, Z5
+	VMOVUPS      Z8, Z10
+	VFIXUPIMMPS  $0x00, Z9, Z6, Z10
+	VMOVAPS      Z10, Z6
+	VMOVUPS      Z8, Z8
+	VFIXUPIMMPS  $0x00, Z9, Z7, Z8
+	VMOVAPS      Z8, Z7
+	JMP          next3
+
+skip36:
+	CMPQ    SI, $+46
+	JGE     skip40
+	CMPQ    SI, $+43
+	JGE     skip41
+	MOVQ    8(BX), SI
+	MOVQ    (SI), SI
+	MOVQ    16(BX), DI
+	MOVQ    DX, R8
+	ANDQ    DI, R8
+	ADDQ    R8, SI
+	ANDQ    $+64, DI
+	MOVQ    24(BX), R8
+	MOVQ    (R8), R8
+	MOVQ    32(BX), R9
+	MOVQ    DX, R10
+	ANDQ    R9, R10
+	ADDQ    R10, R8
+	ANDQ    $+64, R9
+	VANDPS  (SI), Z0, Z8
+	VANDNPS (R8), Z0, Z0
+	VORPS   Z8, Z0, Z0
+	VMOVAPS Z0, Z0
+	VANDPS  (SI)(DI*1), Z1, Z8
+	VANDNPS (R8)(R9*1), Z1, Z1
+	VORPS   Z8, Z1, Z1
+	VMOVAPS Z1, Z1
+	VANDPS  (SI)(DI*2), Z2, Z8
+	VANDNPS (R8)(R9*2), Z2, Z2
+	VORPS   Z8, Z2, Z2
+	VMOVAPS Z2, Z2
+	LEAQ    (SI)(DI*2), SI
+	ADDQ    DI, SI
+	LEAQ    (R8)(R9*2), R8
+	ADDQ    R9, R8
+	VANDPS  (SI), Z3, Z8
+	VANDNPS (R8), Z3, Z3
+	VORPS   Z8, Z3, Z3
+	VMOVAPS Z3, Z3
+	VANDPS  (SI)(DI*1), Z4, Z8
+	VANDNPS (R8)(R9*1), Z4, Z4
+	VORPS   Z8, Z4, Z4
+	VMOVAPS Z4, Z4
+	VANDPS  (SI)(DI*2), Z5, Z8
+	VANDNPS (R8)(R9*2), Z5, Z5
+	VORPS   Z8, Z5, Z5
+	VMOVAPS Z5, Z5
+	LEAQ    (SI)(DI*2), SI
+	ADDQ    DI, SI
+	LEAQ    (R8)(R9*2), R8
+	ADDQ    R9, R8
+	VANDPS  (SI), Z6, Z8
+	VANDNPS (R8), Z6, Z6
+	VORPS   Z8, Z6, Z6
+	VMOVAPS Z6, Z6
+	VANDPS  (SI)(DI*1), Z7, Z8
+	VANDNPS (R8)(R9*1), Z7, Z7
+	VORPS   Z8, Z7, Z7
+	VMOVAPS Z7, Z7
+	JMP     next3
+
+skip41:
+	VMULPS Z0, Z0, Z0
+	VMULPS Z1, Z1, Z1
+	VMULPS Z2, Z2, Z2
+	VMULPS Z3, Z3, Z3
+	VMULPS Z4, Z4, Z4
+	VMULPS Z5, Z5, Z5
+	VMULPS Z6, Z6, Z6
+	VMULPS Z7, Z7, Z7
+	JMP    next3
+
+skip40:
+	CMPQ    SI, $+47
+	JGE     skip42
+	MOVQ    8(BX), SI
+	MOVQ    (SI), SI
+	VMOVUPS (SI), Z8
+	MOVQ    24(BX), SI
+	MOVQ    (SI), SI
+	VMOVUPS (SI), Z9
+	VMULPS  Z8, Z0, Z0
+	VADDPS  Z9, Z0, Z0
+	VMULPS  Z8, Z1, Z1
+	VADDPS  Z9, Z1, Z1
+	VMULPS  Z8, Z2, Z2
+	VADDPS  Z9, Z2, Z2
+	VMULPS  Z8, Z3, Z3
+	VADDPS  Z9, Z3, Z3
+	VMULPS  Z8, Z4, Z4
+	VADDPS  Z9, Z4, Z4
+	VMULPS  Z8, Z5, Z5
+	VADDPS  Z9, Z5, Z5
+	VMULPS  Z8, Z6, Z6
+	VADDPS  Z9, Z6, Z6
+	VMULPS  Z8, Z7, Z7
+	VADDPS  Z9, Z7, Z7
+	JMP     next3
+
+skip42:
+	MOVQ    8(BX), SI
+	MOVQ    (SI), SI
+	MOVQ    16(BX), DI
+	MOVQ    DX, R8
+	ANDQ    DI, R8
+	ADDQ    R8, SI
+	ANDQ    $+64, DI
+	VMOVUPS (SI), Z8
+	VSUBPS  Z0, Z8, Z0
+	VMOVUPS (SI)(DI*1), Z8
+	VSUBPS  Z1, Z8, Z1
+	VMOVUPS (SI)(DI*2), Z8
+	VSUBPS  Z2, Z8, Z2
+	LEAQ    (SI)(DI*2), SI
+	ADDQ    DI, SI
+	VMOVUPS (SI), Z8
+	VSUBPS  Z3, Z8, Z3
+	VMOVUPS (SI)(DI*1), Z8
+	VSUBPS  Z4, Z8, Z4
+	VMOVUPS (SI)(DI*2), Z8
+	VSUBPS  Z5, Z8, Z5
+	LEAQ    (SI)(DI*2), SI
+	ADDQ    DI, SI
+	VMOVUPS (SI), Z8
+	VSUBPS  Z6, Z8, Z6
+	VMOVUPS (SI)(DI*1), Z8
+	VSUBPS  Z7, Z8, Z7
+
+next3:
+	ADDQ $+40, BX
+
+test5:
+	CMPQ BX, AX
+	JL   loop4
+	ADDQ $+512, DX
 
 test2:
-	CMPQ AX, DI
+	CMPQ DX, CX
 	JL   loop1
 	VZEROUPPER
 	RET
@@ -160,979 +1276,11 @@ test2:
 DATA table0<>+0(SB)/4, $0x00000000
 GLOBL table0<>(SB), RODATA|NOPTR, $4
 
-// func stepMinAVX512(dst *byte, a *byte, b *byte, c *byte, maskA int, maskB int, maskC int, n int)
-// Requires: AVX, AVX512F
-TEXT ·stepMinAVX512(SB), $0-64
-	MOVQ dst+0(FP), AX
-	MOVQ a+8(FP), CX
-	MOVQ maskA+32(FP), DX
-	ANDQ $+256, DX
-	MOVQ b+16(FP), BX
-	MOVQ maskB+40(FP), SI
-	ANDQ $+256, SI
-	MOVQ n+56(FP), DI
-	LEAQ (AX)(DI*4), DI
-	JMP  test2
-
-loop1:
-	VMOVUPS (CX), Z0
-	VMOVUPS (BX), Z1
-	VMINPS  Z1, Z0, Z2
-	VMOVUPS Z2, Z2
-	VCMPPS  $0x03, Z1, Z1, K1
-	VMOVUPS Z0, K1, Z2
-	VMOVUPS Z2, (AX)
-	VMOVUPS 64(CX), Z0
-	VMOVUPS 64(BX), Z1
-	VMINPS  Z1, Z0, Z2
-	VMOVUPS Z2, Z2
-	VCMPPS  $0x03, Z1, Z1, K1
-	VMOVUPS Z0, K1, Z2
-	VMOVUPS Z2, 64(AX)
-	VMOVUPS 128(CX), Z0
-	VMOVUPS 128(BX), Z1
-	VMINPS  Z1, Z0, Z2
-	VMOVUPS Z2, Z2
-	VCMPPS  $0x03, Z1, Z1, K1
-	VMOVUPS Z0, K1, Z2
-	VMOVUPS Z2, 128(AX)
-	VMOVUPS 192(CX), Z0
-	VMOVUPS 192(BX), Z1
-	VMINPS  Z1, Z0, Z2
-	VMOVUPS Z2, Z2
-	VCMPPS  $0x03, Z1, Z1, K1
-	VMOVUPS Z0, K1, Z2
-	VMOVUPS Z2, 192(AX)
-	ADDQ    DX, CX
-	ADDQ    SI, BX
-	ADDQ    $+256, AX
-
-test2:
-	CMPQ AX, DI
-	JL   loop1
-	VZEROUPPER
-	RET
-
-// func stepMaxAVX512(dst *byte, a *byte, b *byte, c *byte, maskA int, maskB int, maskC int, n int)
-// Requires: AVX, AVX512F
-TEXT ·stepMaxAVX512(SB), $0-64
-	MOVQ dst+0(FP), AX
-	MOVQ a+8(FP), CX
-	MOVQ maskA+32(FP), DX
-	ANDQ $+256, DX
-	MOVQ b+16(FP), BX
-	MOVQ maskB+40(FP), SI
-	ANDQ $+256, SI
-	MOVQ n+56(FP), DI
-	LEAQ (AX)(DI*4), DI
-	JMP  test2
-
-loop1:
-	VMOVUPS (CX), Z0
-	VMOVUPS (BX), Z1
-	VMAXPS  Z1, Z0, Z2
-	VMOVUPS Z2, Z2
-	VCMPPS  $0x03, Z1, Z1, K1
-	VMOVUPS Z0, K1, Z2
-	VMOVUPS Z2, (AX)
-	VMOVUPS 64(CX), Z0
-	VMOVUPS 64(BX), Z1
-	VMAXPS  Z1, Z0, Z2
-	VMOVUPS Z2, Z2
-	VCMPPS  $0x03, Z1, Z1, K1
-	VMOVUPS Z0, K1, Z2
-	VMOVUPS Z2, 64(AX)
-	VMOVUPS 128(CX), Z0
-	VMOVUPS 128(BX), Z1
-	VMAXPS  Z1, Z0, Z2
-	VMOVUPS Z2, Z2
-	VCMPPS  $0x03, Z1, Z1, K1
-	VMOVUPS Z0, K1, Z2
-	VMOVUPS Z2, 128(AX)
-	VMOVUPS 192(CX), Z0
-	VMOVUPS 192(BX), Z1
-	VMAXPS  Z1, Z0, Z2
-	VMOVUPS Z2, Z2
-	VCMPPS  $0x03, Z1, Z1, K1
-	VMOVUPS Z0, K1, Z2
-	VMOVUPS Z2, 192(AX)
-	ADDQ    DX, CX
-	ADDQ    SI, BX
-	ADDQ    $+256, AX
-
-test2:
-	CMPQ AX, DI
-	JL   loop1
-	VZEROUPPER
-	RET
-
-// func stepLessAVX512(dst *byte, a *byte, b *byte, c *byte, maskA int, maskB int, maskC int, n int)
-// Requires: AVX, AVX512DQ, AVX512F
-TEXT ·stepLessAVX512(SB), $0-64
-	MOVQ dst+0(FP), AX
-	MOVQ a+8(FP), CX
-	MOVQ maskA+32(FP), DX
-	ANDQ $+256, DX
-	MOVQ b+16(FP), BX
-	MOVQ maskB+40(FP), SI
-	ANDQ $+256, SI
-	MOVQ n+56(FP), DI
-	LEAQ (AX)(DI*4), DI
-	JMP  test2
-
-loop1:
-	VMOVUPS  (CX), Z0
-	VCMPPS   $0x11, (BX), Z0, K1
-	VPMOVM2D K1, Z0
-	VMOVUPS  Z0, (AX)
-	VMOVUPS  64(CX), Z0
-	VCMPPS   $0x11, 64(BX), Z0, K1
-	VPMOVM2D K1, Z0
-	VMOVUPS  Z0, 64(AX)
-	VMOVUPS  128(CX), Z0
-	VCMPPS   $0x11, 128(BX), Z0, K1
-	VPMOVM2D K1, Z0
-	VMOVUPS  Z0, 128(AX)
-	VMOVUPS  192(CX), Z0
-	VCMPPS   $0x11, 192(BX), Z0, K1
-	VPMOVM2D K1, Z0
-	VMOVUPS  Z0, 192(AX)
-	ADDQ     DX, CX
-	ADDQ     SI, BX
-	ADDQ     $+256, AX
-
-test2:
-	CMPQ AX, DI
-	JL   loop1
-	VZEROUPPER
-	RET
-
-// func stepLessEqAVX512(dst *byte, a *byte, b *byte, c *byte, maskA int, maskB int, maskC int, n int)
-// Requires: AVX, AVX512DQ, AVX512F
-TEXT ·stepLessEqAVX512(SB), $0-64
-	MOVQ dst+0(FP), AX
-	MOVQ a+8(FP), CX
-	MOVQ maskA+32(FP), DX
-	ANDQ $+256, DX
-	MOVQ b+16(FP), BX
-	MOVQ maskB+40(FP), SI
-	ANDQ $+256, SI
-	MOVQ n+56(FP), DI
-	LEAQ (AX)(DI*4), DI
-	JMP  test2
-
-loop1:
-	VMOVUPS  (CX), Z0
-	VCMPPS   $0x12, (BX), Z0, K1
-	VPMOVM2D K1, Z0
-	VMOVUPS  Z0, (AX)
-	VMOVUPS  64(CX), Z0
-	VCMPPS   $0x12, 64(BX), Z0, K1
-	VPMOVM2D K1, Z0
-	VMOVUPS  Z0, 64(AX)
-	VMOVUPS  128(CX), Z0
-	VCMPPS   $0x12, 128(BX), Z0, K1
-	VPMOVM2D K1, Z0
-	VMOVUPS  Z0, 128(AX)
-	VMOVUPS  192(CX), Z0
-	VCMPPS   $0x12, 192(BX), Z0, K1
-	VPMOVM2D K1, Z0
-	VMOVUPS  Z0, 192(AX)
-	ADDQ     DX, CX
-	ADDQ     SI, BX
-	ADDQ     $+256, AX
-
-test2:
-	CMPQ AX, DI
-	JL   loop1
-	VZEROUPPER
-	RET
-
-// func stepEqualAVX512(dst *byte, a *byte, b *byte, c *byte, maskA int, maskB int, maskC int, n int)
-// Requires: AVX, AVX512DQ, AVX512F
-TEXT ·stepEqualAVX512(SB), $0-64
-	MOVQ dst+0(FP), AX
-	MOVQ a+8(FP), CX
-	MOVQ maskA+32(FP), DX
-	ANDQ $+256, DX
-	MOVQ b+16(FP), BX
-	MOVQ maskB+40(FP), SI
-	ANDQ $+256, SI
-	MOVQ n+56(FP), DI
-	LEAQ (AX)(DI*4), DI
-	JMP  test2
-
-loop1:
-	VMOVUPS  (CX), Z0
-	VCMPPS   $0x00, (BX), Z0, K1
-	VPMOVM2D K1, Z0
-	VMOVUPS  Z0, (AX)
-	VMOVUPS  64(CX), Z0
-	VCMPPS   $0x00, 64(BX), Z0, K1
-	VPMOVM2D K1, Z0
-	VMOVUPS  Z0, 64(AX)
-	VMOVUPS  128(CX), Z0
-	VCMPPS   $0x00, 128(BX), Z0, K1
-	VPMOVM2D K1, Z0
-	VMOVUPS  Z0, 128(AX)
-	VMOVUPS  192(CX), Z0
-	VCMPPS   $0x00, 192(BX), Z0, K1
-	VPMOVM2D K1, Z0
-	VMOVUPS  Z0, 192(AX)
-	ADDQ     DX, CX
-	ADDQ     SI, BX
-	ADDQ     $+256, AX
-
-test2:
-	CMPQ AX, DI
-	JL   loop1
-	VZEROUPPER
-	RET
-
-// func stepSaturateAVX512(dst *byte, a *byte, b *byte, c *byte, maskA int, maskB int, maskC int, n int)
-// Requires: AVX, AVX512F
-TEXT ·stepSaturateAVX512(SB), $0-64
-	MOVQ         dst+0(FP), AX
-	VBROADCASTSS table0<>+0(SB), Z0
-	MOVQ         a+8(FP), CX
-	MOVQ         maskA+32(FP), DX
-	ANDQ         $+256, DX
-	MOVQ         b+16(FP), BX
-	MOVQ         maskB+40(FP), SI
-	ANDQ         $+256, SI
-	MOVQ         n+56(FP), DI
-	LEAQ         (AX)(DI*4), DI
-	JMP          test2
-
-loop1:
-	VMOVUPS   (CX), Z1
-	VMAXPS    Z0, Z1, Z1
-	VMINPS    (BX), Z1, Z1
-	VCVTPS2DQ Z1, Z1
-	VMOVUPS   Z1, (AX)
-	VMOVUPS   64(CX), Z1
-	VMAXPS    Z0, Z1, Z1
-	VMINPS    64(BX), Z1, Z1
-	VCVTPS2DQ Z1, Z1
-	VMOVUPS   Z1, 64(AX)
-	VMOVUPS   128(CX), Z1
-	VMAXPS    Z0, Z1, Z1
-	VMINPS    128(BX), Z1, Z1
-	VCVTPS2DQ Z1, Z1
-	VMOVUPS   Z1, 128(AX)
-	VMOVUPS   192(CX), Z1
-	VMAXPS    Z0, Z1, Z1
-	VMINPS    192(BX), Z1, Z1
-	VCVTPS2DQ Z1, Z1
-	VMOVUPS   Z1, 192(AX)
-	ADDQ      DX, CX
-	ADDQ      SI, BX
-	ADDQ      $+256, AX
-
-test2:
-	CMPQ AX, DI
-	JL   loop1
-	VZEROUPPER
-	RET
-
-// func stepIntAddAVX512(dst *byte, a *byte, b *byte, c *byte, maskA int, maskB int, maskC int, n int)
-// Requires: AVX, AVX512F
-TEXT ·stepIntAddAVX512(SB), $0-64
-	MOVQ dst+0(FP), AX
-	MOVQ a+8(FP), CX
-	MOVQ maskA+32(FP), DX
-	ANDQ $+256, DX
-	MOVQ b+16(FP), BX
-	MOVQ maskB+40(FP), SI
-	ANDQ $+256, SI
-	MOVQ n+56(FP), DI
-	LEAQ (AX)(DI*4), DI
-	JMP  test2
-
-loop1:
-	VMOVUPS (CX), Z0
-	VPADDD  (BX), Z0, Z0
-	VMOVUPS Z0, (AX)
-	VMOVUPS 64(CX), Z0
-	VPADDD  64(BX), Z0, Z0
-	VMOVUPS Z0, 64(AX)
-	VMOVUPS 128(CX), Z0
-	VPADDD  128(BX), Z0, Z0
-	VMOVUPS Z0, 128(AX)
-	VMOVUPS 192(CX), Z0
-	VPADDD  192(BX), Z0, Z0
-	VMOVUPS Z0, 192(AX)
-	ADDQ    DX, CX
-	ADDQ    SI, BX
-	ADDQ    $+256, AX
-
-test2:
-	CMPQ AX, DI
-	JL   loop1
-	VZEROUPPER
-	RET
-
-// func stepIntSubAVX512(dst *byte, a *byte, b *byte, c *byte, maskA int, maskB int, maskC int, n int)
-// Requires: AVX, AVX512F
-TEXT ·stepIntSubAVX512(SB), $0-64
-	MOVQ dst+0(FP), AX
-	MOVQ a+8(FP), CX
-	MOVQ maskA+32(FP), DX
-	ANDQ $+256, DX
-	MOVQ b+16(FP), BX
-	MOVQ maskB+40(FP), SI
-	ANDQ $+256, SI
-	MOVQ n+56(FP), DI
-	LEAQ (AX)(DI*4), DI
-	JMP  test2
-
-loop1:
-	VMOVUPS (CX), Z0
-	VPSUBD  (BX), Z0, Z0
-	VMOVUPS Z0, (AX)
-	VMOVUPS 64(CX), Z0
-	VPSUBD  64(BX), Z0, Z0
-	VMOVUPS Z0, 64(AX)
-	VMOVUPS 128(CX), Z0
-	VPSUBD  128(BX), Z0, Z0
-	VMOVUPS Z0, 128(AX)
-	VMOVUPS 192(CX), Z0
-	VPSUBD  192(BX), Z0, Z0
-	VMOVUPS Z0, 192(AX)
-	ADDQ    DX, CX
-	ADDQ    SI, BX
-	ADDQ    $+256, AX
-
-test2:
-	CMPQ AX, DI
-	JL   loop1
-	VZEROUPPER
-	RET
-
-// func stepIntMulAVX512(dst *byte, a *byte, b *byte, c *byte, maskA int, maskB int, maskC int, n int)
-// Requires: AVX, AVX512F
-TEXT ·stepIntMulAVX512(SB), $0-64
-	MOVQ dst+0(FP), AX
-	MOVQ a+8(FP), CX
-	MOVQ maskA+32(FP), DX
-	ANDQ $+256, DX
-	MOVQ b+16(FP), BX
-	MOVQ maskB+40(FP), SI
-	ANDQ $+256, SI
-	MOVQ n+56(FP), DI
-	LEAQ (AX)(DI*4), DI
-	JMP  test2
-
-loop1:
-	VMOVUPS (CX), Z0
-	VPMULLD (BX), Z0, Z0
-	VMOVUPS Z0, (AX)
-	VMOVUPS 64(CX), Z0
-	VPMULLD 64(BX), Z0, Z0
-	VMOVUPS Z0, 64(AX)
-	VMOVUPS 128(CX), Z0
-	VPMULLD 128(BX), Z0, Z0
-	VMOVUPS Z0, 128(AX)
-	VMOVUPS 192(CX), Z0
-	VPMULLD 192(BX), Z0, Z0
-	VMOVUPS Z0, 192(AX)
-	ADDQ    DX, CX
-	ADDQ    SI, BX
-	ADDQ    $+256, AX
-
-test2:
-	CMPQ AX, DI
-	JL   loop1
-	VZEROUPPER
-	RET
-
-// func stepIntMinAVX512(dst *byte, a *byte, b *byte, c *byte, maskA int, maskB int, maskC int, n int)
-// Requires: AVX, AVX512F
-TEXT ·stepIntMinAVX512(SB), $0-64
-	MOVQ dst+0(FP), AX
-	MOVQ a+8(FP), CX
-	MOVQ maskA+32(FP), DX
-	ANDQ $+256, DX
-	MOVQ b+16(FP), BX
-	MOVQ maskB+40(FP), SI
-	ANDQ $+256, SI
-	MOVQ n+56(FP), DI
-	LEAQ (AX)(DI*4), DI
-	JMP  test2
-
-loop1:
-	VMOVUPS (CX), Z0
-	VPMINSD (BX), Z0, Z0
-	VMOVUPS Z0, (AX)
-	VMOVUPS 64(CX), Z0
-	VPMINSD 64(BX), Z0, Z0
-	VMOVUPS Z0, 64(AX)
-	VMOVUPS 128(CX), Z0
-	VPMINSD 128(BX), Z0, Z0
-	VMOVUPS Z0, 128(AX)
-	VMOVUPS 192(CX), Z0
-	VPMINSD 192(BX), Z0, Z0
-	VMOVUPS Z0, 192(AX)
-	ADDQ    DX, CX
-	ADDQ    SI, BX
-	ADDQ    $+256, AX
-
-test2:
-	CMPQ AX, DI
-	JL   loop1
-	VZEROUPPER
-	RET
-
-// func stepIntMaxAVX512(dst *byte, a *byte, b *byte, c *byte, maskA int, maskB int, maskC int, n int)
-// Requires: AVX, AVX512F
-TEXT ·stepIntMaxAVX512(SB), $0-64
-	MOVQ dst+0(FP), AX
-	MOVQ a+8(FP), CX
-	MOVQ maskA+32(FP), DX
-	ANDQ $+256, DX
-	MOVQ b+16(FP), BX
-	MOVQ maskB+40(FP), SI
-	ANDQ $+256, SI
-	MOVQ n+56(FP), DI
-	LEAQ (AX)(DI*4), DI
-	JMP  test2
-
-loop1:
-	VMOVUPS (CX), Z0
-	VPMAXSD (BX), Z0, Z0
-	VMOVUPS Z0, (AX)
-	VMOVUPS 64(CX), Z0
-	VPMAXSD 64(BX), Z0, Z0
-	VMOVUPS Z0, 64(AX)
-	VMOVUPS 128(CX), Z0
-	VPMAXSD 128(BX), Z0, Z0
-	VMOVUPS Z0, 128(AX)
-	VMOVUPS 192(CX), Z0
-	VPMAXSD 192(BX), Z0, Z0
-	VMOVUPS Z0, 192(AX)
-	ADDQ    DX, CX
-	ADDQ    SI, BX
-	ADDQ    $+256, AX
-
-test2:
-	CMPQ AX, DI
-	JL   loop1
-	VZEROUPPER
-	RET
-
-// func stepIntLessAVX512(dst *byte, a *byte, b *byte, c *byte, maskA int, maskB int, maskC int, n int)
-// Requires: AVX, AVX512DQ, AVX512F
-TEXT ·stepIntLessAVX512(SB), $0-64
-	MOVQ dst+0(FP), AX
-	MOVQ a+8(FP), CX
-	MOVQ maskA+32(FP), DX
-	ANDQ $+256, DX
-	MOVQ b+16(FP), BX
-	MOVQ maskB+40(FP), SI
-	ANDQ $+256, SI
-	MOVQ n+56(FP), DI
-	LEAQ (AX)(DI*4), DI
-	JMP  test2
-
-loop1:
-	VMOVUPS  (CX), Z0
-	VMOVUPS  (BX), Z1
-	VPCMPGTD Z0, Z1, K1
-	VPMOVM2D K1, Z0
-	VMOVUPS  Z0, (AX)
-	VMOVUPS  64(CX), Z0
-	VMOVUPS  64(BX), Z1
-	VPCMPGTD Z0, Z1, K1
-	VPMOVM2D K1, Z0
-	VMOVUPS  Z0, 64(AX)
-	VMOVUPS  128(CX), Z0
-	VMOVUPS  128(BX), Z1
-	VPCMPGTD Z0, Z1, K1
-	VPMOVM2D K1, Z0
-	VMOVUPS  Z0, 128(AX)
-	VMOVUPS  192(CX), Z0
-	VMOVUPS  192(BX), Z1
-	VPCMPGTD Z0, Z1, K1
-	VPMOVM2D K1, Z0
-	VMOVUPS  Z0, 192(AX)
-	ADDQ     DX, CX
-	ADDQ     SI, BX
-	ADDQ     $+256, AX
-
-test2:
-	CMPQ AX, DI
-	JL   loop1
-	VZEROUPPER
-	RET
-
-// func stepIntEqualAVX512(dst *byte, a *byte, b *byte, c *byte, maskA int, maskB int, maskC int, n int)
-// Requires: AVX, AVX512DQ, AVX512F
-TEXT ·stepIntEqualAVX512(SB), $0-64
-	MOVQ dst+0(FP), AX
-	MOVQ a+8(FP), CX
-	MOVQ maskA+32(FP), DX
-	ANDQ $+256, DX
-	MOVQ b+16(FP), BX
-	MOVQ maskB+40(FP), SI
-	ANDQ $+256, SI
-	MOVQ n+56(FP), DI
-	LEAQ (AX)(DI*4), DI
-	JMP  test2
-
-loop1:
-	VMOVUPS  (CX), Z0
-	VPCMPEQD (BX), Z0, K1
-	VPMOVM2D K1, Z0
-	VMOVUPS  Z0, (AX)
-	VMOVUPS  64(CX), Z0
-	VPCMPEQD 64(BX), Z0, K1
-	VPMOVM2D K1, Z0
-	VMOVUPS  Z0, 64(AX)
-	VMOVUPS  128(CX), Z0
-	VPCMPEQD 128(BX), Z0, K1
-	VPMOVM2D K1, Z0
-	VMOVUPS  Z0, 128(AX)
-	VMOVUPS  192(CX), Z0
-	VPCMPEQD 192(BX), Z0, K1
-	VPMOVM2D K1, Z0
-	VMOVUPS  Z0, 192(AX)
-	ADDQ     DX, CX
-	ADDQ     SI, BX
-	ADDQ     $+256, AX
-
-test2:
-	CMPQ AX, DI
-	JL   loop1
-	VZEROUPPER
-	RET
-
-// func stepAndAVX512(dst *byte, a *byte, b *byte, c *byte, maskA int, maskB int, maskC int, n int)
-// Requires: AVX, AVX512DQ, AVX512F
-TEXT ·stepAndAVX512(SB), $0-64
-	MOVQ dst+0(FP), AX
-	MOVQ a+8(FP), CX
-	MOVQ maskA+32(FP), DX
-	ANDQ $+256, DX
-	MOVQ b+16(FP), BX
-	MOVQ maskB+40(FP), SI
-	ANDQ $+256, SI
-	MOVQ n+56(FP), DI
-	LEAQ (AX)(DI*4), DI
-	JMP  test2
-
-loop1:
-	VMOVUPS (CX), Z0
-	VANDPS  (BX), Z0, Z0
-	VMOVUPS Z0, (AX)
-	VMOVUPS 64(CX), Z0
-	VANDPS  64(BX), Z0, Z0
-	VMOVUPS Z0, 64(AX)
-	VMOVUPS 128(CX), Z0
-	VANDPS  128(BX), Z0, Z0
-	VMOVUPS Z0, 128(AX)
-	VMOVUPS 192(CX), Z0
-	VANDPS  192(BX), Z0, Z0
-	VMOVUPS Z0, 192(AX)
-	ADDQ    DX, CX
-	ADDQ    SI, BX
-	ADDQ    $+256, AX
-
-test2:
-	CMPQ AX, DI
-	JL   loop1
-	VZEROUPPER
-	RET
-
-// func stepOrAVX512(dst *byte, a *byte, b *byte, c *byte, maskA int, maskB int, maskC int, n int)
-// Requires: AVX, AVX512DQ, AVX512F
-TEXT ·stepOrAVX512(SB), $0-64
-	MOVQ dst+0(FP), AX
-	MOVQ a+8(FP), CX
-	MOVQ maskA+32(FP), DX
-	ANDQ $+256, DX
-	MOVQ b+16(FP), BX
-	MOVQ maskB+40(FP), SI
-	ANDQ $+256, SI
-	MOVQ n+56(FP), DI
-	LEAQ (AX)(DI*4), DI
-	JMP  test2
-
-loop1:
-	VMOVUPS (CX), Z0
-	VORPS   (BX), Z0, Z0
-	VMOVUPS Z0, (AX)
-	VMOVUPS 64(CX), Z0
-	VORPS   64(BX), Z0, Z0
-	VMOVUPS Z0, 64(AX)
-	VMOVUPS 128(CX), Z0
-	VORPS   128(BX), Z0, Z0
-	VMOVUPS Z0, 128(AX)
-	VMOVUPS 192(CX), Z0
-	VORPS   192(BX), Z0, Z0
-	VMOVUPS Z0, 192(AX)
-	ADDQ    DX, CX
-	ADDQ    SI, BX
-	ADDQ    $+256, AX
-
-test2:
-	CMPQ AX, DI
-	JL   loop1
-	VZEROUPPER
-	RET
-
-// func stepXorAVX512(dst *byte, a *byte, b *byte, c *byte, maskA int, maskB int, maskC int, n int)
-// Requires: AVX, AVX512DQ, AVX512F
-TEXT ·stepXorAVX512(SB), $0-64
-	MOVQ dst+0(FP), AX
-	MOVQ a+8(FP), CX
-	MOVQ maskA+32(FP), DX
-	ANDQ $+256, DX
-	MOVQ b+16(FP), BX
-	MOVQ maskB+40(FP), SI
-	ANDQ $+256, SI
-	MOVQ n+56(FP), DI
-	LEAQ (AX)(DI*4), DI
-	JMP  test2
-
-loop1:
-	VMOVUPS (CX), Z0
-	VXORPS  (BX), Z0, Z0
-	VMOVUPS Z0, (AX)
-	VMOVUPS 64(CX), Z0
-	VXORPS  64(BX), Z0, Z0
-	VMOVUPS Z0, 64(AX)
-	VMOVUPS 128(CX), Z0
-	VXORPS  128(BX), Z0, Z0
-	VMOVUPS Z0, 128(AX)
-	VMOVUPS 192(CX), Z0
-	VXORPS  192(BX), Z0, Z0
-	VMOVUPS Z0, 192(AX)
-	ADDQ    DX, CX
-	ADDQ    SI, BX
-	ADDQ    $+256, AX
-
-test2:
-	CMPQ AX, DI
-	JL   loop1
-	VZEROUPPER
-	RET
-
-// func stepShiftLeftAVX512(dst *byte, a *byte, b *byte, c *byte, maskA int, maskB int, maskC int, n int)
-// Requires: AVX, AVX512DQ, AVX512F
-TEXT ·stepShiftLeftAVX512(SB), $0-64
-	MOVQ         dst+0(FP), AX
-	VBROADCASTSS table1<>+0(SB), Z0
-	MOVQ         a+8(FP), CX
-	MOVQ         maskA+32(FP), DX
-	ANDQ         $+256, DX
-	MOVQ         b+16(FP), BX
-	MOVQ         maskB+40(FP), SI
-	ANDQ         $+256, SI
-	MOVQ         n+56(FP), DI
-	LEAQ         (AX)(DI*4), DI
-	JMP          test2
-
-loop1:
-	VMOVUPS (CX), Z1
-	VANDPS  (BX), Z0, Z2
-	VPSLLVD Z2, Z1, Z1
-	VMOVUPS Z1, (AX)
-	VMOVUPS 64(CX), Z1
-	VANDPS  64(BX), Z0, Z2
-	VPSLLVD Z2, Z1, Z1
-	VMOVUPS Z1, 64(AX)
-	VMOVUPS 128(CX), Z1
-	VANDPS  128(BX), Z0, Z2
-	VPSLLVD Z2, Z1, Z1
-	VMOVUPS Z1, 128(AX)
-	VMOVUPS 192(CX), Z1
-	VANDPS  192(BX), Z0, Z2
-	VPSLLVD Z2, Z1, Z1
-	VMOVUPS Z1, 192(AX)
-	ADDQ    DX, CX
-	ADDQ    SI, BX
-	ADDQ    $+256, AX
-
-test2:
-	CMPQ AX, DI
-	JL   loop1
-	VZEROUPPER
-	RET
-
 DATA table1<>+0(SB)/4, $0x0000001f
 GLOBL table1<>(SB), RODATA|NOPTR, $4
 
-// func stepShiftRightAVX512(dst *byte, a *byte, b *byte, c *byte, maskA int, maskB int, maskC int, n int)
-// Requires: AVX, AVX512DQ, AVX512F
-TEXT ·stepShiftRightAVX512(SB), $0-64
-	MOVQ         dst+0(FP), AX
-	VBROADCASTSS table1<>+0(SB), Z0
-	MOVQ         a+8(FP), CX
-	MOVQ         maskA+32(FP), DX
-	ANDQ         $+256, DX
-	MOVQ         b+16(FP), BX
-	MOVQ         maskB+40(FP), SI
-	ANDQ         $+256, SI
-	MOVQ         n+56(FP), DI
-	LEAQ         (AX)(DI*4), DI
-	JMP          test2
-
-loop1:
-	VMOVUPS (CX), Z1
-	VANDPS  (BX), Z0, Z2
-	VPSRLVD Z2, Z1, Z1
-	VMOVUPS Z1, (AX)
-	VMOVUPS 64(CX), Z1
-	VANDPS  64(BX), Z0, Z2
-	VPSRLVD Z2, Z1, Z1
-	VMOVUPS Z1, 64(AX)
-	VMOVUPS 128(CX), Z1
-	VANDPS  128(BX), Z0, Z2
-	VPSRLVD Z2, Z1, Z1
-	VMOVUPS Z1, 128(AX)
-	VMOVUPS 192(CX), Z1
-	VANDPS  192(BX), Z0, Z2
-	VPSRLVD Z2, Z1, Z1
-	VMOVUPS Z1, 192(AX)
-	ADDQ    DX, CX
-	ADDQ    SI, BX
-	ADDQ    $+256, AX
-
-test2:
-	CMPQ AX, DI
-	JL   loop1
-	VZEROUPPER
-	RET
-
-// func stepSqrtAVX512(dst *byte, a *byte, b *byte, c *byte, maskA int, maskB int, maskC int, n int)
-// Requires: AVX, AVX512F
-TEXT ·stepSqrtAVX512(SB), $0-64
-	MOVQ dst+0(FP), AX
-	MOVQ a+8(FP), CX
-	MOVQ maskA+32(FP), DX
-	ANDQ $+256, DX
-	MOVQ n+56(FP), BX
-	LEAQ (AX)(BX*4), BX
-	JMP  test2
-
-loop1:
-	VMOVUPS (CX), Z0
-	VSQRTPS Z0, Z0
-	VMOVUPS Z0, (AX)
-	VMOVUPS 64(CX), Z0
-	VSQRTPS Z0, Z0
-	VMOVUPS Z0, 64(AX)
-	VMOVUPS 128(CX), Z0
-	VSQRTPS Z0, Z0
-	VMOVUPS Z0, 128(AX)
-	VMOVUPS 192(CX), Z0
-	VSQRTPS Z0, Z0
-	VMOVUPS Z0, 192(AX)
-	ADDQ    DX, CX
-	ADDQ    $+256, AX
-
-test2:
-	CMPQ AX, BX
-	JL   loop1
-	VZEROUPPER
-	RET
-
-// func stepAbsAVX512(dst *byte, a *byte, b *byte, c *byte, maskA int, maskB int, maskC int, n int)
-// Requires: AVX, AVX512DQ, AVX512F
-TEXT ·stepAbsAVX512(SB), $0-64
-	MOVQ         dst+0(FP), AX
-	VBROADCASTSS table2<>+0(SB), Z0
-	MOVQ         a+8(FP), CX
-	MOVQ         maskA+32(FP), DX
-	ANDQ         $+256, DX
-	MOVQ         n+56(FP), BX
-	LEAQ         (AX)(BX*4), BX
-	JMP          test2
-
-loop1:
-	VMOVUPS (CX), Z1
-	VANDNPS Z1, Z0, Z1
-	VMOVUPS Z1, (AX)
-	VMOVUPS 64(CX), Z1
-	VANDNPS Z1, Z0, Z1
-	VMOVUPS Z1, 64(AX)
-	VMOVUPS 128(CX), Z1
-	VANDNPS Z1, Z0, Z1
-	VMOVUPS Z1, 128(AX)
-	VMOVUPS 192(CX), Z1
-	VANDNPS Z1, Z0, Z1
-	VMOVUPS Z1, 192(AX)
-	ADDQ    DX, CX
-	ADDQ    $+256, AX
-
-test2:
-	CMPQ AX, BX
-	JL   loop1
-	VZEROUPPER
-	RET
-
 DATA table2<>+0(SB)/4, $0x80000000
 GLOBL table2<>(SB), RODATA|NOPTR, $4
-
-// func stepNegAVX512(dst *byte, a *byte, b *byte, c *byte, maskA int, maskB int, maskC int, n int)
-// Requires: AVX, AVX512DQ, AVX512F
-TEXT ·stepNegAVX512(SB), $0-64
-	MOVQ         dst+0(FP), AX
-	VBROADCASTSS table2<>+0(SB), Z0
-	MOVQ         a+8(FP), CX
-	MOVQ         maskA+32(FP), DX
-	ANDQ         $+256, DX
-	MOVQ         n+56(FP), BX
-	LEAQ         (AX)(BX*4), BX
-	JMP          test2
-
-loop1:
-	VMOVUPS (CX), Z1
-	VXORPS  Z1, Z0, Z1
-	VMOVUPS Z1, (AX)
-	VMOVUPS 64(CX), Z1
-	VXORPS  Z1, Z0, Z1
-	VMOVUPS Z1, 64(AX)
-	VMOVUPS 128(CX), Z1
-	VXORPS  Z1, Z0, Z1
-	VMOVUPS Z1, 128(AX)
-	VMOVUPS 192(CX), Z1
-	VXORPS  Z1, Z0, Z1
-	VMOVUPS Z1, 192(AX)
-	ADDQ    DX, CX
-	ADDQ    $+256, AX
-
-test2:
-	CMPQ AX, BX
-	JL   loop1
-	VZEROUPPER
-	RET
-
-// func stepFloorAVX512(dst *byte, a *byte, b *byte, c *byte, maskA int, maskB int, maskC int, n int)
-// Requires: AVX, AVX512F
-TEXT ·stepFloorAVX512(SB), $0-64
-	MOVQ dst+0(FP), AX
-	MOVQ a+8(FP), CX
-	MOVQ maskA+32(FP), DX
-	ANDQ $+256, DX
-	MOVQ n+56(FP), BX
-	LEAQ (AX)(BX*4), BX
-	JMP  test2
-
-loop1:
-	VMOVUPS     (CX), Z0
-	VRNDSCALEPS $0x09, Z0, Z0
-	VMOVUPS     Z0, (AX)
-	VMOVUPS     64(CX), Z0
-	VRNDSCALEPS $0x09, Z0, Z0
-	VMOVUPS     Z0, 64(AX)
-	VMOVUPS     128(CX), Z0
-	VRNDSCALEPS $0x09, Z0, Z0
-	VMOVUPS     Z0, 128(AX)
-	VMOVUPS     192(CX), Z0
-	VRNDSCALEPS $0x09, Z0, Z0
-	VMOVUPS     Z0, 192(AX)
-	ADDQ        DX, CX
-	ADDQ        $+256, AX
-
-test2:
-	CMPQ AX, BX
-	JL   loop1
-	VZEROUPPER
-	RET
-
-// func stepRoundAVX512(dst *byte, a *byte, b *byte, c *byte, maskA int, maskB int, maskC int, n int)
-// Requires: AVX, AVX512F
-TEXT ·stepRoundAVX512(SB), $0-64
-	MOVQ dst+0(FP), AX
-	MOVQ a+8(FP), CX
-	MOVQ maskA+32(FP), DX
-	ANDQ $+256, DX
-	MOVQ n+56(FP), BX
-	LEAQ (AX)(BX*4), BX
-	JMP  test2
-
-loop1:
-	VMOVUPS     (CX), Z0
-	VRNDSCALEPS $0x08, Z0, Z0
-	VMOVUPS     Z0, (AX)
-	VMOVUPS     64(CX), Z0
-	VRNDSCALEPS $0x08, Z0, Z0
-	VMOVUPS     Z0, 64(AX)
-	VMOVUPS     128(CX), Z0
-	VRNDSCALEPS $0x08, Z0, Z0
-	VMOVUPS     Z0, 128(AX)
-	VMOVUPS     192(CX), Z0
-	VRNDSCALEPS $0x08, Z0, Z0
-	VMOVUPS     Z0, 192(AX)
-	ADDQ        DX, CX
-	ADDQ        $+256, AX
-
-test2:
-	CMPQ AX, BX
-	JL   loop1
-	VZEROUPPER
-	RET
-
-// func stepToIntAVX512(dst *byte, a *byte, b *byte, c *byte, maskA int, maskB int, maskC int, n int)
-// Requires: AVX, AVX512F
-TEXT ·stepToIntAVX512(SB), $0-64
-	MOVQ         dst+0(FP), AX
-	VBROADCASTSS table0<>+0(SB), Z0
-	VBROADCASTSS table3<>+0(SB), Z1
-	VBROADCASTSS table4<>+0(SB), Z2
-	MOVQ         a+8(FP), CX
-	MOVQ         maskA+32(FP), DX
-	ANDQ         $+256, DX
-	MOVQ         n+56(FP), BX
-	LEAQ         (AX)(BX*4), BX
-	JMP          test2
-
-loop1:
-	VMOVUPS    (CX), Z3
-	VCVTTPS2DQ Z3, Z4
-	VMOVUPS    Z4, Z4
-	VCMPPS     $0x1d, Z1, Z3, K1
-	VMOVUPS    Z2, K1, Z4
-	VMOVUPS    Z4, Z4
-	VCMPPS     $0x03, Z3, Z3, K1
-	VMOVUPS    Z0, K1, Z4
-	VMOVUPS    Z4, (AX)
-	VMOVUPS    64(CX), Z3
-	VCVTTPS2DQ Z3, Z4
-	VMOVUPS    Z4, Z4
-	VCMPPS     $0x1d, Z1, Z3, K1
-	VMOVUPS    Z2, K1, Z4
-	VMOVUPS    Z4, Z4
-	VCMPPS     $0x03, Z3, Z3, K1
-	VMOVUPS    Z0, K1, Z4
-	VMOVUPS    Z4, 64(AX)
-	VMOVUPS    128(CX), Z3
-	VCVTTPS2DQ Z3, Z4
-	VMOVUPS    Z4, Z4
-	VCMPPS     $0x1d, Z1, Z3, K1
-	VMOVUPS    Z2, K1, Z4
-	VMOVUPS    Z4, Z4
-	VCMPPS     $0x03, Z3, Z3, K1
-	VMOVUPS    Z0, K1, Z4
-	VMOVUPS    Z4, 128(AX)
-	VMOVUPS    192(CX), Z3
-	VCVTTPS2DQ Z3, Z4
-	VMOVUPS    Z4, Z4
-	VCMPPS     $0x1d, Z1, Z3, K1
-	VMOVUPS    Z2, K1, Z4
-	VMOVUPS    Z4, Z4
-	VCMPPS     $0x03, Z3, Z3, K1
-	VMOVUPS    Z0, K1, Z4
-	VMOVUPS    Z4, 192(AX)
-	ADDQ       DX, CX
-	ADDQ       $+256, AX
-
-test2:
-	CMPQ AX, BX
-	JL   loop1
-	VZEROUPPER
-	RET
 
 DATA table3<>+0(SB)/4, $0x4f000000
 GLOBL table3<>(SB), RODATA|NOPTR, $4
@@ -1140,177 +1288,11 @@ GLOBL table3<>(SB), RODATA|NOPTR, $4
 DATA table4<>+0(SB)/4, $0x7fffffff
 GLOBL table4<>(SB), RODATA|NOPTR, $4
 
-// func stepToFloatAVX512(dst *byte, a *byte, b *byte, c *byte, maskA int, maskB int, maskC int, n int)
-// Requires: AVX, AVX512F
-TEXT ·stepToFloatAVX512(SB), $0-64
-	MOVQ dst+0(FP), AX
-	MOVQ a+8(FP), CX
-	MOVQ maskA+32(FP), DX
-	ANDQ $+256, DX
-	MOVQ n+56(FP), BX
-	LEAQ (AX)(BX*4), BX
-	JMP  test2
-
-loop1:
-	VMOVUPS   (CX), Z0
-	VCVTDQ2PS Z0, Z0
-	VMOVUPS   Z0, (AX)
-	VMOVUPS   64(CX), Z0
-	VCVTDQ2PS Z0, Z0
-	VMOVUPS   Z0, 64(AX)
-	VMOVUPS   128(CX), Z0
-	VCVTDQ2PS Z0, Z0
-	VMOVUPS   Z0, 128(AX)
-	VMOVUPS   192(CX), Z0
-	VCVTDQ2PS Z0, Z0
-	VMOVUPS   Z0, 192(AX)
-	ADDQ      DX, CX
-	ADDQ      $+256, AX
-
-test2:
-	CMPQ AX, BX
-	JL   loop1
-	VZEROUPPER
-	RET
-
-// func stepCanonicalAVX512(dst *byte, a *byte, b *byte, c *byte, maskA int, maskB int, maskC int, n int)
-// Requires: AVX, AVX512F
-TEXT ·stepCanonicalAVX512(SB), $0-64
-	MOVQ         dst+0(FP), AX
-	VBROADCASTSS table5<>+0(SB), Z0
-	VBROADCASTSS table6<>+0(SB), Z1
-	MOVQ         a+8(FP), CX
-	MOVQ         maskA+32(FP), DX
-	ANDQ         $+256, DX
-	MOVQ         n+56(FP), BX
-	LEAQ         (AX)(BX*4), BX
-	JMP          test2
-
-loop1:
-	VMOVUPS     (CX), Z2
-	VMOVUPS     Z0, Z3
-	VFIXUPIMMPS $0x00, Z1, Z2, Z3
-	VMOVUPS     Z3, (AX)
-	VMOVUPS     64(CX), Z2
-	VMOVUPS     Z0, Z3
-	VFIXUPIMMPS $0x00, Z1, Z2, Z3
-	VMOVUPS     Z3, 64(AX)
-	VMOVUPS     128(CX), Z2
-	VMOVUPS     Z0, Z3
-	VFIXUPIMMPS $0x00, Z1, Z2, Z3
-	VMOVUPS     Z3, 128(AX)
-	VMOVUPS     192(CX), Z2
-	VMOVUPS     Z0, Z3
-	VFIXUPIMMPS $0x00, Z1, Z2, Z3
-	VMOVUPS     Z3, 192(AX)
-	ADDQ        DX, CX
-	ADDQ        $+256, AX
-
-test2:
-	CMPQ AX, BX
-	JL   loop1
-	VZEROUPPER
-	RET
-
 DATA table5<>+0(SB)/4, $0x7fc00000
 GLOBL table5<>(SB), RODATA|NOPTR, $4
 
 DATA table6<>+0(SB)/4, $0x11111800
 GLOBL table6<>(SB), RODATA|NOPTR, $4
-
-// func stepSelectAVX512(dst *byte, a *byte, b *byte, c *byte, maskA int, maskB int, maskC int, n int)
-// Requires: AVX, AVX512DQ, AVX512F
-TEXT ·stepSelectAVX512(SB), $0-64
-	MOVQ dst+0(FP), AX
-	MOVQ a+8(FP), CX
-	MOVQ maskA+32(FP), DX
-	ANDQ $+256, DX
-	MOVQ b+16(FP), BX
-	MOVQ maskB+40(FP), SI
-	ANDQ $+256, SI
-	MOVQ c+24(FP), DI
-	MOVQ maskC+48(FP), R8
-	ANDQ $+256, R8
-	MOVQ n+56(FP), R9
-	LEAQ (AX)(R9*4), R9
-	JMP  test2
-
-loop1:
-	VMOVUPS (CX), Z0
-	VANDPS  (BX), Z0, Z1
-	VANDNPS (DI), Z0, Z0
-	VORPS   Z1, Z0, Z0
-	VMOVUPS Z0, (AX)
-	VMOVUPS 64(CX), Z0
-	VANDPS  64(BX), Z0, Z1
-	VANDNPS 64(DI), Z0, Z0
-	VORPS   Z1, Z0, Z0
-	VMOVUPS Z0, 64(AX)
-	VMOVUPS 128(CX), Z0
-	VANDPS  128(BX), Z0, Z1
-	VANDNPS 128(DI), Z0, Z0
-	VORPS   Z1, Z0, Z0
-	VMOVUPS Z0, 128(AX)
-	VMOVUPS 192(CX), Z0
-	VANDPS  192(BX), Z0, Z1
-	VANDNPS 192(DI), Z0, Z0
-	VORPS   Z1, Z0, Z0
-	VMOVUPS Z0, 192(AX)
-	ADDQ    DX, CX
-	ADDQ    SI, BX
-	ADDQ    R8, DI
-	ADDQ    $+256, AX
-
-test2:
-	CMPQ AX, R9
-	JL   loop1
-	VZEROUPPER
-	RET
-
-// func mulAddAVX512(dst *byte, a *byte, b *byte, c *byte, maskA int, maskB int, maskC int, n int)
-// Requires: AVX, AVX512F
-TEXT ·mulAddAVX512(SB), $0-64
-	MOVQ dst+0(FP), AX
-	MOVQ a+8(FP), CX
-	MOVQ maskA+32(FP), DX
-	ANDQ $+256, DX
-	MOVQ b+16(FP), BX
-	MOVQ maskB+40(FP), SI
-	ANDQ $+256, SI
-	MOVQ c+24(FP), DI
-	MOVQ maskC+48(FP), R8
-	ANDQ $+256, R8
-	MOVQ n+56(FP), R9
-	LEAQ (AX)(R9*4), R9
-	JMP  test2
-
-loop1:
-	VMOVUPS (CX), Z0
-	VMULPS  (BX), Z0, Z0
-	VADDPS  (DI), Z0, Z0
-	VMOVUPS Z0, (AX)
-	VMOVUPS 64(CX), Z0
-	VMULPS  64(BX), Z0, Z0
-	VADDPS  64(DI), Z0, Z0
-	VMOVUPS Z0, 64(AX)
-	VMOVUPS 128(CX), Z0
-	VMULPS  128(BX), Z0, Z0
-	VADDPS  128(DI), Z0, Z0
-	VMOVUPS Z0, 128(AX)
-	VMOVUPS 192(CX), Z0
-	VMULPS  192(BX), Z0, Z0
-	VADDPS  192(DI), Z0, Z0
-	VMOVUPS Z0, 192(AX)
-	ADDQ    DX, CX
-	ADDQ    SI, BX
-	ADDQ    R8, DI
-	ADDQ    $+256, AX
-
-test2:
-	CMPQ AX, R9
-	JL   loop1
-	VZEROUPPER
-	RET
 
 // func rampAVX512(dst *byte, first uint32, step uint32, n int)
 // Requires: AVX, AVX512F
@@ -2477,17 +2459,35 @@ loop5:
 	ADDQ         $+4, R11
 
 test6:
-	CMPQ    R10, BX
-	JL      loop5
-	VMOVUPS Z1, (AX)(DI*1)
-	VMOVUPS Z2, 64(AX)(DI*1)
-	VMOVUPS Z3, 128(AX)(DI*1)
-	VMOVUPS Z4, 192(AX)(DI*1)
-	VMOVUPS Z5, 256(AX)(DI*1)
-	VMOVUPS Z6, 320(AX)(DI*1)
-	VMOVUPS Z7, 384(AX)(DI*1)
-	VMOVUPS Z8, 448(AX)(DI*1)
-	ADDQ    $+512, DI
+	CMPQ         R10, BX
+	JL           loop5
+	VBROADCASTSS table5<>+0(SB), Z9
+	VBROADCASTSS table6<>+0(SB), Z10
+	VMOVUPS      Z9, Z11
+	VFIXUPIMMPS  $0x00, Z10, Z1, Z11
+	VMOVUPS      Z11, (AX)(DI*1)
+	VMOVUPS      Z9, Z1
+	VFIXUPIMMPS  $0x00, Z10, Z2, Z1
+	VMOVUPS      Z1, 64(AX)(DI*1)
+	VMOVUPS      Z9, Z1
+	VFIXUPIMMPS  $0x00, Z10, Z3, Z1
+	VMOVUPS      Z1, 128(AX)(DI*1)
+	VMOVUPS      Z9, Z1
+	VFIXUPIMMPS  $0x00, Z10, Z4, Z1
+	VMOVUPS      Z1, 192(AX)(DI*1)
+	VMOVUPS      Z9, Z1
+	VFIXUPIMMPS  $0x00, Z10, Z5, Z1
+	VMOVUPS      Z1, 256(AX)(DI*1)
+	VMOVUPS      Z9, Z1
+	VFIXUPIMMPS  $0x00, Z10, Z6, Z1
+	VMOVUPS      Z1, 320(AX)(DI*1)
+	VMOVUPS      Z9, Z1
+	VFIXUPIMMPS  $0x00, Z10, Z7, Z1
+	VMOVUPS      Z1, 384(AX)(DI*1)
+	VMOVUPS      Z9, Z1
+	VFIXUPIMMPS  $0x00, Z10, Z8, Z1
+	VMOVUPS      Z1, 448(AX)(DI*1)
+	ADDQ         $+512, DI
 
 test2:
 	CMPQ DI, R8
@@ -2533,16 +2533,368 @@ loop11:
 	ADDQ         $+4, R11
 
 test12:
-	CMPQ    R10, BX
-	JL      loop11
-	VMOVUPS Z1, (AX)(DI*1)
-	ADDQ    $+64, DI
+	CMPQ         R10, BX
+	JL           loop11
+	VBROADCASTSS table5<>+0(SB), Z2
+	VBROADCASTSS table6<>+0(SB), Z3
+	VMOVUPS      Z2, Z2
+	VFIXUPIMMPS  $0x00, Z3, Z1, Z2
+	VMOVUPS      Z2, (AX)(DI*1)
+	ADDQ         $+64, DI
 
 test8:
 	CMPQ DI, SI
 	JL   loop7
 	VZEROUPPER
 	RET
+
+// func fixedRowAVX512(dst *byte, src []*byte, weights []uint32, at int, n int)
+// Requires: AVX, AVX512BW, AVX512F, CMOV
+TEXT ·fixedRowAVX512(SB), $0-72
+	MOVQ dst+0(FP), AX
+	MOVQ n+64(FP), CX
+	XORQ DX, DX
+	LEAQ -255(CX), BX
+	JMP  test2
+
+loop1:
+	MOVQ         src_base+8(FP), SI
+	MOVQ         weights_base+32(FP), DI
+	MOVQ         at+56(FP), R8
+	LEAQ         (R8)(DX*1), R8
+	MOVQ         src_len+16(FP), R9
+	LEAQ         (SI)(R9*8), R9
+	SUBQ         $+8, R9
+	MOVQ         weights_len+40(FP), R10
+	VBROADCASTSS -4(DI)(R10*4), Z0
+	MOVQ         (R9), R10
+	ADDQ         R8, R10
+	VPMOVZXBW    (R10), Z1
+	VPSLLW       $0x06, Z1, Z1
+	VPMULHRSW    Z1, Z0, Z1
+	VPMOVZXBW    32(R10), Z2
+	VPSLLW       $0x06, Z2, Z2
+	VPMULHRSW    Z2, Z0, Z2
+	VPMOVZXBW    64(R10), Z3
+	VPSLLW       $0x06, Z3, Z3
+	VPMULHRSW    Z3, Z0, Z3
+	VPMOVZXBW    96(R10), Z4
+	VPSLLW       $0x06, Z4, Z4
+	VPMULHRSW    Z4, Z0, Z4
+	VPMOVZXBW    128(R10), Z5
+	VPSLLW       $0x06, Z5, Z5
+	VPMULHRSW    Z5, Z0, Z5
+	VPMOVZXBW    160(R10), Z6
+	VPSLLW       $0x06, Z6, Z6
+	VPMULHRSW    Z6, Z0, Z6
+	VPMOVZXBW    192(R10), Z7
+	VPSLLW       $0x06, Z7, Z7
+	VPMULHRSW    Z7, Z0, Z7
+	VPMOVZXBW    224(R10), Z8
+	VPSLLW       $0x06, Z8, Z8
+	VPMULHRSW    Z8, Z0, Z0
+	JMP          test4
+
+loop3:
+	VBROADCASTSS (DI), Z8
+	MOVQ         (SI), R10
+	ADDQ         R8, R10
+	MOVQ         8(SI), R11
+	ADDQ         R8, R11
+	VPMOVZXBW    (R10), Z9
+	VPMOVZXBW    (R11), Z10
+	VPADDW       Z10, Z9, Z9
+	VPSLLW       $0x06, Z9, Z9
+	VPMULHRSW    Z9, Z8, Z9
+	VPADDW       Z9, Z1, Z1
+	VPMOVZXBW    32(R10), Z9
+	VPMOVZXBW    32(R11), Z10
+	VPADDW       Z10, Z9, Z9
+	VPSLLW       $0x06, Z9, Z9
+	VPMULHRSW    Z9, Z8, Z9
+	VPADDW       Z9, Z2, Z2
+	VPMOVZXBW    64(R10), Z9
+	VPMOVZXBW    64(R11), Z10
+	VPADDW       Z10, Z9, Z9
+	VPSLLW       $0x06, Z9, Z9
+	VPMULHRSW    Z9, Z8, Z9
+	VPADDW       Z9, Z3, Z3
+	VPMOVZXBW    96(R10), Z9
+	VPMOVZXBW    96(R11), Z10
+	VPADDW       Z10, Z9, Z9
+	VPSLLW       $0x06, Z9, Z9
+	VPMULHRSW    Z9, Z8, Z9
+	VPADDW       Z9, Z4, Z4
+	VPMOVZXBW    128(R10), Z9
+	VPMOVZXBW    128(R11), Z10
+	VPADDW       Z10, Z9, Z9
+	VPSLLW       $0x06, Z9, Z9
+	VPMULHRSW    Z9, Z8, Z9
+	VPADDW       Z9, Z5, Z5
+	VPMOVZXBW    160(R10), Z9
+	VPMOVZXBW    160(R11), Z10
+	VPADDW       Z10, Z9, Z9
+	VPSLLW       $0x06, Z9, Z9
+	VPMULHRSW    Z9, Z8, Z9
+	VPADDW       Z9, Z6, Z6
+	VPMOVZXBW    192(R10), Z9
+	VPMOVZXBW    192(R11), Z10
+	VPADDW       Z10, Z9, Z9
+	VPSLLW       $0x06, Z9, Z9
+	VPMULHRSW    Z9, Z8, Z9
+	VPADDW       Z9, Z7, Z7
+	VPMOVZXBW    224(R10), Z9
+	VPMOVZXBW    224(R11), Z10
+	VPADDW       Z10, Z9, Z9
+	VPSLLW       $0x06, Z9, Z9
+	VPMULHRSW    Z9, Z8, Z8
+	VPADDW       Z8, Z0, Z0
+	ADDQ         $+16, SI
+	ADDQ         $+4, DI
+
+test4:
+	CMPQ    SI, R9
+	JL      loop3
+	VMOVUPS Z1, (AX)(DX*2)
+	VMOVUPS Z2, 64(AX)(DX*2)
+	VMOVUPS Z3, 128(AX)(DX*2)
+	VMOVUPS Z4, 192(AX)(DX*2)
+	VMOVUPS Z5, 256(AX)(DX*2)
+	VMOVUPS Z6, 320(AX)(DX*2)
+	VMOVUPS Z7, 384(AX)(DX*2)
+	VMOVUPS Z0, 448(AX)(DX*2)
+	ADDQ    $+256, DX
+
+test2:
+	CMPQ DX, BX
+	JL   loop1
+	LEAQ -32(CX), BX
+	JMP  test6
+
+loop5:
+	CMPQ         DX, BX
+	CMOVQGT      BX, DX
+	MOVQ         src_base+8(FP), SI
+	MOVQ         weights_base+32(FP), DI
+	MOVQ         at+56(FP), R8
+	LEAQ         (R8)(DX*1), R8
+	MOVQ         src_len+16(FP), R9
+	LEAQ         (SI)(R9*8), R9
+	SUBQ         $+8, R9
+	MOVQ         weights_len+40(FP), R10
+	VBROADCASTSS -4(DI)(R10*4), Z0
+	MOVQ         (R9), R10
+	ADDQ         R8, R10
+	VPMOVZXBW    (R10), Z1
+	VPSLLW       $0x06, Z1, Z1
+	VPMULHRSW    Z1, Z0, Z0
+	JMP          test8
+
+loop7:
+	VBROADCASTSS (DI), Z1
+	MOVQ         (SI), R10
+	ADDQ         R8, R10
+	MOVQ         8(SI), R11
+	ADDQ         R8, R11
+	VPMOVZXBW    (R10), Z2
+	VPMOVZXBW    (R11), Z3
+	VPADDW       Z3, Z2, Z2
+	VPSLLW       $0x06, Z2, Z2
+	VPMULHRSW    Z2, Z1, Z1
+	VPADDW       Z1, Z0, Z0
+	ADDQ         $+16, SI
+	ADDQ         $+4, DI
+
+test8:
+	CMPQ    SI, R9
+	JL      loop7
+	VMOVUPS Z0, (AX)(DX*2)
+	ADDQ    $+32, DX
+
+test6:
+	CMPQ DX, CX
+	JL   loop5
+	VZEROUPPER
+	RET
+
+// func fixedColumnAVX512(dst *byte, src []*byte, weights []uint32, at int, n int)
+// Requires: AVX, AVX512BW, AVX512F, CMOV
+TEXT ·fixedColumnAVX512(SB), $0-72
+	MOVQ         dst+0(FP), AX
+	VBROADCASTSS table44<>+0(SB), Z0
+	VMOVUPS      table13<>+0(SB), Z1
+	MOVQ         n+64(FP), CX
+	XORQ         DX, DX
+	LEAQ         -255(CX), BX
+	JMP          test2
+
+loop1:
+	MOVQ         src_base+8(FP), SI
+	MOVQ         weights_base+32(FP), DI
+	MOVQ         at+56(FP), R8
+	LEAQ         (R8)(DX*2), R8
+	MOVQ         src_len+16(FP), R9
+	LEAQ         (SI)(R9*8), R9
+	SUBQ         $+8, R9
+	MOVQ         weights_len+40(FP), R10
+	VBROADCASTSS -4(DI)(R10*4), Z2
+	MOVQ         (R9), R10
+	ADDQ         R8, R10
+	VMOVUPS      (R10), Z3
+	VPMULHRSW    Z3, Z2, Z3
+	VMOVUPS      64(R10), Z4
+	VPMULHRSW    Z4, Z2, Z4
+	VMOVUPS      128(R10), Z5
+	VPMULHRSW    Z5, Z2, Z5
+	VMOVUPS      192(R10), Z6
+	VPMULHRSW    Z6, Z2, Z6
+	VMOVUPS      256(R10), Z7
+	VPMULHRSW    Z7, Z2, Z7
+	VMOVUPS      320(R10), Z8
+	VPMULHRSW    Z8, Z2, Z8
+	VMOVUPS      384(R10), Z9
+	VPMULHRSW    Z9, Z2, Z9
+	VMOVUPS      448(R10), Z10
+	VPMULHRSW    Z10, Z2, Z2
+	JMP          test4
+
+loop3:
+	VBROADCASTSS (DI), Z10
+	MOVQ         (SI), R10
+	ADDQ         R8, R10
+	MOVQ         8(SI), R11
+	ADDQ         R8, R11
+	VMOVUPS      (R10), Z11
+	VMOVUPS      (R11), Z12
+	VPADDW       Z12, Z11, Z11
+	VPMULHRSW    Z11, Z10, Z11
+	VPADDW       Z11, Z3, Z3
+	VMOVUPS      64(R10), Z11
+	VMOVUPS      64(R11), Z12
+	VPADDW       Z12, Z11, Z11
+	VPMULHRSW    Z11, Z10, Z11
+	VPADDW       Z11, Z4, Z4
+	VMOVUPS      128(R10), Z11
+	VMOVUPS      128(R11), Z12
+	VPADDW       Z12, Z11, Z11
+	VPMULHRSW    Z11, Z10, Z11
+	VPADDW       Z11, Z5, Z5
+	VMOVUPS      192(R10), Z11
+	VMOVUPS      192(R11), Z12
+	VPADDW       Z12, Z11, Z11
+	VPMULHRSW    Z11, Z10, Z11
+	VPADDW       Z11, Z6, Z6
+	VMOVUPS      256(R10), Z11
+	VMOVUPS      256(R11), Z12
+	VPADDW       Z12, Z11, Z11
+	VPMULHRSW    Z11, Z10, Z11
+	VPADDW       Z11, Z7, Z7
+	VMOVUPS      320(R10), Z11
+	VMOVUPS      320(R11), Z12
+	VPADDW       Z12, Z11, Z11
+	VPMULHRSW    Z11, Z10, Z11
+	VPADDW       Z11, Z8, Z8
+	VMOVUPS      384(R10), Z11
+	VMOVUPS      384(R11), Z12
+	VPADDW       Z12, Z11, Z11
+	VPMULHRSW    Z11, Z10, Z11
+	VPADDW       Z11, Z9, Z9
+	VMOVUPS      448(R10), Z11
+	VMOVUPS      448(R11), Z12
+	VPADDW       Z12, Z11, Z11
+	VPMULHRSW    Z11, Z10, Z10
+	VPADDW       Z10, Z2, Z2
+	ADDQ         $+16, SI
+	ADDQ         $+4, DI
+
+test4:
+	CMPQ      SI, R9
+	JL        loop3
+	VPMULHRSW Z0, Z3, Z3
+	VPMULHRSW Z0, Z4, Z4
+	VPACKUSWB Z4, Z3, Z3
+	VPERMD    Z3, Z1, Z3
+	VMOVUPS   Z3, (AX)(DX*1)
+	VPMULHRSW Z0, Z5, Z3
+	VPMULHRSW Z0, Z6, Z4
+	VPACKUSWB Z4, Z3, Z3
+	VPERMD    Z3, Z1, Z3
+	VMOVUPS   Z3, 64(AX)(DX*1)
+	VPMULHRSW Z0, Z7, Z3
+	VPMULHRSW Z0, Z8, Z4
+	VPACKUSWB Z4, Z3, Z3
+	VPERMD    Z3, Z1, Z3
+	VMOVUPS   Z3, 128(AX)(DX*1)
+	VPMULHRSW Z0, Z9, Z3
+	VPMULHRSW Z0, Z2, Z2
+	VPACKUSWB Z2, Z3, Z2
+	VPERMD    Z2, Z1, Z2
+	VMOVUPS   Z2, 192(AX)(DX*1)
+	ADDQ      $+256, DX
+
+test2:
+	CMPQ DX, BX
+	JL   loop1
+	LEAQ -64(CX), BX
+	JMP  test6
+
+loop5:
+	CMPQ         DX, BX
+	CMOVQGT      BX, DX
+	MOVQ         src_base+8(FP), SI
+	MOVQ         weights_base+32(FP), DI
+	MOVQ         at+56(FP), R8
+	LEAQ         (R8)(DX*2), R8
+	MOVQ         src_len+16(FP), R9
+	LEAQ         (SI)(R9*8), R9
+	SUBQ         $+8, R9
+	MOVQ         weights_len+40(FP), R10
+	VBROADCASTSS -4(DI)(R10*4), Z2
+	MOVQ         (R9), R10
+	ADDQ         R8, R10
+	VMOVUPS      (R10), Z3
+	VPMULHRSW    Z3, Z2, Z3
+	VMOVUPS      64(R10), Z4
+	VPMULHRSW    Z4, Z2, Z2
+	JMP          test8
+
+loop7:
+	VBROADCASTSS (DI), Z4
+	MOVQ         (SI), R10
+	ADDQ         R8, R10
+	MOVQ         8(SI), R11
+	ADDQ         R8, R11
+	VMOVUPS      (R10), Z5
+	VMOVUPS      (R11), Z6
+	VPADDW       Z6, Z5, Z5
+	VPMULHRSW    Z5, Z4, Z5
+	VPADDW       Z5, Z3, Z3
+	VMOVUPS      64(R10), Z5
+	VMOVUPS      64(R11), Z6
+	VPADDW       Z6, Z5, Z5
+	VPMULHRSW    Z5, Z4, Z4
+	VPADDW       Z4, Z2, Z2
+	ADDQ         $+16, SI
+	ADDQ         $+4, DI
+
+test8:
+	CMPQ      SI, R9
+	JL        loop7
+	VPMULHRSW Z0, Z3, Z3
+	VPMULHRSW Z0, Z2, Z2
+	VPACKUSWB Z2, Z3, Z2
+	VPERMD    Z2, Z1, Z2
+	VMOVUPS   Z2, (AX)(DX*1)
+	ADDQ      $+64, DX
+
+test6:
+	CMPQ DX, CX
+	JL   loop5
+	VZEROUPPER
+	RET
+
+DATA table44<>+0(SB)/4, $0x02000200
+GLOBL table44<>(SB), RODATA|NOPTR, $4
 
 // func combineMinU8AVX512(dst *byte, src []*byte, at int, n int)
 // Requires: AVX, AVX512BW, AVX512F, CMOV
@@ -2700,45 +3052,6 @@ test6:
 	VZEROUPPER
 	RET
 
-// func sort3U8AVX512(dst []*byte, src []*byte, n int)
-// Requires: AVX, AVX512BW, AVX512F, CMOV
-TEXT ·sort3U8AVX512(SB), $0-56
-	MOVQ dst_base+0(FP), AX
-	MOVQ src_base+24(FP), CX
-	MOVQ n+48(FP), DX
-	XORQ BX, BX
-	LEAQ -64(DX), SI
-	JMP  test2
-
-loop1:
-	CMPQ    BX, SI
-	CMOVQGT SI, BX
-	MOVQ    (CX), DI
-	VMOVUPS (DI)(BX*1), Z0
-	MOVQ    8(CX), DI
-	VMOVUPS (DI)(BX*1), Z1
-	VPMINUB Z1, Z0, Z2
-	VPMAXUB Z1, Z0, Z0
-	MOVQ    16(CX), DI
-	VMOVUPS (DI)(BX*1), Z1
-	VPMINUB Z1, Z0, Z3
-	VPMINUB Z3, Z2, Z4
-	MOVQ    (AX), DI
-	VMOVUPS Z4, (DI)(BX*1)
-	VPMAXUB Z3, Z2, Z2
-	MOVQ    8(AX), DI
-	VMOVUPS Z2, (DI)(BX*1)
-	VPMAXUB Z1, Z0, Z0
-	MOVQ    16(AX), DI
-	VMOVUPS Z0, (DI)(BX*1)
-	ADDQ    $+64, BX
-
-test2:
-	CMPQ BX, DX
-	JL   loop1
-	VZEROUPPER
-	RET
-
 // func median3U8AVX512(dst *byte, src []*byte, at int, n int)
 // Requires: AVX, AVX512BW, AVX512F, CMOV
 TEXT ·median3U8AVX512(SB), $0-48
@@ -2756,36 +3069,54 @@ loop1:
 	LEAQ    (DX)(SI*1), R8
 	MOVQ    (CX), R9
 	VMOVUPS (R9)(R8*1), Z0
-	MOVQ    24(CX), R9
-	VMOVUPS (R9)(R8*1), Z1
-	VPMAXUB Z1, Z0, Z0
-	MOVQ    48(CX), R9
-	VMOVUPS (R9)(R8*1), Z1
-	VPMAXUB Z1, Z0, Z0
 	MOVQ    8(CX), R9
 	VMOVUPS (R9)(R8*1), Z1
-	MOVQ    32(CX), R9
-	VMOVUPS (R9)(R8*1), Z2
-	VPMINUB Z2, Z1, Z3
-	VPMAXUB Z2, Z1, Z1
-	MOVQ    56(CX), R9
-	VMOVUPS (R9)(R8*1), Z2
-	VPMINUB Z2, Z1, Z1
-	VPMAXUB Z1, Z3, Z1
 	VPMINUB Z1, Z0, Z2
 	VPMAXUB Z1, Z0, Z0
 	MOVQ    16(CX), R9
 	VMOVUPS (R9)(R8*1), Z1
+	VPMINUB Z1, Z0, Z3
+	VPMINUB Z3, Z2, Z4
+	MOVQ    24(CX), R9
+	VMOVUPS (R9)(R8*1), Z5
+	MOVQ    32(CX), R9
+	VMOVUPS (R9)(R8*1), Z6
+	VPMINUB Z6, Z5, Z7
+	VPMAXUB Z6, Z5, Z5
 	MOVQ    40(CX), R9
-	VMOVUPS (R9)(R8*1), Z3
-	VPMINUB Z3, Z1, Z4
-	VPMAXUB Z3, Z1, Z1
+	VMOVUPS (R9)(R8*1), Z6
+	VPMINUB Z6, Z5, Z8
+	VPMINUB Z8, Z7, Z9
+	VPMAXUB Z9, Z4, Z4
+	MOVQ    48(CX), R9
+	VMOVUPS (R9)(R8*1), Z9
+	MOVQ    56(CX), R9
+	VMOVUPS (R9)(R8*1), Z10
+	VPMINUB Z10, Z9, Z11
+	VPMAXUB Z10, Z9, Z9
 	MOVQ    64(CX), R9
-	VMOVUPS (R9)(R8*1), Z3
-	VPMINUB Z3, Z1, Z1
-	VPMINUB Z1, Z4, Z1
+	VMOVUPS (R9)(R8*1), Z10
+	VPMINUB Z10, Z9, Z12
+	VPMINUB Z12, Z11, Z13
+	VPMAXUB Z13, Z4, Z4
+	VPMAXUB Z3, Z2, Z2
+	VPMAXUB Z8, Z7, Z3
+	VPMINUB Z3, Z2, Z7
+	VPMAXUB Z3, Z2, Z2
+	VPMAXUB Z12, Z11, Z3
+	VPMINUB Z3, Z2, Z2
+	VPMAXUB Z2, Z7, Z2
+	VPMINUB Z2, Z4, Z3
+	VPMAXUB Z2, Z4, Z2
+	VPMAXUB Z1, Z0, Z0
+	VPMAXUB Z6, Z5, Z1
+	VPMINUB Z1, Z0, Z4
+	VPMAXUB Z1, Z0, Z0
+	VPMAXUB Z10, Z9, Z1
 	VPMINUB Z1, Z0, Z0
-	VPMAXUB Z0, Z2, Z0
+	VPMINUB Z0, Z4, Z0
+	VPMINUB Z0, Z2, Z0
+	VPMAXUB Z0, Z3, Z0
 	VMOVUPS Z0, (AX)(SI*1)
 	ADDQ    $+64, SI
 
@@ -3031,7 +3362,7 @@ test2:
 TEXT ·selectU8AVX512(SB), $0-56
 	MOVQ         dst+0(FP), AX
 	MOVQ         src_base+8(FP), CX
-	VBROADCASTSS table44<>+0(SB), Z0
+	VBROADCASTSS table45<>+0(SB), Z0
 	MOVQ         src_len+16(FP), DX
 	LEAQ         (CX)(DX*8), DX
 	MOVQ         k+32(FP), BX
@@ -3043,7 +3374,7 @@ TEXT ·selectU8AVX512(SB), $0-56
 	JMP          test2
 
 loop1:
-	VBROADCASTSS table45<>+0(SB), Z2
+	VBROADCASTSS table46<>+0(SB), Z2
 	MOVQ         at+40(FP), R8
 	LEAQ         (R8)(SI*1), R8
 	VBROADCASTSS table0<>+0(SB), Z3
@@ -3115,7 +3446,7 @@ test2:
 loop7:
 	CMPQ         SI, DI
 	CMOVQGT      DI, SI
-	VBROADCASTSS table45<>+0(SB), Z2
+	VBROADCASTSS table46<>+0(SB), Z2
 	MOVQ         at+40(FP), R8
 	LEAQ         (R8)(SI*1), R8
 	VBROADCASTSS table0<>+0(SB), Z3
@@ -3157,11 +3488,11 @@ test8:
 	VZEROUPPER
 	RET
 
-DATA table44<>+0(SB)/4, $0xffffffff
-GLOBL table44<>(SB), RODATA|NOPTR, $4
-
-DATA table45<>+0(SB)/4, $0x80808080
+DATA table45<>+0(SB)/4, $0xffffffff
 GLOBL table45<>(SB), RODATA|NOPTR, $4
+
+DATA table46<>+0(SB)/4, $0x80808080
+GLOBL table46<>(SB), RODATA|NOPTR, $4
 
 // func combineMinU16AVX512(dst *byte, src []*byte, at int, n int)
 // Requires: AVX, AVX512BW, AVX512F, CMOV
@@ -3400,46 +3731,6 @@ test6:
 	VZEROUPPER
 	RET
 
-// func sort3U16AVX512(dst []*byte, src []*byte, n int)
-// Requires: AVX, AVX512BW, AVX512F, CMOV
-TEXT ·sort3U16AVX512(SB), $0-56
-	MOVQ dst_base+0(FP), AX
-	MOVQ src_base+24(FP), CX
-	MOVQ n+48(FP), DX
-	SHLQ $0x01, DX
-	XORQ BX, BX
-	LEAQ -64(DX), SI
-	JMP  test2
-
-loop1:
-	CMPQ    BX, SI
-	CMOVQGT SI, BX
-	MOVQ    (CX), DI
-	VMOVUPS (DI)(BX*1), Z0
-	MOVQ    8(CX), DI
-	VMOVUPS (DI)(BX*1), Z1
-	VPMINUW Z1, Z0, Z2
-	VPMAXUW Z1, Z0, Z0
-	MOVQ    16(CX), DI
-	VMOVUPS (DI)(BX*1), Z1
-	VPMINUW Z1, Z0, Z3
-	VPMINUW Z3, Z2, Z4
-	MOVQ    (AX), DI
-	VMOVUPS Z4, (DI)(BX*1)
-	VPMAXUW Z3, Z2, Z2
-	MOVQ    8(AX), DI
-	VMOVUPS Z2, (DI)(BX*1)
-	VPMAXUW Z1, Z0, Z0
-	MOVQ    16(AX), DI
-	VMOVUPS Z0, (DI)(BX*1)
-	ADDQ    $+64, BX
-
-test2:
-	CMPQ BX, DX
-	JL   loop1
-	VZEROUPPER
-	RET
-
 // func median3U16AVX512(dst *byte, src []*byte, at int, n int)
 // Requires: AVX, AVX512BW, AVX512F, CMOV
 TEXT ·median3U16AVX512(SB), $0-48
@@ -3458,36 +3749,54 @@ loop1:
 	LEAQ    (DX)(SI*1), R8
 	MOVQ    (CX), R9
 	VMOVUPS (R9)(R8*1), Z0
-	MOVQ    24(CX), R9
-	VMOVUPS (R9)(R8*1), Z1
-	VPMAXUW Z1, Z0, Z0
-	MOVQ    48(CX), R9
-	VMOVUPS (R9)(R8*1), Z1
-	VPMAXUW Z1, Z0, Z0
 	MOVQ    8(CX), R9
 	VMOVUPS (R9)(R8*1), Z1
-	MOVQ    32(CX), R9
-	VMOVUPS (R9)(R8*1), Z2
-	VPMINUW Z2, Z1, Z3
-	VPMAXUW Z2, Z1, Z1
-	MOVQ    56(CX), R9
-	VMOVUPS (R9)(R8*1), Z2
-	VPMINUW Z2, Z1, Z1
-	VPMAXUW Z1, Z3, Z1
 	VPMINUW Z1, Z0, Z2
 	VPMAXUW Z1, Z0, Z0
 	MOVQ    16(CX), R9
 	VMOVUPS (R9)(R8*1), Z1
+	VPMINUW Z1, Z0, Z3
+	VPMINUW Z3, Z2, Z4
+	MOVQ    24(CX), R9
+	VMOVUPS (R9)(R8*1), Z5
+	MOVQ    32(CX), R9
+	VMOVUPS (R9)(R8*1), Z6
+	VPMINUW Z6, Z5, Z7
+	VPMAXUW Z6, Z5, Z5
 	MOVQ    40(CX), R9
-	VMOVUPS (R9)(R8*1), Z3
-	VPMINUW Z3, Z1, Z4
-	VPMAXUW Z3, Z1, Z1
+	VMOVUPS (R9)(R8*1), Z6
+	VPMINUW Z6, Z5, Z8
+	VPMINUW Z8, Z7, Z9
+	VPMAXUW Z9, Z4, Z4
+	MOVQ    48(CX), R9
+	VMOVUPS (R9)(R8*1), Z9
+	MOVQ    56(CX), R9
+	VMOVUPS (R9)(R8*1), Z10
+	VPMINUW Z10, Z9, Z11
+	VPMAXUW Z10, Z9, Z9
 	MOVQ    64(CX), R9
-	VMOVUPS (R9)(R8*1), Z3
-	VPMINUW Z3, Z1, Z1
-	VPMINUW Z1, Z4, Z1
+	VMOVUPS (R9)(R8*1), Z10
+	VPMINUW Z10, Z9, Z12
+	VPMINUW Z12, Z11, Z13
+	VPMAXUW Z13, Z4, Z4
+	VPMAXUW Z3, Z2, Z2
+	VPMAXUW Z8, Z7, Z3
+	VPMINUW Z3, Z2, Z7
+	VPMAXUW Z3, Z2, Z2
+	VPMAXUW Z12, Z11, Z3
+	VPMINUW Z3, Z2, Z2
+	VPMAXUW Z2, Z7, Z2
+	VPMINUW Z2, Z4, Z3
+	VPMAXUW Z2, Z4, Z2
+	VPMAXUW Z1, Z0, Z0
+	VPMAXUW Z6, Z5, Z1
+	VPMINUW Z1, Z0, Z4
+	VPMAXUW Z1, Z0, Z0
+	VPMAXUW Z10, Z9, Z1
 	VPMINUW Z1, Z0, Z0
-	VPMAXUW Z0, Z2, Z0
+	VPMINUW Z0, Z4, Z0
+	VPMINUW Z0, Z2, Z0
+	VPMAXUW Z0, Z3, Z0
 	VMOVUPS Z0, (AX)(SI*1)
 	ADDQ    $+64, SI
 
@@ -3735,7 +4044,7 @@ test2:
 TEXT ·selectU16AVX512(SB), $0-56
 	MOVQ         dst+0(FP), AX
 	MOVQ         src_base+8(FP), CX
-	VBROADCASTSS table44<>+0(SB), Z0
+	VBROADCASTSS table45<>+0(SB), Z0
 	MOVQ         src_len+16(FP), DX
 	LEAQ         (CX)(DX*8), DX
 	MOVQ         k+32(FP), BX
@@ -3748,7 +4057,7 @@ TEXT ·selectU16AVX512(SB), $0-56
 	JMP          test2
 
 loop1:
-	VBROADCASTSS table46<>+0(SB), Z2
+	VBROADCASTSS table47<>+0(SB), Z2
 	MOVQ         at+40(FP), R8
 	LEAQ         (R8)(SI*1), R8
 	VBROADCASTSS table0<>+0(SB), Z3
@@ -3820,7 +4129,7 @@ test2:
 loop7:
 	CMPQ         SI, DI
 	CMOVQGT      DI, SI
-	VBROADCASTSS table46<>+0(SB), Z2
+	VBROADCASTSS table47<>+0(SB), Z2
 	MOVQ         at+40(FP), R8
 	LEAQ         (R8)(SI*1), R8
 	VBROADCASTSS table0<>+0(SB), Z3
@@ -3862,8 +4171,8 @@ test8:
 	VZEROUPPER
 	RET
 
-DATA table46<>+0(SB)/4, $0x80008000
-GLOBL table46<>(SB), RODATA|NOPTR, $4
+DATA table47<>+0(SB)/4, $0x80008000
+GLOBL table47<>(SB), RODATA|NOPTR, $4
 
 // func combineMinU32AVX512(dst *byte, src []*byte, at int, n int)
 // Requires: AVX, AVX512F, CMOV
@@ -4102,46 +4411,6 @@ test6:
 	VZEROUPPER
 	RET
 
-// func sort3U32AVX512(dst []*byte, src []*byte, n int)
-// Requires: AVX, AVX512F, CMOV
-TEXT ·sort3U32AVX512(SB), $0-56
-	MOVQ dst_base+0(FP), AX
-	MOVQ src_base+24(FP), CX
-	MOVQ n+48(FP), DX
-	SHLQ $0x02, DX
-	XORQ BX, BX
-	LEAQ -64(DX), SI
-	JMP  test2
-
-loop1:
-	CMPQ    BX, SI
-	CMOVQGT SI, BX
-	MOVQ    (CX), DI
-	VMOVUPS (DI)(BX*1), Z0
-	MOVQ    8(CX), DI
-	VMOVUPS (DI)(BX*1), Z1
-	VPMINUD Z1, Z0, Z2
-	VPMAXUD Z1, Z0, Z0
-	MOVQ    16(CX), DI
-	VMOVUPS (DI)(BX*1), Z1
-	VPMINUD Z1, Z0, Z3
-	VPMINUD Z3, Z2, Z4
-	MOVQ    (AX), DI
-	VMOVUPS Z4, (DI)(BX*1)
-	VPMAXUD Z3, Z2, Z2
-	MOVQ    8(AX), DI
-	VMOVUPS Z2, (DI)(BX*1)
-	VPMAXUD Z1, Z0, Z0
-	MOVQ    16(AX), DI
-	VMOVUPS Z0, (DI)(BX*1)
-	ADDQ    $+64, BX
-
-test2:
-	CMPQ BX, DX
-	JL   loop1
-	VZEROUPPER
-	RET
-
 // func median3U32AVX512(dst *byte, src []*byte, at int, n int)
 // Requires: AVX, AVX512F, CMOV
 TEXT ·median3U32AVX512(SB), $0-48
@@ -4160,36 +4429,54 @@ loop1:
 	LEAQ    (DX)(SI*1), R8
 	MOVQ    (CX), R9
 	VMOVUPS (R9)(R8*1), Z0
-	MOVQ    24(CX), R9
-	VMOVUPS (R9)(R8*1), Z1
-	VPMAXUD Z1, Z0, Z0
-	MOVQ    48(CX), R9
-	VMOVUPS (R9)(R8*1), Z1
-	VPMAXUD Z1, Z0, Z0
 	MOVQ    8(CX), R9
 	VMOVUPS (R9)(R8*1), Z1
-	MOVQ    32(CX), R9
-	VMOVUPS (R9)(R8*1), Z2
-	VPMINUD Z2, Z1, Z3
-	VPMAXUD Z2, Z1, Z1
-	MOVQ    56(CX), R9
-	VMOVUPS (R9)(R8*1), Z2
-	VPMINUD Z2, Z1, Z1
-	VPMAXUD Z1, Z3, Z1
 	VPMINUD Z1, Z0, Z2
 	VPMAXUD Z1, Z0, Z0
 	MOVQ    16(CX), R9
 	VMOVUPS (R9)(R8*1), Z1
+	VPMINUD Z1, Z0, Z3
+	VPMINUD Z3, Z2, Z4
+	MOVQ    24(CX), R9
+	VMOVUPS (R9)(R8*1), Z5
+	MOVQ    32(CX), R9
+	VMOVUPS (R9)(R8*1), Z6
+	VPMINUD Z6, Z5, Z7
+	VPMAXUD Z6, Z5, Z5
 	MOVQ    40(CX), R9
-	VMOVUPS (R9)(R8*1), Z3
-	VPMINUD Z3, Z1, Z4
-	VPMAXUD Z3, Z1, Z1
+	VMOVUPS (R9)(R8*1), Z6
+	VPMINUD Z6, Z5, Z8
+	VPMINUD Z8, Z7, Z9
+	VPMAXUD Z9, Z4, Z4
+	MOVQ    48(CX), R9
+	VMOVUPS (R9)(R8*1), Z9
+	MOVQ    56(CX), R9
+	VMOVUPS (R9)(R8*1), Z10
+	VPMINUD Z10, Z9, Z11
+	VPMAXUD Z10, Z9, Z9
 	MOVQ    64(CX), R9
-	VMOVUPS (R9)(R8*1), Z3
-	VPMINUD Z3, Z1, Z1
-	VPMINUD Z1, Z4, Z1
+	VMOVUPS (R9)(R8*1), Z10
+	VPMINUD Z10, Z9, Z12
+	VPMINUD Z12, Z11, Z13
+	VPMAXUD Z13, Z4, Z4
+	VPMAXUD Z3, Z2, Z2
+	VPMAXUD Z8, Z7, Z3
+	VPMINUD Z3, Z2, Z7
+	VPMAXUD Z3, Z2, Z2
+	VPMAXUD Z12, Z11, Z3
+	VPMINUD Z3, Z2, Z2
+	VPMAXUD Z2, Z7, Z2
+	VPMINUD Z2, Z4, Z3
+	VPMAXUD Z2, Z4, Z2
+	VPMAXUD Z1, Z0, Z0
+	VPMAXUD Z6, Z5, Z1
+	VPMINUD Z1, Z0, Z4
+	VPMAXUD Z1, Z0, Z0
+	VPMAXUD Z10, Z9, Z1
 	VPMINUD Z1, Z0, Z0
-	VPMAXUD Z0, Z2, Z0
+	VPMINUD Z0, Z4, Z0
+	VPMINUD Z0, Z2, Z0
+	VPMAXUD Z0, Z3, Z0
 	VMOVUPS Z0, (AX)(SI*1)
 	ADDQ    $+64, SI
 
@@ -4437,7 +4724,7 @@ test2:
 TEXT ·selectU32AVX512(SB), $0-56
 	MOVQ         dst+0(FP), AX
 	MOVQ         src_base+8(FP), CX
-	VBROADCASTSS table44<>+0(SB), Z0
+	VBROADCASTSS table45<>+0(SB), Z0
 	MOVQ         src_len+16(FP), DX
 	LEAQ         (CX)(DX*8), DX
 	MOVQ         k+32(FP), BX
@@ -4703,7 +4990,7 @@ loop3:
 	VSUBPS       Z11, Z10, Z10
 	VSUBPS       Z10, Z21, Z11
 	VADDPS       Z11, Z18, Z22
-	VBROADCASTSS table47<>+0(SB), Z24
+	VBROADCASTSS table48<>+0(SB), Z24
 	VMULPS       Z24, Z22, Z22
 	VADDPS       Z22, Z17, Z24
 	VMOVUPS      Z24, (AX)(CX*1)
@@ -4711,7 +4998,7 @@ loop3:
 	VSUBPS       Z4, Z3, Z3
 	VSUBPS       Z3, Z14, Z4
 	VSUBPS       Z18, Z11, Z11
-	VBROADCASTSS table47<>+0(SB), Z15
+	VBROADCASTSS table48<>+0(SB), Z15
 	VMULPS       Z15, Z11, Z11
 	VADDPS       Z11, Z4, Z15
 	VMOVUPS      Z15, 64(AX)(CX*1)
@@ -4727,13 +5014,13 @@ loop3:
 	VADDPS       Z10, Z21, Z1
 	VSUBPS       Z8, Z7, Z7
 	VSUBPS       Z7, Z1, Z8
-	VBROADCASTSS table47<>+0(SB), Z10
+	VBROADCASTSS table48<>+0(SB), Z10
 	VMULPS       Z10, Z8, Z8
 	VADDPS       Z8, Z0, Z10
 	VMOVUPS      Z10, (AX)(DX*1)
 	VADDPS       Z3, Z14, Z3
 	VADDPS       Z1, Z7, Z1
-	VBROADCASTSS table47<>+0(SB), Z7
+	VBROADCASTSS table48<>+0(SB), Z7
 	VMULPS       Z7, Z1, Z1
 	VSUBPS       Z1, Z3, Z7
 	VMOVUPS      Z7, 64(AX)(DX*1)
@@ -4769,8 +5056,8 @@ test2:
 	VZEROUPPER
 	RET
 
-DATA table47<>+0(SB)/4, $0x3f3504f3
-GLOBL table47<>(SB), RODATA|NOPTR, $4
+DATA table48<>+0(SB)/4, $0x3f3504f3
+GLOBL table48<>(SB), RODATA|NOPTR, $4
 
 // func stage8AVX512(block *byte, twiddles []complex64, span int, groups int)
 // Requires: AVX, AVX512F
@@ -4904,7 +5191,7 @@ loop3:
 	VSUBPS       Z0, Z6, Z0
 	VSUBPS       Z0, Z10, Z6
 	VADDPS       Z6, Z9, Z11
-	VBROADCASTSS table47<>+0(SB), Z17
+	VBROADCASTSS table48<>+0(SB), Z17
 	VMULPS       Z17, Z11, Z11
 	VADDPS       Z11, Z5, Z17
 	VMOVUPS      Z17, (AX)(CX*1)
@@ -4914,7 +5201,7 @@ loop3:
 	VSUBPS       Z18, Z17, Z17
 	VSUBPS       Z17, Z1, Z18
 	VSUBPS       Z9, Z6, Z6
-	VBROADCASTSS table47<>+0(SB), Z9
+	VBROADCASTSS table48<>+0(SB), Z9
 	VMULPS       Z9, Z6, Z6
 	VADDPS       Z6, Z18, Z9
 	VMOVUPS      Z9, 64(AX)(CX*1)
@@ -4933,13 +5220,13 @@ loop3:
 	VADDPS       Z0, Z10, Z0
 	VSUBPS       Z3, Z16, Z3
 	VSUBPS       Z3, Z0, Z10
-	VBROADCASTSS table47<>+0(SB), Z13
+	VBROADCASTSS table48<>+0(SB), Z13
 	VMULPS       Z13, Z10, Z10
 	VADDPS       Z10, Z4, Z13
 	VMOVUPS      Z13, (AX)(DX*1)
 	VADDPS       Z17, Z1, Z1
 	VADDPS       Z0, Z3, Z0
-	VBROADCASTSS table47<>+0(SB), Z3
+	VBROADCASTSS table48<>+0(SB), Z3
 	VMULPS       Z3, Z0, Z0
 	VSUBPS       Z0, Z1, Z3
 	VMOVUPS      Z3, 64(AX)(DX*1)
@@ -5257,19 +5544,19 @@ loop3:
 	VADDPS       Z6, Z5, Z7
 	VADDPS       Z7, Z4, Z8
 	VMOVUPS      Z8, 64(AX)
-	VBROADCASTSS table48<>+0(SB), Z8
+	VBROADCASTSS table49<>+0(SB), Z8
 	VMULPS       Z8, Z3, Z3
 	VADDPS       Z3, Z0, Z0
 	VSUBPS       Z6, Z5, Z3
-	VBROADCASTSS table49<>+0(SB), Z5
+	VBROADCASTSS table50<>+0(SB), Z5
 	VMULPS       Z5, Z3, Z3
 	VADDPS       Z3, Z0, Z5
 	VMOVUPS      Z5, (AX)(CX*1)
-	VBROADCASTSS table48<>+0(SB), Z5
+	VBROADCASTSS table49<>+0(SB), Z5
 	VMULPS       Z5, Z7, Z5
 	VADDPS       Z5, Z4, Z4
 	VSUBPS       Z2, Z1, Z1
-	VBROADCASTSS table49<>+0(SB), Z2
+	VBROADCASTSS table50<>+0(SB), Z2
 	VMULPS       Z2, Z1, Z1
 	VSUBPS       Z1, Z4, Z2
 	VMOVUPS      Z2, 64(AX)(CX*1)
@@ -5293,11 +5580,11 @@ test2:
 	VZEROUPPER
 	RET
 
-DATA table48<>+0(SB)/4, $0xbf000000
-GLOBL table48<>(SB), RODATA|NOPTR, $4
-
-DATA table49<>+0(SB)/4, $0x3f5db3d7
+DATA table49<>+0(SB)/4, $0xbf000000
 GLOBL table49<>(SB), RODATA|NOPTR, $4
+
+DATA table50<>+0(SB)/4, $0x3f5db3d7
+GLOBL table50<>(SB), RODATA|NOPTR, $4
 
 // func stage3AVX512(block *byte, twiddles []complex64, span int, groups int)
 // Requires: AVX, AVX512F
@@ -5344,19 +5631,19 @@ loop3:
 	VADDPS       Z2, Z1, Z4
 	VADDPS       Z4, Z12, Z5
 	VMOVUPS      Z5, 64(AX)
-	VBROADCASTSS table48<>+0(SB), Z5
+	VBROADCASTSS table49<>+0(SB), Z5
 	VMULPS       Z5, Z11, Z5
 	VADDPS       Z5, Z0, Z0
 	VSUBPS       Z2, Z1, Z1
-	VBROADCASTSS table49<>+0(SB), Z2
+	VBROADCASTSS table50<>+0(SB), Z2
 	VMULPS       Z2, Z1, Z1
 	VADDPS       Z1, Z0, Z2
 	VMOVUPS      Z2, (AX)(CX*1)
-	VBROADCASTSS table48<>+0(SB), Z2
+	VBROADCASTSS table49<>+0(SB), Z2
 	VMULPS       Z2, Z4, Z2
 	VADDPS       Z2, Z12, Z2
 	VSUBPS       Z8, Z3, Z3
-	VBROADCASTSS table49<>+0(SB), Z4
+	VBROADCASTSS table50<>+0(SB), Z4
 	VMULPS       Z4, Z3, Z3
 	VSUBPS       Z3, Z2, Z4
 	VMOVUPS      Z4, 64(AX)(CX*1)
@@ -5418,58 +5705,58 @@ loop3:
 	VADDPS       Z13, Z12, Z14
 	VADDPS       Z14, Z11, Z11
 	VMOVUPS      Z11, 64(AX)
-	VBROADCASTSS table50<>+0(SB), Z11
+	VBROADCASTSS table51<>+0(SB), Z11
 	VMULPS       Z11, Z3, Z11
 	VADDPS       Z11, Z0, Z11
-	VBROADCASTSS table52<>+0(SB), Z15
+	VBROADCASTSS table53<>+0(SB), Z15
 	VMULPS       Z15, Z7, Z15
 	VADDPS       Z15, Z11, Z11
 	VSUBPS       Z9, Z8, Z8
-	VBROADCASTSS table51<>+0(SB), Z9
+	VBROADCASTSS table52<>+0(SB), Z9
 	VMULPS       Z9, Z8, Z9
 	VSUBPS       Z13, Z12, Z12
-	VBROADCASTSS table53<>+0(SB), Z13
+	VBROADCASTSS table54<>+0(SB), Z13
 	VMULPS       Z13, Z12, Z13
 	VADDPS       Z13, Z9, Z9
 	VADDPS       Z9, Z11, Z13
 	VMOVUPS      Z13, (AX)(CX*1)
-	VBROADCASTSS table50<>+0(SB), Z13
+	VBROADCASTSS table51<>+0(SB), Z13
 	VMULPS       Z13, Z10, Z13
 	VADDPS       Z13, Z4, Z13
-	VBROADCASTSS table52<>+0(SB), Z15
+	VBROADCASTSS table53<>+0(SB), Z15
 	VMULPS       Z15, Z14, Z15
 	VADDPS       Z15, Z13, Z13
 	VSUBPS       Z2, Z1, Z1
-	VBROADCASTSS table51<>+0(SB), Z2
+	VBROADCASTSS table52<>+0(SB), Z2
 	VMULPS       Z2, Z1, Z2
 	VSUBPS       Z6, Z5, Z5
-	VBROADCASTSS table53<>+0(SB), Z6
+	VBROADCASTSS table54<>+0(SB), Z6
 	VMULPS       Z6, Z5, Z6
 	VADDPS       Z6, Z2, Z2
 	VSUBPS       Z2, Z13, Z6
 	VMOVUPS      Z6, 64(AX)(CX*1)
-	VBROADCASTSS table52<>+0(SB), Z6
+	VBROADCASTSS table53<>+0(SB), Z6
 	VMULPS       Z6, Z3, Z3
 	VADDPS       Z3, Z0, Z0
-	VBROADCASTSS table50<>+0(SB), Z3
+	VBROADCASTSS table51<>+0(SB), Z3
 	VMULPS       Z3, Z7, Z3
 	VADDPS       Z3, Z0, Z0
-	VBROADCASTSS table53<>+0(SB), Z3
+	VBROADCASTSS table54<>+0(SB), Z3
 	VMULPS       Z3, Z8, Z3
-	VBROADCASTSS table54<>+0(SB), Z6
+	VBROADCASTSS table55<>+0(SB), Z6
 	VMULPS       Z6, Z12, Z6
 	VADDPS       Z6, Z3, Z3
 	VADDPS       Z3, Z0, Z6
 	VMOVUPS      Z6, (AX)(CX*2)
-	VBROADCASTSS table52<>+0(SB), Z6
+	VBROADCASTSS table53<>+0(SB), Z6
 	VMULPS       Z6, Z10, Z6
 	VADDPS       Z6, Z4, Z4
-	VBROADCASTSS table50<>+0(SB), Z6
+	VBROADCASTSS table51<>+0(SB), Z6
 	VMULPS       Z6, Z14, Z6
 	VADDPS       Z6, Z4, Z4
-	VBROADCASTSS table53<>+0(SB), Z6
-	VMULPS       Z6, Z1, Z1
 	VBROADCASTSS table54<>+0(SB), Z6
+	VMULPS       Z6, Z1, Z1
+	VBROADCASTSS table55<>+0(SB), Z6
 	VMULPS       Z6, Z5, Z5
 	VADDPS       Z5, Z1, Z1
 	VSUBPS       Z1, Z4, Z5
@@ -5498,20 +5785,20 @@ test2:
 	VZEROUPPER
 	RET
 
-DATA table50<>+0(SB)/4, $0x3e9e377a
-GLOBL table50<>(SB), RODATA|NOPTR, $4
-
-DATA table51<>+0(SB)/4, $0x3f737871
+DATA table51<>+0(SB)/4, $0x3e9e377a
 GLOBL table51<>(SB), RODATA|NOPTR, $4
 
-DATA table52<>+0(SB)/4, $0xbf4f1bbd
+DATA table52<>+0(SB)/4, $0x3f737871
 GLOBL table52<>(SB), RODATA|NOPTR, $4
 
-DATA table53<>+0(SB)/4, $0x3f167918
+DATA table53<>+0(SB)/4, $0xbf4f1bbd
 GLOBL table53<>(SB), RODATA|NOPTR, $4
 
-DATA table54<>+0(SB)/4, $0xbf737871
+DATA table54<>+0(SB)/4, $0x3f167918
 GLOBL table54<>(SB), RODATA|NOPTR, $4
+
+DATA table55<>+0(SB)/4, $0xbf737871
+GLOBL table55<>(SB), RODATA|NOPTR, $4
 
 // func stage5AVX512(block *byte, twiddles []complex64, span int, groups int)
 // Requires: AVX, AVX512F
@@ -5583,58 +5870,58 @@ loop3:
 	VADDPS       Z7, Z6, Z9
 	VADDPS       Z9, Z5, Z5
 	VMOVUPS      Z5, 64(AX)
-	VBROADCASTSS table50<>+0(SB), Z5
+	VBROADCASTSS table51<>+0(SB), Z5
 	VMULPS       Z5, Z11, Z5
 	VADDPS       Z5, Z0, Z5
-	VBROADCASTSS table52<>+0(SB), Z10
+	VBROADCASTSS table53<>+0(SB), Z10
 	VMULPS       Z10, Z23, Z10
 	VADDPS       Z10, Z5, Z5
 	VSUBPS       Z2, Z1, Z1
-	VBROADCASTSS table51<>+0(SB), Z2
+	VBROADCASTSS table52<>+0(SB), Z2
 	VMULPS       Z2, Z1, Z2
 	VSUBPS       Z7, Z6, Z6
-	VBROADCASTSS table53<>+0(SB), Z7
+	VBROADCASTSS table54<>+0(SB), Z7
 	VMULPS       Z7, Z6, Z7
 	VADDPS       Z7, Z2, Z2
 	VADDPS       Z2, Z5, Z7
 	VMOVUPS      Z7, (AX)(CX*1)
-	VBROADCASTSS table50<>+0(SB), Z7
+	VBROADCASTSS table51<>+0(SB), Z7
 	VMULPS       Z7, Z4, Z7
 	VADDPS       Z7, Z12, Z7
-	VBROADCASTSS table52<>+0(SB), Z10
+	VBROADCASTSS table53<>+0(SB), Z10
 	VMULPS       Z10, Z9, Z10
 	VADDPS       Z10, Z7, Z7
 	VSUBPS       Z8, Z3, Z3
-	VBROADCASTSS table51<>+0(SB), Z8
+	VBROADCASTSS table52<>+0(SB), Z8
 	VMULPS       Z8, Z3, Z8
 	VSUBPS       Z20, Z15, Z10
-	VBROADCASTSS table53<>+0(SB), Z13
+	VBROADCASTSS table54<>+0(SB), Z13
 	VMULPS       Z13, Z10, Z13
 	VADDPS       Z13, Z8, Z8
 	VSUBPS       Z8, Z7, Z13
 	VMOVUPS      Z13, 64(AX)(CX*1)
-	VBROADCASTSS table52<>+0(SB), Z13
+	VBROADCASTSS table53<>+0(SB), Z13
 	VMULPS       Z13, Z11, Z11
 	VADDPS       Z11, Z0, Z0
-	VBROADCASTSS table50<>+0(SB), Z11
+	VBROADCASTSS table51<>+0(SB), Z11
 	VMULPS       Z11, Z23, Z11
 	VADDPS       Z11, Z0, Z0
-	VBROADCASTSS table53<>+0(SB), Z11
-	VMULPS       Z11, Z1, Z1
 	VBROADCASTSS table54<>+0(SB), Z11
+	VMULPS       Z11, Z1, Z1
+	VBROADCASTSS table55<>+0(SB), Z11
 	VMULPS       Z11, Z6, Z6
 	VADDPS       Z6, Z1, Z1
 	VADDPS       Z1, Z0, Z6
 	VMOVUPS      Z6, (AX)(CX*2)
-	VBROADCASTSS table52<>+0(SB), Z6
+	VBROADCASTSS table53<>+0(SB), Z6
 	VMULPS       Z6, Z4, Z4
 	VADDPS       Z4, Z12, Z4
-	VBROADCASTSS table50<>+0(SB), Z6
+	VBROADCASTSS table51<>+0(SB), Z6
 	VMULPS       Z6, Z9, Z6
 	VADDPS       Z6, Z4, Z4
-	VBROADCASTSS table53<>+0(SB), Z6
-	VMULPS       Z6, Z3, Z3
 	VBROADCASTSS table54<>+0(SB), Z6
+	VMULPS       Z6, Z3, Z3
+	VBROADCASTSS table55<>+0(SB), Z6
 	VMULPS       Z6, Z10, Z6
 	VADDPS       Z6, Z3, Z3
 	VSUBPS       Z3, Z4, Z6
@@ -5709,122 +5996,122 @@ loop3:
 	VADDPS       Z19, Z18, Z20
 	VADDPS       Z20, Z14, Z14
 	VMOVUPS      Z14, 64(AX)
-	VBROADCASTSS table55<>+0(SB), Z14
+	VBROADCASTSS table56<>+0(SB), Z14
 	VMULPS       Z14, Z3, Z14
 	VADDPS       Z14, Z0, Z14
-	VBROADCASTSS table57<>+0(SB), Z21
+	VBROADCASTSS table58<>+0(SB), Z21
 	VMULPS       Z21, Z7, Z21
 	VADDPS       Z21, Z14, Z14
-	VBROADCASTSS table59<>+0(SB), Z21
+	VBROADCASTSS table60<>+0(SB), Z21
 	VMULPS       Z21, Z10, Z21
 	VADDPS       Z21, Z14, Z14
 	VSUBPS       Z12, Z11, Z11
-	VBROADCASTSS table56<>+0(SB), Z12
+	VBROADCASTSS table57<>+0(SB), Z12
 	VMULPS       Z12, Z11, Z12
 	VSUBPS       Z16, Z15, Z15
-	VBROADCASTSS table58<>+0(SB), Z16
+	VBROADCASTSS table59<>+0(SB), Z16
 	VMULPS       Z16, Z15, Z16
 	VADDPS       Z16, Z12, Z12
 	VSUBPS       Z19, Z18, Z16
-	VBROADCASTSS table60<>+0(SB), Z18
+	VBROADCASTSS table61<>+0(SB), Z18
 	VMULPS       Z18, Z16, Z18
 	VADDPS       Z18, Z12, Z12
 	VADDPS       Z12, Z14, Z18
 	VMOVUPS      Z18, (AX)(CX*1)
-	VBROADCASTSS table55<>+0(SB), Z18
+	VBROADCASTSS table56<>+0(SB), Z18
 	VMULPS       Z18, Z13, Z18
 	VADDPS       Z18, Z4, Z18
-	VBROADCASTSS table57<>+0(SB), Z19
+	VBROADCASTSS table58<>+0(SB), Z19
 	VMULPS       Z19, Z17, Z19
 	VADDPS       Z19, Z18, Z18
-	VBROADCASTSS table59<>+0(SB), Z19
+	VBROADCASTSS table60<>+0(SB), Z19
 	VMULPS       Z19, Z20, Z19
 	VADDPS       Z19, Z18, Z18
 	VSUBPS       Z2, Z1, Z1
-	VBROADCASTSS table56<>+0(SB), Z2
+	VBROADCASTSS table57<>+0(SB), Z2
 	VMULPS       Z2, Z1, Z2
 	VSUBPS       Z6, Z5, Z5
-	VBROADCASTSS table58<>+0(SB), Z6
+	VBROADCASTSS table59<>+0(SB), Z6
 	VMULPS       Z6, Z5, Z6
 	VADDPS       Z6, Z2, Z2
 	VSUBPS       Z9, Z8, Z6
-	VBROADCASTSS table60<>+0(SB), Z8
+	VBROADCASTSS table61<>+0(SB), Z8
 	VMULPS       Z8, Z6, Z8
 	VADDPS       Z8, Z2, Z2
 	VSUBPS       Z2, Z18, Z8
 	VMOVUPS      Z8, 64(AX)(CX*1)
-	VBROADCASTSS table57<>+0(SB), Z8
+	VBROADCASTSS table58<>+0(SB), Z8
 	VMULPS       Z8, Z3, Z8
 	VADDPS       Z8, Z0, Z8
-	VBROADCASTSS table59<>+0(SB), Z9
+	VBROADCASTSS table60<>+0(SB), Z9
 	VMULPS       Z9, Z7, Z9
 	VADDPS       Z9, Z8, Z8
-	VBROADCASTSS table55<>+0(SB), Z9
+	VBROADCASTSS table56<>+0(SB), Z9
 	VMULPS       Z9, Z10, Z9
 	VADDPS       Z9, Z8, Z8
-	VBROADCASTSS table58<>+0(SB), Z9
+	VBROADCASTSS table59<>+0(SB), Z9
 	VMULPS       Z9, Z11, Z9
-	VBROADCASTSS table61<>+0(SB), Z19
+	VBROADCASTSS table62<>+0(SB), Z19
 	VMULPS       Z19, Z15, Z19
 	VADDPS       Z19, Z9, Z9
-	VBROADCASTSS table62<>+0(SB), Z19
+	VBROADCASTSS table63<>+0(SB), Z19
 	VMULPS       Z19, Z16, Z19
 	VADDPS       Z19, Z9, Z9
 	VADDPS       Z9, Z8, Z19
 	VMOVUPS      Z19, (AX)(CX*2)
-	VBROADCASTSS table57<>+0(SB), Z19
+	VBROADCASTSS table58<>+0(SB), Z19
 	VMULPS       Z19, Z13, Z19
 	VADDPS       Z19, Z4, Z19
-	VBROADCASTSS table59<>+0(SB), Z21
+	VBROADCASTSS table60<>+0(SB), Z21
 	VMULPS       Z21, Z17, Z21
 	VADDPS       Z21, Z19, Z19
-	VBROADCASTSS table55<>+0(SB), Z21
+	VBROADCASTSS table56<>+0(SB), Z21
 	VMULPS       Z21, Z20, Z21
 	VADDPS       Z21, Z19, Z19
-	VBROADCASTSS table58<>+0(SB), Z21
+	VBROADCASTSS table59<>+0(SB), Z21
 	VMULPS       Z21, Z1, Z21
-	VBROADCASTSS table61<>+0(SB), Z22
+	VBROADCASTSS table62<>+0(SB), Z22
 	VMULPS       Z22, Z5, Z22
 	VADDPS       Z22, Z21, Z21
-	VBROADCASTSS table62<>+0(SB), Z22
+	VBROADCASTSS table63<>+0(SB), Z22
 	VMULPS       Z22, Z6, Z22
 	VADDPS       Z22, Z21, Z21
 	VSUBPS       Z21, Z19, Z22
 	VMOVUPS      Z22, 64(AX)(CX*2)
-	VBROADCASTSS table59<>+0(SB), Z22
+	VBROADCASTSS table60<>+0(SB), Z22
 	VMULPS       Z22, Z3, Z3
 	VADDPS       Z3, Z0, Z0
-	VBROADCASTSS table55<>+0(SB), Z3
+	VBROADCASTSS table56<>+0(SB), Z3
 	VMULPS       Z3, Z7, Z3
 	VADDPS       Z3, Z0, Z0
-	VBROADCASTSS table57<>+0(SB), Z3
+	VBROADCASTSS table58<>+0(SB), Z3
 	VMULPS       Z3, Z10, Z3
 	VADDPS       Z3, Z0, Z0
-	VBROADCASTSS table60<>+0(SB), Z3
+	VBROADCASTSS table61<>+0(SB), Z3
 	VMULPS       Z3, Z11, Z3
-	VBROADCASTSS table62<>+0(SB), Z7
+	VBROADCASTSS table63<>+0(SB), Z7
 	VMULPS       Z7, Z15, Z7
 	VADDPS       Z7, Z3, Z3
-	VBROADCASTSS table58<>+0(SB), Z7
+	VBROADCASTSS table59<>+0(SB), Z7
 	VMULPS       Z7, Z16, Z7
 	VADDPS       Z7, Z3, Z3
 	VADDPS       Z3, Z0, Z7
 	VMOVUPS      Z7, (AX)(DX*1)
-	VBROADCASTSS table59<>+0(SB), Z7
+	VBROADCASTSS table60<>+0(SB), Z7
 	VMULPS       Z7, Z13, Z7
 	VADDPS       Z7, Z4, Z4
-	VBROADCASTSS table55<>+0(SB), Z7
+	VBROADCASTSS table56<>+0(SB), Z7
 	VMULPS       Z7, Z17, Z7
 	VADDPS       Z7, Z4, Z4
-	VBROADCASTSS table57<>+0(SB), Z7
+	VBROADCASTSS table58<>+0(SB), Z7
 	VMULPS       Z7, Z20, Z7
 	VADDPS       Z7, Z4, Z4
-	VBROADCASTSS table60<>+0(SB), Z7
+	VBROADCASTSS table61<>+0(SB), Z7
 	VMULPS       Z7, Z1, Z1
-	VBROADCASTSS table62<>+0(SB), Z7
+	VBROADCASTSS table63<>+0(SB), Z7
 	VMULPS       Z7, Z5, Z5
 	VADDPS       Z5, Z1, Z1
-	VBROADCASTSS table58<>+0(SB), Z5
+	VBROADCASTSS table59<>+0(SB), Z5
 	VMULPS       Z5, Z6, Z5
 	VADDPS       Z5, Z1, Z1
 	VSUBPS       Z1, Z4, Z5
@@ -5857,29 +6144,29 @@ test2:
 	VZEROUPPER
 	RET
 
-DATA table55<>+0(SB)/4, $0x3f1f9d07
-GLOBL table55<>(SB), RODATA|NOPTR, $4
-
-DATA table56<>+0(SB)/4, $0x3f48261c
+DATA table56<>+0(SB)/4, $0x3f1f9d07
 GLOBL table56<>(SB), RODATA|NOPTR, $4
 
-DATA table57<>+0(SB)/4, $0xbe63dc87
+DATA table57<>+0(SB)/4, $0x3f48261c
 GLOBL table57<>(SB), RODATA|NOPTR, $4
 
-DATA table58<>+0(SB)/4, $0x3f7994e0
+DATA table58<>+0(SB)/4, $0xbe63dc87
 GLOBL table58<>(SB), RODATA|NOPTR, $4
 
-DATA table59<>+0(SB)/4, $0xbf66a5e5
+DATA table59<>+0(SB)/4, $0x3f7994e0
 GLOBL table59<>(SB), RODATA|NOPTR, $4
 
-DATA table60<>+0(SB)/4, $0x3ede2602
+DATA table60<>+0(SB)/4, $0xbf66a5e5
 GLOBL table60<>(SB), RODATA|NOPTR, $4
 
-DATA table61<>+0(SB)/4, $0xbede2602
+DATA table61<>+0(SB)/4, $0x3ede2602
 GLOBL table61<>(SB), RODATA|NOPTR, $4
 
-DATA table62<>+0(SB)/4, $0xbf48261c
+DATA table62<>+0(SB)/4, $0xbede2602
 GLOBL table62<>(SB), RODATA|NOPTR, $4
+
+DATA table63<>+0(SB)/4, $0xbf48261c
+GLOBL table63<>(SB), RODATA|NOPTR, $4
 
 // func stage7AVX512(block *byte, twiddles []complex64, span int, groups int)
 // Requires: AVX, AVX512F
@@ -5978,125 +6265,125 @@ loop3:
 	VADDPS       Z13, Z10, Z14
 	VADDPS       Z14, Z5, Z5
 	VMOVUPS      Z5, 64(AX)
-	VBROADCASTSS table55<>+0(SB), Z5
+	VBROADCASTSS table56<>+0(SB), Z5
 	VMULPS       Z5, Z11, Z5
 	VADDPS       Z5, Z0, Z5
-	VBROADCASTSS table57<>+0(SB), Z15
+	VBROADCASTSS table58<>+0(SB), Z15
 	VMULPS       Z15, Z23, Z15
 	VADDPS       Z15, Z5, Z5
-	VBROADCASTSS table59<>+0(SB), Z15
+	VBROADCASTSS table60<>+0(SB), Z15
 	VMULPS       Z15, Z31, Z15
 	VADDPS       Z15, Z5, Z5
 	VSUBPS       Z2, Z1, Z1
-	VBROADCASTSS table56<>+0(SB), Z2
+	VBROADCASTSS table57<>+0(SB), Z2
 	VMULPS       Z2, Z1, Z2
 	VSUBPS       Z7, Z6, Z6
-	VBROADCASTSS table58<>+0(SB), Z7
+	VBROADCASTSS table59<>+0(SB), Z7
 	VMULPS       Z7, Z6, Z7
 	VADDPS       Z7, Z2, Z2
 	VSUBPS       Z13, Z10, Z7
-	VBROADCASTSS table60<>+0(SB), Z10
+	VBROADCASTSS table61<>+0(SB), Z10
 	VMULPS       Z10, Z7, Z10
 	VADDPS       Z10, Z2, Z2
 	VADDPS       Z2, Z5, Z10
 	VMOVUPS      Z10, (AX)(CX*1)
-	VBROADCASTSS table55<>+0(SB), Z10
+	VBROADCASTSS table56<>+0(SB), Z10
 	VMULPS       Z10, Z4, Z10
 	VADDPS       Z10, Z12, Z10
-	VBROADCASTSS table57<>+0(SB), Z13
+	VBROADCASTSS table58<>+0(SB), Z13
 	VMULPS       Z13, Z9, Z13
 	VADDPS       Z13, Z10, Z10
-	VBROADCASTSS table59<>+0(SB), Z13
+	VBROADCASTSS table60<>+0(SB), Z13
 	VMULPS       Z13, Z14, Z13
 	VADDPS       Z13, Z10, Z10
 	VMOVUPS      128(SP), Z13
 	VSUBPS       Z8, Z13, Z8
-	VBROADCASTSS table56<>+0(SB), Z13
+	VBROADCASTSS table57<>+0(SB), Z13
 	VMULPS       Z13, Z8, Z13
 	VMOVUPS      (SP), Z15
 	VMOVUPS      64(SP), Z16
 	VSUBPS       Z16, Z15, Z15
-	VBROADCASTSS table58<>+0(SB), Z16
+	VBROADCASTSS table59<>+0(SB), Z16
 	VMULPS       Z16, Z15, Z16
 	VADDPS       Z16, Z13, Z13
 	VSUBPS       Z3, Z26, Z3
-	VBROADCASTSS table60<>+0(SB), Z16
+	VBROADCASTSS table61<>+0(SB), Z16
 	VMULPS       Z16, Z3, Z16
 	VADDPS       Z16, Z13, Z13
 	VSUBPS       Z13, Z10, Z16
 	VMOVUPS      Z16, 64(AX)(CX*1)
-	VBROADCASTSS table57<>+0(SB), Z16
+	VBROADCASTSS table58<>+0(SB), Z16
 	VMULPS       Z16, Z11, Z16
 	VADDPS       Z16, Z0, Z16
-	VBROADCASTSS table59<>+0(SB), Z17
+	VBROADCASTSS table60<>+0(SB), Z17
 	VMULPS       Z17, Z23, Z17
 	VADDPS       Z17, Z16, Z16
-	VBROADCASTSS table55<>+0(SB), Z17
+	VBROADCASTSS table56<>+0(SB), Z17
 	VMULPS       Z17, Z31, Z17
 	VADDPS       Z17, Z16, Z16
-	VBROADCASTSS table58<>+0(SB), Z17
+	VBROADCASTSS table59<>+0(SB), Z17
 	VMULPS       Z17, Z1, Z17
-	VBROADCASTSS table61<>+0(SB), Z18
+	VBROADCASTSS table62<>+0(SB), Z18
 	VMULPS       Z18, Z6, Z18
 	VADDPS       Z18, Z17, Z17
-	VBROADCASTSS table62<>+0(SB), Z18
+	VBROADCASTSS table63<>+0(SB), Z18
 	VMULPS       Z18, Z7, Z18
 	VADDPS       Z18, Z17, Z17
 	VADDPS       Z17, Z16, Z18
 	VMOVUPS      Z18, (AX)(CX*2)
-	VBROADCASTSS table57<>+0(SB), Z18
+	VBROADCASTSS table58<>+0(SB), Z18
 	VMULPS       Z18, Z4, Z18
 	VADDPS       Z18, Z12, Z18
-	VBROADCASTSS table59<>+0(SB), Z19
+	VBROADCASTSS table60<>+0(SB), Z19
 	VMULPS       Z19, Z9, Z19
 	VADDPS       Z19, Z18, Z18
-	VBROADCASTSS table55<>+0(SB), Z19
+	VBROADCASTSS table56<>+0(SB), Z19
 	VMULPS       Z19, Z14, Z19
 	VADDPS       Z19, Z18, Z18
-	VBROADCASTSS table58<>+0(SB), Z19
+	VBROADCASTSS table59<>+0(SB), Z19
 	VMULPS       Z19, Z8, Z19
-	VBROADCASTSS table61<>+0(SB), Z20
+	VBROADCASTSS table62<>+0(SB), Z20
 	VMULPS       Z20, Z15, Z20
 	VADDPS       Z20, Z19, Z19
-	VBROADCASTSS table62<>+0(SB), Z20
+	VBROADCASTSS table63<>+0(SB), Z20
 	VMULPS       Z20, Z3, Z20
 	VADDPS       Z20, Z19, Z19
 	VSUBPS       Z19, Z18, Z20
 	VMOVUPS      Z20, 64(AX)(CX*2)
-	VBROADCASTSS table59<>+0(SB), Z20
+	VBROADCASTSS table60<>+0(SB), Z20
 	VMULPS       Z20, Z11, Z11
 	VADDPS       Z11, Z0, Z0
-	VBROADCASTSS table55<>+0(SB), Z11
+	VBROADCASTSS table56<>+0(SB), Z11
 	VMULPS       Z11, Z23, Z11
 	VADDPS       Z11, Z0, Z0
-	VBROADCASTSS table57<>+0(SB), Z11
+	VBROADCASTSS table58<>+0(SB), Z11
 	VMULPS       Z11, Z31, Z11
 	VADDPS       Z11, Z0, Z0
-	VBROADCASTSS table60<>+0(SB), Z11
+	VBROADCASTSS table61<>+0(SB), Z11
 	VMULPS       Z11, Z1, Z1
-	VBROADCASTSS table62<>+0(SB), Z11
+	VBROADCASTSS table63<>+0(SB), Z11
 	VMULPS       Z11, Z6, Z6
 	VADDPS       Z6, Z1, Z1
-	VBROADCASTSS table58<>+0(SB), Z6
+	VBROADCASTSS table59<>+0(SB), Z6
 	VMULPS       Z6, Z7, Z6
 	VADDPS       Z6, Z1, Z1
 	VADDPS       Z1, Z0, Z6
 	VMOVUPS      Z6, (AX)(DX*1)
-	VBROADCASTSS table59<>+0(SB), Z6
+	VBROADCASTSS table60<>+0(SB), Z6
 	VMULPS       Z6, Z4, Z4
 	VADDPS       Z4, Z12, Z4
-	VBROADCASTSS table55<>+0(SB), Z6
+	VBROADCASTSS table56<>+0(SB), Z6
 	VMULPS       Z6, Z9, Z6
 	VADDPS       Z6, Z4, Z4
-	VBROADCASTSS table57<>+0(SB), Z6
+	VBROADCASTSS table58<>+0(SB), Z6
 	VMULPS       Z6, Z14, Z6
 	VADDPS       Z6, Z4, Z4
-	VBROADCASTSS table60<>+0(SB), Z6
+	VBROADCASTSS table61<>+0(SB), Z6
 	VMULPS       Z6, Z8, Z6
-	VBROADCASTSS table62<>+0(SB), Z7
+	VBROADCASTSS table63<>+0(SB), Z7
 	VMULPS       Z7, Z15, Z7
 	VADDPS       Z7, Z6, Z6
-	VBROADCASTSS table58<>+0(SB), Z7
+	VBROADCASTSS table59<>+0(SB), Z7
 	VMULPS       Z7, Z3, Z3
 	VADDPS       Z3, Z6, Z3
 	VSUBPS       Z3, Z4, Z6

@@ -3,6 +3,7 @@ package kernel
 import (
 	"math"
 
+	"github.com/twinpix/twinpix/internal/memory"
 	"github.com/twinpix/twinpix/internal/plan"
 )
 
@@ -20,59 +21,76 @@ func newPortable() *Set {
 
 type unsigned interface{ uint8 | uint16 | uint32 }
 
-// blocks calls loop for each MinCount words of a step.
-func blocks[T uint32 | int32 | float32](loop func(dst, a, b, c *[MinCount]T)) StepFunc {
-	return func(dst, a, b, c *byte, maskA, maskB, maskC, n int) {
-		at := func(p *byte, offset int) *[MinCount]T { return (*[MinCount]T)(Slice[T](Add(p, offset), MinCount)) }
-		for i := 0; i < 4*n; i += 4 * MinCount {
-			loop(at(dst, i), at(a, i&maskA), at(b, i&maskB), at(c, i&maskC))
-		}
-	}
-}
-
 func (s *Set) installSteps() {
-	for op := plan.OpAdd; op < plan.OpCount; op++ {
-		s.Step[op] = blocks(func(dst, a, b, c *[MinCount]uint32) {
-			for i := range dst {
-				dst[i] = op.Apply(a[i], b[i], c[i])
-			}
-		})
-	}
-	// The commonest steps get loops of their own, without Apply's switch.
-	s.Step[plan.OpAdd] = blocks(func(dst, a, b, _ *[MinCount]float32) {
-		for i := range dst {
-			dst[i] = a[i] + b[i]
-		}
-	})
-	s.Step[plan.OpSub] = blocks(func(dst, a, b, _ *[MinCount]float32) {
-		for i := range dst {
-			dst[i] = a[i] - b[i]
-		}
-	})
-	s.Step[plan.OpMul] = blocks(func(dst, a, b, _ *[MinCount]float32) {
-		for i := range dst {
-			dst[i] = a[i] * b[i]
-		}
-	})
-	s.MulAdd = blocks(func(dst, a, b, c *[MinCount]float32) {
-		for i := range dst {
-			dst[i] = float32(a[i]*b[i]) + c[i]
-		}
-	})
-	s.Step[plan.OpIntDiv] = blocks(func(dst, a, b, _ *[MinCount]uint32) {
-		for i := range dst {
-			dst[i] = a[i] / max(b[i], 1)
-		}
-	})
-	s.Step[plan.OpSelect] = blocks(func(dst, a, b, c *[MinCount]uint32) {
-		for i := range dst {
-			dst[i] = a[i]&b[i] | c[i]&^a[i]
-		}
-	})
+	s.Run = run
 	s.Ramp = func(dst *byte, first, step uint32, n int) {
 		out := Slice[uint32](dst, n)
 		for i := range out {
 			out[i] = first + uint32(i)*step
+		}
+	}
+}
+
+func run(steps []Step, n int) {
+	var accumulator [StepUnit]uint32
+	var repeated [2][StepUnit]uint32
+	for first := 0; first < n; first += StepUnit {
+		for _, step := range steps {
+			operands := [2]*[StepUnit]uint32{&repeated[0], &repeated[1]}
+			for i, o := range step.Operands {
+				if o.Mask != 0 {
+					operands[i] = (*[StepUnit]uint32)(Slice[uint32](Add(*o.At, 4*first), StepUnit))
+				} else if o.At != nil {
+					for x := 0; x < StepUnit; x += VectorBytes / 4 {
+						*(*[VectorBytes / 4]uint32)(repeated[i][x:]) = [VectorBytes / 4]uint32(Slice[uint32](*o.At, VectorBytes/4))
+					}
+				}
+			}
+			apply(step.Op, &accumulator, operands[0], operands[1])
+		}
+	}
+}
+
+// apply gives the commonest steps loops of their own, without the switch in plan's Apply.
+func apply(op int, a, b, c *[StepUnit]uint32) {
+	x, y := (*[StepUnit]float32)(memory.View[float32](a[:])), (*[StepUnit]float32)(memory.View[float32](b[:]))
+	switch op {
+	case Load:
+		*a = *b
+	case Store:
+		*b = *a
+	case SubtractFrom:
+		for i := range x {
+			x[i] = y[i] - x[i]
+		}
+	case int(plan.OpAdd):
+		for i := range x {
+			x[i] += y[i]
+		}
+	case int(plan.OpSub):
+		for i := range x {
+			x[i] -= y[i]
+		}
+	case Square:
+		for i := range x {
+			x[i] *= x[i]
+		}
+	case MulAdd, ScaleAdd:
+		z := math.Float32frombits(c[0])
+		for i := range x {
+			x[i] = float32(x[i]*y[i]) + z
+		}
+	case int(plan.OpMul), Scale:
+		for i := range x {
+			x[i] *= y[i]
+		}
+	case int(plan.OpSelect):
+		for i := range a {
+			a[i] = a[i]&b[i] | c[i]&^a[i]
+		}
+	default:
+		for i := range a {
+			a[i] = plan.Op(op).Apply(a[i], b[i], c[i])
 		}
 	}
 }

@@ -7,7 +7,7 @@ import (
 )
 
 func (s *Set) installWindows() {
-	s.WeightedSum = weightedSum
+	s.WeightedSum, s.FixedRow, s.FixedColumn = weightedSum, fixedSum[uint16, uint8], fixedSum[uint8, uint16]
 	installOrdered[uint8](s, plan.U8)
 	installOrdered[uint16](s, plan.U16)
 	installOrdered[uint32](s, plan.U32)
@@ -16,8 +16,7 @@ func (s *Set) installWindows() {
 
 func installOrdered[T unsigned](s *Set, t plan.Type) {
 	s.Combine[plan.Min][t], s.Combine[plan.Max][t], s.Select[t] = minimum[T], maximum[T], selectLargest[T]
-	s.Sort[3][t], s.Sort[5][t] = sortSources[T], sortSources[T]
-	s.Median[3][t], s.Median[5][t] = median3[T], median5[T]
+	s.Median3[t], s.Sort5[t], s.Median5[t] = median3[T], sortSources[T], median5[T]
 }
 
 func weightedSum(dst *byte, src []*byte, weights []float32, pairs, at, n int) {
@@ -32,6 +31,31 @@ func weightedSum(dst *byte, src []*byte, weights []float32, pairs, at, n int) {
 	for i, weight := range weights[pairs:] {
 		for x, v := range Slice[float32](Add(src[2*pairs+i], at), n)[:len(out)] {
 			out[x] += float32(weight * v)
+		}
+	}
+	canonical(dst, dst, n)
+}
+
+func fixedSum[To, From uint8 | uint16](dst *byte, src []*byte, weights []uint32, at, n int) {
+	gained, dropped := uint(plan.FixedBits), uint(0)
+	if uint32(^To(0)) == 0xff {
+		gained, dropped = dropped, gained
+	}
+	var sums [4 * MinCount]uint32
+	for first := 0; first < n; first += len(sums) {
+		out := Slice[To](dst, n)[first:min(first+len(sums), n)]
+		source := func(i int) []From { return Slice[From](Add(src[i], at), n)[first:][:len(out)] }
+		for x, v := range source(len(src) - 1) {
+			sums[x] = plan.FixedProduct(uint32(v), weights[len(weights)-1]&0xffff<<gained) + 1<<dropped>>1
+		}
+		for i, weight := range weights[:len(weights)-1] {
+			weight, b := weight&0xffff<<gained, source(2*i+1)
+			for x, a := range source(2 * i) {
+				sums[x] += plan.FixedProduct(uint32(a)+uint32(b[x]), weight)
+			}
+		}
+		for x := range out {
+			out[x] = To(sums[x] >> dropped)
 		}
 	}
 }
@@ -91,7 +115,9 @@ func median3[T unsigned](dst *byte, src []*byte, at, n int) {
 	out := Slice[T](dst, n)
 	for x := range out {
 		v := func(i int) uint32 { return uint32(rows[i][x]) }
-		out[x] = T(middle(max(v(0), v(3), v(6)), middle(v(1), v(4), v(7)), min(v(2), v(5), v(8))))
+		a, b, c, d, e, f, g, h, i := v(0), v(1), v(2), v(3), v(4), v(5), v(6), v(7), v(8)
+		out[x] = T(middle(max(min(a, b, c), min(d, e, f), min(g, h, i)),
+			middle(middle(a, b, c), middle(d, e, f), middle(g, h, i)), min(max(a, b, c), max(d, e, f), max(g, h, i))))
 	}
 }
 

@@ -14,14 +14,41 @@ import (
 
 //go:generate go -C ../asmgen run . -dir ../kernel
 
-// MinCount is the fewest samples that a vector kernel takes, and the unit in which steps work.
-const MinCount = 64
+const (
+	// MinCount is the fewest samples that a vector kernel takes.
+	MinCount = 64
+	// StepUnit is the words in Run's accumulator.
+	StepUnit = 128
+	// VectorBytes is the size of the widest vector.
+	VectorBytes = 64
+)
+
+// A Step replaces the accumulator by Op of it and the operands. The accumulator
+// stays in registers, so a chain of steps stores only what it needs again.
+type Step struct {
+	Op       int // any arithmetic plan.Op but OpIntDiv, or one of those below
+	Operands [2]Operand
+}
+
+// The steps besides plan's.
+const (
+	Load  = int(plan.OpCount) + iota // from the operand
+	Store                            // to the operand
+	Square
+	Scale        // by a repeated value
+	MulAdd       // times the first operand, plus the second, which is a repeated value
+	ScaleAdd     // the same, with both repeated
+	SubtractFrom // the operand
+)
+
+// An Operand is a strip if Mask is -1. If it is 0, it is one value repeated over VectorBytes.
+type Operand struct {
+	At   **byte
+	Mask int
+}
 
 // The signatures of kernels. n counts samples, and at is a byte offset added to each source.
 type (
-	// StepFunc computes n words, a multiple of MinCount, and may work in place. An
-	// operand's mask is -1 for a strip, and 0 for one value repeated MinCount times.
-	StepFunc func(dst, a, b, c *byte, maskA, maskB, maskC, n int)
 	// CopyFunc converts n samples.
 	CopyFunc func(dst, src *byte, n int)
 	// WeaveFunc moves n pixels of words between packed and a strip per channel.
@@ -42,9 +69,9 @@ type (
 type Set struct {
 	Name string
 
-	Step   [plan.OpCount]StepFunc
-	MulAdd StepFunc // a*b + c, rounded twice
-	// Ramp stores first, first+step, ... in n words, a multiple of MinCount.
+	// Run takes each of n words, a multiple of StepUnit, through the steps.
+	Run func(steps []Step, n int)
+	// Ramp stores first, first+step, ... in n words, which fill whole vectors.
 	Ramp func(dst *byte, first, step uint32, n int)
 
 	Widen, WidenToFloat [plan.U32]CopyFunc
@@ -59,13 +86,16 @@ type Set struct {
 	// LookupSteps is the number of steps that cost as much as Lookup.
 	LookupSteps int
 
-	// WeightedSum is plan.Kernel, with a source for each offset.
+	// FixedRow and FixedColumn are the passes of a plan.Filter in fixed point: from bytes to
+	// 16 bits, and back. They have pairs of sources and then one more; each weight fills both halves of its word.
+	FixedRow, FixedColumn func(dst *byte, src []*byte, weights []uint32, at, n int)
+	// WeightedSum is plan.Kernel, with a source for each offset. It stores in canonical form.
 	WeightedSum func(dst *byte, src []*byte, weights []float32, pairs, at, n int)
 	Combine     [plan.Sum + 1][plan.F32 + 1]CombineFunc
-	Sort        [6][plan.F32]SortFunc
-	// Median takes a square window column by column, each sorted.
-	Median [6][plan.F32]CombineFunc
-	Select [plan.F32]SelectFunc
+	// Median3 takes the nine samples of a window. Median5 takes one column after another, each through Sort5.
+	Median3, Median5 [plan.F32]CombineFunc
+	Sort5            [plan.F32]SortFunc
+	Select           [plan.F32]SelectFunc
 
 	// Lanes is the number of transforms in a block.
 	Lanes             int

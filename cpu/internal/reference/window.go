@@ -10,6 +10,10 @@ import (
 )
 
 func filter(ctx context.Context, p *plan.Filter, in, out plan.Buffer) {
+	if p.Fixed {
+		fixedFilter(ctx, p, in, out)
+		return
+	}
 	if p.Row != nil {
 		rows := plan.NewBuffer(out.Shape)
 		correlate(ctx, *p.Row, p.Border, in, rows)
@@ -20,10 +24,8 @@ func filter(ctx context.Context, p *plan.Filter, in, out plan.Buffer) {
 
 func correlate(ctx context.Context, k plan.Kernel, border plan.Border, in, out plan.Buffer) {
 	fill(ctx, out, func(x, y, c int) uint32 {
-		offsets := k.Offsets
-		next := func() float32 {
-			word := in.WordAt(x+offsets[0].X, y+offsets[0].Y, c, border)
-			offsets = offsets[1:]
+		at := func(offset image.Point) float32 {
+			word := in.WordAt(x+offset.X, y+offset.Y, c, border)
 			if in.Type == plan.F32 {
 				return math.Float32frombits(word)
 			}
@@ -31,13 +33,31 @@ func correlate(ctx context.Context, k plan.Kernel, border plan.Border, in, out p
 		}
 		var sum float32
 		for i, weight := range k.Weights {
-			v := next()
-			if i < k.Pairs {
-				v += next()
+			var v float32
+			for _, offset := range k.Taps(i) {
+				v += at(offset)
 			}
 			sum += float32(weight * v)
 		}
-		return math.Float32bits(sum)
+		return plan.Canonical(math.Float32bits(sum))
+	})
+}
+
+func fixedFilter(ctx context.Context, p *plan.Filter, in, out plan.Buffer) {
+	weightedSum := func(k plan.Kernel, from plan.Buffer, shift, x, y, c int) (sum uint32) {
+		for i, weight := range k.Weights {
+			var v uint32
+			for _, offset := range k.Taps(i) {
+				v += from.WordAt(x+offset.X, y+offset.Y, c, p.Border) << shift
+			}
+			sum += plan.FixedProduct(v, uint32(weight))
+		}
+		return sum
+	}
+	rows := plan.NewBuffer(in.As(plan.U16))
+	fill(ctx, rows, func(x, y, c int) uint32 { return weightedSum(*p.Row, in, plan.FixedBits, x, y, c) })
+	fill(ctx, out, func(x, y, c int) uint32 {
+		return (weightedSum(p.Kernel, rows, 0, x, y, c) + 1<<(plan.FixedBits-1)) >> plan.FixedBits
 	})
 }
 
