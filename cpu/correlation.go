@@ -7,6 +7,7 @@ import (
 
 	"github.com/twinpix/twinpix/internal/memory"
 	"github.com/twinpix/twinpix/internal/plan"
+	"github.com/twinpix/twinpix/internal/workers"
 )
 
 // compileCorrelation takes each tile through all its transforms while it is in cache, one tile to a thread.
@@ -16,12 +17,12 @@ func (d *processor) compileCorrelation(n *plan.Node, p *plan.Correlation) passFu
 	tiles := across * memory.CeilDiv(n.H, valid.Y)
 	perTile := &processor{d.set, max(d.threads/tiles, 1), d.pool}
 	filter := perTile.Compile(p.FilterTiles(plan.NewInput(0, shape), plan.NewInput(1, n.In[1].Shape)))
-	padding, workers := &pad{d.set, n.In[0].Type, plan.F32, p.Border}, &cache[[2]plan.Buffer]{}
+	padding, idle := &pad{d.set, n.In[0].Type, plan.F32, p.Border}, &cache[[2]plan.Buffer]{}
 	return func(ctx context.Context, in []plan.Buffer, out plan.Buffer) error {
 		var failure atomic.Pointer[error]
-		parallel(ctx, d.threads, tiles, func(draw func(func(int) bool)) {
-			buffers := workers.get(func() *[2]plan.Buffer { return &[2]plan.Buffer{plan.NewBuffer(shape), plan.NewBuffer(shape)} })
-			defer workers.put(buffers)
+		workers.Draw(ctx, d.threads, tiles, func(draw func(func(int) bool)) {
+			buffers := idle.get(func() *[2]plan.Buffer { return &[2]plan.Buffer{plan.NewBuffer(shape), plan.NewBuffer(shape)} })
+			defer idle.put(buffers)
 			source, padded := wholeRows(in[0]), wholeRows(buffers[0])
 			for tile := range draw {
 				corner := image.Pt(tile%across*valid.X, tile/across*valid.Y)

@@ -5,6 +5,7 @@ import (
 
 	"github.com/twinpix/twinpix/internal/memory"
 	"github.com/twinpix/twinpix/internal/plan"
+	"github.com/twinpix/twinpix/internal/workers"
 )
 
 // An fftPass transforms an image along one axis, Lanes lines at a time.
@@ -39,18 +40,18 @@ func (d *processor) compileFFT(n *plan.Node, fft *plan.FFT) passFunc {
 	default:
 		transform, groups = p.columns, memory.CeilDiv(n.W*p.channels, lanes)*(n.H/fft.Length)
 	}
-	threads, workers := d.threadsFor(float64(n.W*n.H)*float64(n.Cost())), &cache[fftWorker]{}
+	threads, idle := d.threadsFor(float64(n.W*n.H)*float64(n.Cost())), &cache[fftWorker]{}
 	perTask := memory.CeilDiv(groups, 16*threads)
 	return func(ctx context.Context, in []plan.Buffer, out plan.Buffer) error {
-		parallel(ctx, threads, memory.CeilDiv(groups, perTask), func(draw func(func(int) bool)) {
-			w := workers.get(func() *fftWorker { return &fftWorker{rows: make([]*byte, d.set.Lanes)} })
+		workers.Draw(ctx, threads, memory.CeilDiv(groups, perTask), func(draw func(func(int) bool)) {
+			w := idle.get(func() *fftWorker { return &fftWorker{rows: make([]*byte, d.set.Lanes)} })
 			for task := range draw {
 				for group := task * perTask; group < min((task+1)*perTask, groups); group++ {
 					transform(w, group, in[0], out)
 				}
 			}
 			clear(w.rows)
-			workers.put(w)
+			idle.put(w)
 		})
 		return nil
 	}
@@ -91,9 +92,9 @@ func (p *fftPass) complexRows() groupFunc {
 		block, top := w.block.bytes(p.channels*p.bytes()), group*p.set.Lanes
 		zeros, unwanted := w.edgeRows(in, out)
 		for x := 0; x < in.W; x += p.Length {
-			p.loadRows(block, w.pointAt(in, x, top, 1, zeros), load)
+			loadRows(p.set, block, w.pointAt(in, x, top, 1, zeros), load)
 			p.runChannels(w, block)
-			p.storeRows(w.pointAt(out, x, top, 1, unwanted), block, store, p.fft.Scale)
+			storeRows(p.set, w.pointAt(out, x, top, 1, unwanted), block, store, p.fft.Scale)
 		}
 	}
 }
@@ -122,7 +123,7 @@ func (p *fftPass) realRows() groupFunc {
 		top := 2 * group * p.set.Lanes
 		zeros, unwanted := w.edgeRows(in, out)
 		for parity := range 2 {
-			p.loadRows(from, w.pointAt(in, 0, top+parity, 2, zeros), load[parity])
+			loadRows(p.set, from, w.pointAt(in, 0, top+parity, 2, zeros), load[parity])
 		}
 		if p.fft.Inverse {
 			p.set.Mingle(&block[0], &spectra[0], mingle)
@@ -132,7 +133,7 @@ func (p *fftPass) realRows() groupFunc {
 			p.set.Mingle(&spectra[0], &block[0], mingle)
 		}
 		for parity := range 2 {
-			p.storeRows(w.pointAt(out, 0, top+parity, 2, unwanted), to, store[parity], p.fft.Scale)
+			storeRows(p.set, w.pointAt(out, 0, top+parity, 2, unwanted), to, store[parity], p.fft.Scale)
 		}
 	}
 }
@@ -188,7 +189,7 @@ func (p *fftPass) wholeColumns(w *fftWorker, dst []byte, dstStride int, src []by
 
 func (d *processor) unfold(ctx context.Context, in []plan.Buffer, out plan.Buffer) error {
 	half, c := in[0], out.C
-	parallel(ctx, d.threadsFor(float64(out.Bytes())), out.H, func(draw func(func(int) bool)) {
+	workers.Draw(ctx, d.threadsFor(float64(out.Bytes())), out.H, func(draw func(func(int) bool)) {
 		for y := range draw {
 			copy(out.Row(y), half.Row(y))
 			row, opposite := plan.RowOf[uint32](out, y), plan.RowOf[uint32](half, (out.H-y)%out.H)

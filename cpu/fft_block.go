@@ -74,19 +74,19 @@ func (b *blockFFT) stages(block []byte, count int) {
 	}
 }
 
-func (b *blockFFT) loadRows(block []byte, rows []*byte, offsets []int32) {
-	if len(offsets) < b.set.Lanes {
+func loadRows(set *kernel.Set, block []byte, rows []*byte, offsets []int32) {
+	if len(offsets) < set.Lanes {
 		kernel.LoadRows(&block[0], rows, offsets)
 	} else {
-		b.set.LoadRows(&block[0], rows, offsets)
+		set.LoadRows(&block[0], rows, offsets)
 	}
 }
 
-func (b *blockFFT) storeRows(rows []*byte, block []byte, offsets []int32, scale float32) {
-	if len(offsets) < b.set.Lanes {
+func storeRows(set *kernel.Set, rows []*byte, block []byte, offsets []int32, scale float32) {
+	if len(offsets) < set.Lanes {
 		kernel.StoreRows(rows, &block[0], offsets, scale)
 	} else {
-		b.set.StoreRows(rows, &block[0], offsets, scale)
+		set.StoreRows(rows, &block[0], offsets, scale)
 	}
 }
 

@@ -1,57 +1,33 @@
 package cpu
 
 import (
-	"unsafe"
+	"math"
 
 	"github.com/twinpix/twinpix/cpu/internal/kernel"
+	"github.com/twinpix/twinpix/internal/memory"
 	"github.com/twinpix/twinpix/internal/plan"
 )
 
-// gather reads samples at computed coordinates.
+// gather reads samples at computed coordinates: all of them clamped, and then again those that the border decides otherwise.
 func (m *machine) gather(c *call) {
-	from := &m.in[c.input].Buffer
-	var repeated [3][kernel.MinCount]int32
-	var at [3]*[kernel.MinCount]int32
+	from, set, dst := &m.in[c.input].Buffer, m.set, m.home[c.dst[0]]
+	if from.H*from.Stride > math.MaxInt32-8 { // vectors hold 32-bit offsets
+		set = kernel.Portable
+	}
 	for i, v := range c.args {
-		if at[i] = &repeated[i]; m.uniform[v] && m.scalars[v] != 0 {
-			for x := range repeated[i] {
-				repeated[i][x] = int32(m.scalars[v])
-			}
-		}
+		m.coordinates[i] = m.operand(v)
 	}
-	for done := 0; done < m.n; done += kernel.MinCount {
-		for i, v := range c.args {
-			if !m.uniform[v] {
-				at[i] = (*[kernel.MinCount]int32)(kernel.Slice[int32](kernel.Add(m.at[v], 4*done), kernel.MinCount))
-			}
-		}
-		dst := kernel.Slice[uint32](kernel.Add(m.home[c.dst[0]], 4*done), min(kernel.MinCount, m.n-done))
-		switch from.Type {
-		case plan.U8:
-			gatherBlock[uint8](dst, from, at[0], at[1], at[2], c.instr.Border)
-		case plan.U16:
-			gatherBlock[uint16](dst, from, at[0], at[1], at[2], c.instr.Border)
-		default:
-			gatherBlock[uint32](dst, from, at[0], at[1], at[2], c.instr.Border)
-		}
+	m.layout, m.clamped = [4]uint32{uint32(from.W - 1), uint32(from.H - 1), uint32(from.C - 1), uint32(from.Stride)}, [kernel.VectorBytes / 4]uint32{}
+	set.Gather[min(from.Type, plan.U32)](dst, &from.Data[0], &m.coordinates, &m.layout, memory.RoundUp(m.n, kernel.VectorBytes/4), &m.clamped[0])
+	if c.instr.Border == plan.Replicate || m.clamped == [kernel.VectorBytes / 4]uint32{} {
+		return
 	}
-}
-
-func gatherBlock[T uint8 | uint16 | uint32](dst []uint32, from *plan.Buffer, xs, ys, cs *[kernel.MinCount]int32, border plan.Border) {
-	base, stride, size := unsafe.Pointer(&from.Data[0]), uint(from.Stride), uint(unsafe.Sizeof(T(0)))
-	w, h, channels := uint(from.W), uint(from.H), uint(from.C)
-	var outside uint64
-	for i := range dst {
-		i &= kernel.MinCount - 1
-		if x, y, c := uint(xs[i]), uint(ys[i]), uint(cs[i]); x < w && y < h && c < channels {
-			dst[i] = uint32(*(*T)(unsafe.Add(base, y*stride+(x*channels+c)*size)))
-		} else {
-			outside |= 1 << i
-		}
-	}
-	for i := 0; outside != 0; i, outside = i+1, outside>>1 {
-		if outside&1 != 0 {
-			dst[i] = from.WordAt(int(xs[i]), int(ys[i]), int(cs[i]), border)
+	xs, xMask := m.words(c.args[0])
+	ys, yMask := m.words(c.args[1])
+	cs, cMask := m.words(c.args[2])
+	for i, out := 0, kernel.Slice[uint32](dst, m.n); i < len(out); i++ {
+		if x, y := xs[i&xMask], ys[i&yMask]; x > m.layout[0] || y > m.layout[1] {
+			out[i] = from.WordAt(int(int32(x)), int(int32(y)), int(int32(cs[i&cMask])), c.instr.Border)
 		}
 	}
 }

@@ -20,6 +20,11 @@ type machine struct {
 	// actions are the routine's calls, with each series of steps as one chain.
 	actions [3][]action
 
+	// The arguments of a gather.
+	coordinates [3]kernel.Operand
+	layout      [4]uint32
+	clamped     [kernel.VectorBytes / 4]uint32
+
 	in []*rows
 	// The strip is n samples of row y, from sample first of the row. Unless the
 	// routine is flat, a sample stands for a pixel.
@@ -94,9 +99,7 @@ func (m *machine) chain(calls []call, uses []int) []kernel.Step {
 	emit := func(op int, operands ...int) {
 		step := kernel.Step{Op: op}
 		for i, v := range operands {
-			if step.Operands[i].At = &m.at[v]; !m.uniform[v] {
-				step.Operands[i].Mask = -1
-			}
+			step.Operands[i] = m.operand(v)
 		}
 		steps = append(steps, step)
 	}
@@ -130,6 +133,13 @@ func (m *machine) chain(calls []call, uses []int) []kernel.Step {
 		emit(kernel.Store, held)
 	}
 	return steps
+}
+
+func (m *machine) operand(v int) kernel.Operand {
+	if m.uniform[v] {
+		return kernel.Operand{At: &m.at[v]}
+	}
+	return kernel.Operand{At: &m.at[v], Mask: -1}
 }
 
 func (m *machine) setScalar(v int, word uint32) {

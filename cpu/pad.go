@@ -25,31 +25,35 @@ type pad struct {
 }
 
 func (p *pad) run(out *rows, in []*rows, r image.Rectangle, _ bool) {
-	src := in[0]
 	for y := r.Min.Y; y < r.Max.Y; y++ {
-		dst, row := out.from(r.Min.X, y)[:r.Dx()*out.pixel], p.border.Index(y, src.H)
-		for x := r.Min.X; x < r.Max.X; {
-			column, count := p.border.Index(x, src.W), 1
-			switch {
-			case row == plan.Outside || column == plan.Outside:
-				if count = r.Max.X - x; x < 0 && row != plan.Outside {
+		p.row(out.from(r.Min.X, y), in[0], r.Min.X, r.Max.X, y)
+	}
+}
+
+// row puts the columns of row y from x to end into dst.
+func (p *pad) row(dst []byte, src *rows, x, end, y int) {
+	pixel, row := src.C*p.to.Size(), p.border.Index(y, src.H)
+	for x < end {
+		column, count := p.border.Index(x, src.W), 1
+		switch {
+		case row == plan.Outside || column == plan.Outside:
+			if count = end - x; x < 0 && row != plan.Outside {
+				count = min(count, -x)
+			}
+			fillBytes(dst[:count*pixel], p.border)
+		case column == x || p.border == plan.Wrap:
+			count = min(end-x, src.W-column)
+			p.convert(dst, src.from(column, row), count*src.C)
+		default:
+			p.convert(dst, src.from(column, row), src.C)
+			if p.border == plan.Replicate {
+				if count = end - x; x < 0 {
 					count = min(count, -x)
 				}
-				fillBytes(dst[:count*out.pixel], p.border)
-			case column == x || p.border == plan.Wrap:
-				count = min(r.Max.X-x, src.W-column)
-				p.convert(dst, src.from(column, row), count*src.C)
-			default:
-				p.convert(dst, src.from(column, row), src.C)
-				if p.border == plan.Replicate {
-					if count = r.Max.X - x; x < 0 {
-						count = min(count, -x)
-					}
-					repeat(dst[:count*out.pixel], out.pixel)
-				}
+				repeat(dst[:count*pixel], pixel)
 			}
-			x, dst = x+count, dst[count*out.pixel:]
 		}
+		x, dst = x+count, dst[count*pixel:]
 	}
 }
 

@@ -116,9 +116,13 @@ func (d *processor) compilePass(n *plan.Node, streamed []*plan.Node) (passFunc, 
 	case plan.Input, plan.Table:
 		return nil, nil
 	case plan.Host:
-		return func(ctx context.Context, in []plan.Buffer, out plan.Buffer) error {
-			return device.RunHost(ctx, p, in, out)
-		}, n.In
+		return d.compileHost(p), n.In
+	case plan.Shortcut:
+		return d.compileHost(p.Host), n.In
+	case *plan.Iteration:
+		return d.compileIteration(p), n.In
+	case *plan.Resample:
+		return d.compileResample(n, p), n.In
 	case *plan.FFT:
 		return d.compileFFT(n, p), n.In
 	case *plan.Correlation:

@@ -9,6 +9,7 @@ import (
 
 	"github.com/twinpix/twinpix/internal/memory"
 	"github.com/twinpix/twinpix/internal/plan"
+	"github.com/twinpix/twinpix/internal/workers"
 )
 
 const (
@@ -64,7 +65,7 @@ type sweep struct {
 	made     map[*plan.Node]*stage
 	work     float64
 	tiles    []image.Rectangle
-	workers  cache[worker]
+	idle     cache[worker]
 }
 
 func (d *processor) compileSweep(nodes []*plan.Node) *sweep {
@@ -156,8 +157,8 @@ func (s *sweep) cutTiles() {
 func (s *sweep) run(ctx context.Context, in []plan.Buffer, out plan.Buffer) error {
 	var merging sync.Mutex
 	merged := false
-	parallel(ctx, s.device.threadsFor(s.work), len(s.tiles), func(draw func(func(int) bool)) {
-		w := s.workers.get(s.newWorker)
+	workers.Draw(ctx, s.device.threadsFor(s.work), len(s.tiles), func(draw func(func(int) bool)) {
+		w := s.idle.get(s.newWorker)
 		collector, collects := w.runners[len(w.runners)-1].(finisher)
 		if collects {
 			collector.reset()
@@ -175,7 +176,7 @@ func (s *sweep) run(ctx context.Context, in []plan.Buffer, out plan.Buffer) erro
 			merging.Unlock()
 		}
 		clear(w.rows) // do not keep the caller's images alive
-		s.workers.put(w)
+		s.idle.put(w)
 	})
 	return nil
 }

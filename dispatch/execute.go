@@ -1,7 +1,6 @@
 package dispatch
 
 import (
-	"bytes"
 	"context"
 	"errors"
 	"fmt"
@@ -85,14 +84,12 @@ func (e *Engine) verify(ctx context.Context, w *worker, j job, out plan.Buffer, 
 	if err != nil {
 		return onGPU, err
 	}
-	for y := range out.H {
-		if !bytes.Equal(out.Row(y), right.Row(y)) {
-			out.CopyFrom(right)
-			if e.sched.retire(w, mismatch) {
-				e.options.Logger.Error("a GPU is retired", "device", w.Info().Name, "reason", mismatch)
-			}
-			return onCPU, nil
+	if !out.Equal(right) {
+		out.CopyFrom(right)
+		if e.sched.retire(w, mismatch) {
+			e.options.Logger.Error("a GPU is retired", "device", w.Info().Name, "reason", mismatch)
 		}
+		return onCPU, nil
 	}
 	onGPU.Verified = true
 	return onGPU, nil

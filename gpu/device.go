@@ -127,7 +127,7 @@ const carefulRuns = 4
 
 func (d *card) Compile(root *plan.Node) device.Program {
 	passes, p := glsl.Compile(root), &program{card: d}
-	for _, pass := range passes {
+	for _, pass := range glsl.Shaders(passes) {
 		p.neverFast = p.neverFast || pass.NeedsCare
 	}
 	p.segments, p.problem = tiling.Schedule(passes, d.limits)

@@ -28,7 +28,7 @@ type lane struct {
 
 	buffers *memory.Pool[uint32]
 	shaders *simplelru.LRU[string, *shader]
-	passes  *simplelru.LRU[passKey, *readyPass]
+	ready   *simplelru.LRU[passKey, *readyPass]
 	status  uint32 // the buffer in which fast shaders flag extraordinary floats
 	timer   uint32
 	// canReset is set if the driver tells when the context is lost.
@@ -116,7 +116,7 @@ func (l *lane) setUp(current glContext) error {
 
 	l.buffers = &memory.Pool[uint32]{New: l.newBuffer, Free: l.deleteBuffer, Limit: l.card.Memory}
 	l.shaders, _ = simplelru.NewLRU(maxShaders, func(_ string, s *shader) { l.deleteShader(s) }) // fails only for a size of 0
-	l.passes, _ = simplelru.NewLRU(maxPasses, func(_ passKey, p *readyPass) { l.deleteBuffer(p.constants) })
+	l.ready, _ = simplelru.NewLRU(maxPasses, func(_ passKey, p *readyPass) { l.deleteBuffer(p.constants) })
 	l.status = l.newBuffer(4)
 	gl.GenQueries(1, &l.timer)
 	return nil
@@ -124,7 +124,7 @@ func (l *lane) setUp(current glContext) error {
 
 func (l *lane) tearDown() {
 	l.buffers.Drain()
-	l.passes.Purge()
+	l.ready.Purge()
 	l.shaders.Purge()
 	l.deleteBuffer(l.status)
 	gl.DeleteQueries(1, &l.timer)

@@ -71,61 +71,87 @@ func (r *run) segments(segments []*tiling.Segment, out plan.Buffer) error {
 }
 
 func (r *run) segment(s *tiling.Segment, out plan.Buffer) error {
-	switch p := s.Last().Result.Primitive.(type) {
-	case plan.Host:
+	if s.Last().IsHost() {
 		var in []plan.Buffer
 		for _, n := range s.Last().Inputs {
 			in = append(in, r.hostBuffer(n))
 		}
-		return device.RunHost(r.ctx, p, in, out)
-	case *plan.Tally:
+		if p, isHost := s.Last().Result.Primitive.(plan.Host); isHost {
+			return device.RunHost(r.ctx, p, in, out)
+		}
+		return r.iterate(s.Loop, in, out)
+	}
+	if _, isTally := s.Last().Result.Primitive.(*plan.Tally); isTally {
 		clear(out.Row(0))
 	}
 	for _, tile := range s.Tiles {
 		r.stats.Tiles++
-		ordinary, err := r.tile(s, tile, out)
-		if err == nil && !ordinary {
-			r.mode.Careful = true
-			_, err = r.tile(s, tile, out)
-		}
-		if err != nil {
+		if err := r.carefullyIfNeeded(func() (bool, error) { return r.tile(s, tile, out) }); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-// tile computes one tile, and stores it unless the fast shaders met a float that is not ordinary.
+// carefullyIfNeeded repeats attempt with careful shaders if the fast ones met a float that is not ordinary.
+func (r *run) carefullyIfNeeded(attempt func() (ordinary bool, err error)) error {
+	ordinary, err := attempt()
+	if err == nil && !ordinary {
+		r.mode.Careful = true
+		_, err = attempt()
+	}
+	return err
+}
+
+// tile computes one tile, and stores it if its floats were ordinary.
 func (r *run) tile(s *tiling.Segment, tile image.Rectangle, out plan.Buffer) (ordinary bool, err error) {
 	regions := s.Regions(tile)
-	r.held, r.onCard, r.pending = regions.Held, map[*plan.Node]memory.Block[uint32]{}, 0
-	defer func() {
-		for _, block := range r.onCard {
-			r.buffers.Put(block)
-		}
-	}()
+	defer r.begin(regions.Held)()
+	if err := r.passes(s, regions, false); err != nil {
+		return false, err
+	}
+	if ordinary, err := r.wasOrdinary(); err != nil || !ordinary {
+		return false, err
+	}
+	return true, r.download(s.Last().Result, tile, out)
+}
+
+// begin starts with nothing on the card, and returns the function that frees what is there by then.
+func (r *run) begin(held map[*plan.Node]image.Rectangle) (end func()) {
+	r.held, r.onCard, r.pending = held, map[*plan.Node]memory.Block[uint32]{}, 0
 	clearBuffer(r.status)
+	return func() {
+		for n := range r.onCard {
+			r.release(n)
+		}
+	}
+}
+
+func (r *run) release(n *plan.Node) {
+	r.buffers.Put(r.onCard[n])
+	delete(r.onCard, n)
+}
+
+func (r *run) passes(s *tiling.Segment, regions tiling.Regions, keepSources bool) error {
 	for i, pass := range s.Passes {
 		if err := r.pass(pass, regions.Computed[i]); err != nil {
-			return false, err
+			return err
 		}
 		for _, n := range pass.Inputs {
-			if s.IsLastRead(n, i) {
-				r.buffers.Put(r.onCard[n])
-				delete(r.onCard, n)
+			if s.IsLastRead(n, i) && (!keepSources || !n.IsSource()) {
+				r.release(n)
 			}
 		}
 	}
+	return nil
+}
+
+// wasOrdinary waits for the GPU, and reads the flag of the fast shaders.
+func (r *run) wasOrdinary() (bool, error) {
 	if err := r.finish(r.ctx); err != nil {
 		return false, err
 	}
-	var extraordinary uint32
-	gl.BindBuffer(gl.COPY_READ_BUFFER, r.status)
-	gl.GetBufferSubData(gl.COPY_READ_BUFFER, 0, 4, gl.Ptr(&extraordinary))
-	if extraordinary != 0 {
-		return false, nil
-	}
-	return true, r.download(s.Last().Result, tile, out)
+	return firstWord(r.status) == 0, nil
 }
 
 func clearBuffer(buffer uint32) {

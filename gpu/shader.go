@@ -36,13 +36,13 @@ type readyPass struct {
 
 // prepare returns the shader of a pass and the buffer of its constants.
 func (l *lane) prepare(pass *glsl.Pass, mode glsl.Mode) (*shader, uint32, error) {
-	ready, ok := l.passes.Get(passKey{pass, mode})
+	ready, ok := l.ready.Get(passKey{pass, mode})
 	if !ok {
 		ready = &readyPass{pass.Source(mode), l.newBuffer(max(4*len(pass.Constants), 4))}
 		if len(pass.Constants) > 0 {
 			gl.BufferSubData(gl.COPY_WRITE_BUFFER, 0, 4*len(pass.Constants), gl.Ptr(pass.Constants))
 		}
-		l.passes.Add(passKey{pass, mode}, ready)
+		l.ready.Add(passKey{pass, mode}, ready)
 	}
 	s, ok := l.shaders.Get(ready.source)
 	if !ok {

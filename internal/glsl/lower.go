@@ -24,6 +24,8 @@ func lower(n *plan.Node) *plan.Node {
 		return extremumAsLoops(n.In[0], p)
 	case *plan.Rank:
 		return rankAsLoops(n.In[0], p)
+	case *plan.Resample:
+		return resampleAxis(resampleAxis(n.In[0], p, p.First, plan.F32), p, 1-p.First, n.Type)
 	case *plan.FFT:
 		return lowerFFT(n, p)
 	case plan.Unfold:
@@ -54,6 +56,18 @@ func stencilAsLoops(in *plan.Node, p *plan.Filter) *plan.Node {
 	}))
 	return plan.NewMap(shape, plan.Fold(len(k.Weights)-k.Pairs, pairs.Here(plan.Channel()).Float(), func(i plan.Int, sum plan.Float) plan.Float {
 		return sum.Add(weights.Entry(i.Plus(k.Pairs), 0).Float().Mul(tap(i.Plus(2 * k.Pairs))))
+	}))
+}
+
+func resampleAxis(in *plan.Node, p *plan.Resample, axis plan.Axis, t plan.Type) *plan.Node {
+	bands, at, size := p.Along[axis], [2]plan.Int{plan.X(), plan.Y()}, [2]int{in.W, in.H}
+	i := at[axis]
+	size[axis] = len(bands.Starts)
+	start := plan.NewTable(plan.Shape{W: size[axis], H: 1, C: 1, Type: plan.U32}, bands.Starts).Entry(i, 0).Int()
+	weights := plan.NewTable(plan.Shape{W: bands.Taps, H: size[axis], C: 1, Type: plan.F32}, bands.Weights)
+	return plan.NewMap(plan.Shape{W: size[0], H: size[1], C: in.C, Type: t}, plan.Fold(bands.Taps, plan.F(0), func(tap plan.Int, sum plan.Float) plan.Float {
+		at[axis] = start.Add(tap)
+		return sum.Add(weights.At(tap, i, plan.I(0), plan.Replicate).Float().Mul(in.At(at[0], at[1], plan.Channel(), p.Border).Float()))
 	}))
 }
 

@@ -30,6 +30,8 @@ type Pass struct {
 	Constants, Values []uint32
 	// NeedsCare is set if the fast form of the shader may be wrong whatever the data.
 	NeedsCare bool
+	// Loop is set for an iteration.
+	Loop *Loop
 
 	core, load, store *plan.Node
 	// generated is the text around the file of the primitive.
@@ -40,15 +42,15 @@ type Pass struct {
 	halo float64
 }
 
-// IsHost reports whether the pass is a host step, which has no shader.
+// IsHost reports whether the pass has no shader of its own, and works from host memory to host memory.
 func (p *Pass) IsHost() bool {
 	_, ok := p.core.Primitive.(plan.Host)
-	return ok
+	return ok || p.Loop != nil
 }
 
 // Compile returns the passes that compute root, in order.
 func Compile(root *plan.Node) []*Pass {
-	root = plan.Fuse(plan.Rewrite(plan.Fuse(plan.ExpandCorrelations(root)), func(n, _ *plan.Node) *plan.Node { return lower(n) }))
+	root = plan.Fuse(plan.Rewrite(plan.Fuse(plan.Expand(root)), func(n, _ *plan.Node) *plan.Node { return lower(n) }))
 	root = plan.Rewrite(root, func(n, _ *plan.Node) *plan.Node { return splitLoop(n) })
 	nodes := plan.Sorted(root)
 	readers := plan.Readers(nodes)

@@ -53,6 +53,9 @@ func (g *generator) defineBool(name string, value bool) { g.define(name, fmt.Spr
 func (g *generator) include(name string) { g.line("\n%s", shaders.Source(name)) }
 
 func (p *Pass) generate() {
+	if iteration, ok := p.core.Primitive.(*plan.Iteration); ok {
+		p.Loop = newLoop(iteration)
+	}
 	if p.halo = 1; p.IsHost() {
 		p.Inputs = p.core.In
 		return

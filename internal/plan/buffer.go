@@ -1,6 +1,7 @@
 package plan
 
 import (
+	"bytes"
 	"image"
 
 	"github.com/twinpix/twinpix/internal/memory"
@@ -37,6 +38,16 @@ func (b Buffer) CopyFrom(src Buffer) {
 	for y := range b.H {
 		copy(b.Row(y), src.Row(y))
 	}
+}
+
+// Equal reports whether b has the bytes of other, which has its shape.
+func (b Buffer) Equal(other Buffer) bool {
+	for y := range b.H {
+		if !bytes.Equal(b.Row(y), other.Row(y)) {
+			return false
+		}
+	}
+	return true
 }
 
 // Word returns one sample: an integer, or the bits of a float.

@@ -9,7 +9,7 @@ import (
 )
 
 // Correlation applies a large kernel through FFTs of overlapping tiles. Its inputs
-// are the image and the kernel's spectrum, and Expand defines its result.
+// are the image and the kernel's spectrum, and expand defines its result.
 type Correlation struct {
 	whole
 	Reach  image.Rectangle
@@ -52,8 +52,8 @@ func (p *Correlation) FilterTiles(stack, spectrum *Node) *Node {
 	return InverseRealFFT(NewFFT(product, AlongColumns, p.Tile.Y, true, 1/float64(p.Tile.Y)), p.Tile.X)
 }
 
-// Expand returns the correlation n as maps and FFTs.
-func (p *Correlation) Expand(n *Node) *Node {
+// expand returns the correlation n as maps and FFTs.
+func (p *Correlation) expand(n *Node) *Node {
 	valid := p.Valid()
 	across, down := memory.CeilDiv(n.W, valid.X), memory.CeilDiv(n.H, valid.Y)
 	tile, row := Y().Div(I(p.Tile.Y)), Y().Mod(I(p.Tile.Y))
@@ -64,14 +64,4 @@ func (p *Correlation) Expand(n *Node) *Node {
 	tile = Y().Div(I(valid.Y)).Times(across).Add(X().Div(I(valid.X)))
 	filtered := p.FilterTiles(stack, n.In[1])
 	return NewMap(n.Shape, filtered.At(X().Mod(I(valid.X)), tile.Times(p.Tile.Y).Add(Y().Mod(I(valid.Y))), Channel(), Replicate).Float())
-}
-
-// ExpandCorrelations returns a graph in which no Correlation is left.
-func ExpandCorrelations(root *Node) *Node {
-	return Rewrite(root, func(n, _ *Node) *Node {
-		if p, ok := n.Primitive.(*Correlation); ok {
-			return p.Expand(n)
-		}
-		return n
-	})
 }

@@ -133,6 +133,13 @@ func (n *Node) Cost() int {
 		return 12 * n.C * len(p.Stages)
 	case *Correlation:
 		return 300 * n.C
+	case *Resample:
+		return 2 * n.C * (p.Along[AlongRows].Taps + p.Along[AlongColumns].Taps)
+	case *Iteration:
+		const usualSteps = 20
+		return int(Work(p.Body)) / (n.W * n.H) * min(p.Limit, usualSteps)
+	case Shortcut:
+		return 50 * n.C
 	case *Slide:
 		return 8 * n.C
 	}

@@ -138,7 +138,7 @@ func NewHost(name string, shape Shape, run HostFunc, in ...*Node) *Node {
 // canonical makes sure that Go code sees only one zero and one NaN in n.
 func canonical(n *Node) *Node {
 	switch n.Primitive.(type) {
-	case *Map, *Filter, *FFT, Unfold, *Correlation:
+	case *Map, *Filter, *FFT, Unfold, *Correlation, *Resample, *Iteration:
 		return n
 	}
 	if n.Type != F32 {

@@ -24,6 +24,8 @@ type Segment struct {
 	Passes []*glsl.Pass
 	// Tiles cover the domain of the last pass.
 	Tiles []image.Rectangle
+	// Loop is set if the only pass is an iteration.
+	Loop *Loop
 	// lastRead is the index of the last pass that reads a node.
 	lastRead map[*plan.Node]int
 	computed map[*plan.Node]bool
@@ -58,10 +60,14 @@ func Schedule(passes []*glsl.Pass, limits Limits) ([]*Segment, error) {
 			continue
 		}
 		s := newSegment(passes[:i+1], onHost)
-		if !p.IsHost() {
-			if err := s.cut(p.Domain().Bounds(), limits); err != nil {
-				return nil, err
-			}
+		var err error
+		if p.Loop != nil {
+			s.Loop, err = scheduleLoop(p.Loop, limits)
+		} else if !p.IsHost() {
+			err = s.cut(p.Domain().Bounds(), limits)
+		}
+		if err != nil {
+			return nil, err
 		}
 		segments = append(segments, s)
 	}

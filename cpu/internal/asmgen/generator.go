@@ -53,7 +53,7 @@ func (g *generator) kernel(field, parameters string, body func()) {
 	fmt.Fprintf(&g.installs, "s.%s = %s\n", field, name)
 	fmt.Fprintf(&g.stubs, "\n// %s is Set.%s; its loop in Go is Portable.%[2]s.\n//\n//go:noescape\nfunc %[1]s(%[3]s)\n", name, field, parameters)
 	g.Function(name)
-	g.SignatureExpr("func(" + strings.ReplaceAll(parameters, "[]Step", "[]byte") + ")") // avo knows only built-in types
+	g.SignatureExpr("func(" + strings.NewReplacer("Step", "byte", "Operand", "byte").Replace(parameters) + ")") // avo knows only built-in types
 	g.labels = 0
 	body()
 	g.VZEROUPPER()

@@ -37,6 +37,7 @@ func (g *generator) write(dir string) error {
 	g.steps()
 	g.conversions()
 	g.windows()
+	g.resampling()
 	g.transforms()
 
 	file, err := g.Result()

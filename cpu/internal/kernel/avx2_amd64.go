@@ -50,6 +50,10 @@ func installAVX2(s *Set) {
 	s.Median5[plan.U32] = median5U32AVX2
 	s.Select[plan.U32] = selectU32AVX2
 	s.Combine[plan.Sum][plan.F32] = combineSumF32AVX2
+	s.Bands = bandsAVX2
+	s.Gather[plan.U8] = gatherU8AVX2
+	s.Gather[plan.U16] = gatherU16AVX2
+	s.Gather[plan.U32] = gatherU32AVX2
 	s.FirstStage[8] = firstStage8AVX2
 	s.Stage[8] = stage8AVX2
 	s.FirstStage[4] = firstStage4AVX2
@@ -284,6 +288,26 @@ func selectU32AVX2(dst *byte, src []*byte, k, at, n int)
 //
 //go:noescape
 func combineSumF32AVX2(dst *byte, src []*byte, at, n int)
+
+// bandsAVX2 is Set.Bands; its loop in Go is Portable.Bands.
+//
+//go:noescape
+func bandsAVX2(dst, src *byte, starts []int32, weights []float32, taps int)
+
+// gatherU8AVX2 is Set.Gather[plan.U8]; its loop in Go is Portable.Gather[plan.U8].
+//
+//go:noescape
+func gatherU8AVX2(dst, base *byte, at *[3]Operand, layout *[4]uint32, n int, outside *uint32)
+
+// gatherU16AVX2 is Set.Gather[plan.U16]; its loop in Go is Portable.Gather[plan.U16].
+//
+//go:noescape
+func gatherU16AVX2(dst, base *byte, at *[3]Operand, layout *[4]uint32, n int, outside *uint32)
+
+// gatherU32AVX2 is Set.Gather[plan.U32]; its loop in Go is Portable.Gather[plan.U32].
+//
+//go:noescape
+func gatherU32AVX2(dst, base *byte, at *[3]Operand, layout *[4]uint32, n int, outside *uint32)
 
 // firstStage8AVX2 is Set.FirstStage[8]; its loop in Go is Portable.FirstStage[8].
 //

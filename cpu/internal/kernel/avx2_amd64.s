@@ -4835,6 +4835,324 @@ test6:
 	VZEROUPPER
 	RET
 
+// func bandsAVX2(dst *byte, src *byte, starts []int32, weights []float32, taps int)
+// Requires: AVX
+TEXT ·bandsAVX2(SB), $0-72
+	MOVQ         dst+0(FP), AX
+	MOVQ         starts_base+16(FP), CX
+	MOVQ         weights_base+40(FP), DX
+	MOVQ         taps+64(FP), BX
+	VBROADCASTSS table0<>+0(SB), Y0
+	SHLQ         $0x02, BX
+	LEAQ         (BX)(BX*2), SI
+	MOVQ         starts_len+24(FP), DI
+	XORQ         R8, R8
+	JMP          test2
+
+loop1:
+	MOVLQSX (CX)(R8*4), R9
+	ADDQ    src+8(FP), R9
+	MOVLQSX 4(CX)(R8*4), R10
+	ADDQ    src+8(FP), R10
+	MOVLQSX 8(CX)(R8*4), R11
+	ADDQ    src+8(FP), R11
+	MOVLQSX 12(CX)(R8*4), R12
+	ADDQ    src+8(FP), R12
+	VMOVUPS Y0, Y1
+	VMOVUPS Y0, Y2
+	VMOVUPS Y0, Y3
+	VMOVUPS Y0, Y4
+	LEAQ    (DX)(BX*1), R13
+	JMP     test4
+
+loop3:
+	VBROADCASTSS (DX), Y5
+	VMULPS       (R9), Y5, Y5
+	VADDPS       Y5, Y1, Y1
+	ADDQ         $+32, R9
+	VBROADCASTSS (DX)(BX*1), Y5
+	VMULPS       (R10), Y5, Y5
+	VADDPS       Y5, Y2, Y2
+	ADDQ         $+32, R10
+	VBROADCASTSS (DX)(BX*2), Y5
+	VMULPS       (R11), Y5, Y5
+	VADDPS       Y5, Y3, Y3
+	ADDQ         $+32, R11
+	VBROADCASTSS (DX)(SI*1), Y5
+	VMULPS       (R12), Y5, Y5
+	VADDPS       Y5, Y4, Y4
+	ADDQ         $+32, R12
+	ADDQ         $+4, DX
+
+test4:
+	CMPQ    DX, R13
+	JL      loop3
+	VMOVUPS Y1, (AX)
+	VMOVUPS Y2, 32(AX)
+	VMOVUPS Y3, 64(AX)
+	VMOVUPS Y4, 96(AX)
+	ADDQ    SI, DX
+	ADDQ    $+128, AX
+	ADDQ    $+4, R8
+
+test2:
+	CMPQ R8, DI
+	JL   loop1
+	VZEROUPPER
+	RET
+
+// func gatherU8AVX2(dst *byte, base *byte, at *[3]byte, layout *[4]uint32, n int, outside *uint32)
+// Requires: AVX, AVX2
+TEXT ·gatherU8AVX2(SB), $0-48
+	MOVQ         dst+0(FP), AX
+	MOVQ         base+8(FP), CX
+	MOVQ         layout+24(FP), DX
+	MOVQ         at+16(FP), BX
+	MOVQ         (BX), SI
+	MOVQ         (SI), SI
+	MOVQ         8(BX), DI
+	ANDQ         $+32, DI
+	VBROADCASTSS (DX), Y0
+	MOVQ         16(BX), R8
+	MOVQ         (R8), R8
+	MOVQ         24(BX), R9
+	ANDQ         $+32, R9
+	VBROADCASTSS 4(DX), Y1
+	MOVQ         32(BX), R10
+	MOVQ         (R10), R10
+	MOVQ         40(BX), BX
+	ANDQ         $+32, BX
+	VBROADCASTSS 8(DX), Y2
+	MOVQ         CX, R11
+	ANDQ         $+3, R11
+	SUBQ         R11, CX
+	VMOVQ        R11, X3
+	VBROADCASTSS 12(DX), Y4
+	VBROADCASTSS table40<>+0(SB), Y5
+	VPADDD       Y5, Y2, Y5
+	VPBROADCASTD X3, Y3
+	VBROADCASTSS table0<>+0(SB), Y6
+	VBROADCASTSS table0<>+0(SB), Y7
+	VBROADCASTSS table41<>+0(SB), Y8
+	VBROADCASTSS table8<>+0(SB), Y9
+	MOVQ         n+32(FP), DX
+	SHLQ         $0x02, DX
+	XORQ         R11, R11
+	JMP          test2
+
+loop1:
+	VMOVUPS    (SI), Y10
+	VPMAXSD    Y6, Y10, Y11
+	VPMINSD    Y0, Y11, Y11
+	VXORPS     Y11, Y10, Y10
+	VORPS      Y10, Y7, Y7
+	ADDQ       DI, SI
+	VMOVUPS    (R8), Y10
+	VPMAXSD    Y6, Y10, Y12
+	VPMINSD    Y1, Y12, Y12
+	VXORPS     Y12, Y10, Y10
+	VORPS      Y10, Y7, Y7
+	ADDQ       R9, R8
+	VMOVUPS    (R10), Y10
+	VPMAXSD    Y6, Y10, Y13
+	VPMINSD    Y2, Y13, Y13
+	VXORPS     Y13, Y10, Y10
+	VORPS      Y10, Y7, Y7
+	ADDQ       BX, R10
+	VPMULLD    Y5, Y11, Y10
+	VPADDD     Y13, Y10, Y10
+	VPADDD     Y3, Y10, Y10
+	VPMULLD    Y4, Y12, Y11
+	VPADDD     Y10, Y11, Y10
+	VANDNPS    Y10, Y8, Y11
+	VMOVUPS    Y6, Y12
+	VPCMPEQD   Y6, Y6, Y13
+	VPGATHERDD Y13, (CX)(Y11*1), Y12
+	VXORPS     Y11, Y10, Y10
+	VPSLLD     $0x03, Y10, Y10
+	VPSRLVD    Y10, Y12, Y10
+	VANDPS     Y9, Y10, Y10
+	VMOVUPS    Y10, (AX)(R11*1)
+	ADDQ       $+32, R11
+
+test2:
+	CMPQ    R11, DX
+	JL      loop1
+	MOVQ    outside+40(FP), AX
+	VMOVUPS Y7, (AX)
+	VZEROUPPER
+	RET
+
+DATA table40<>+0(SB)/4, $0x00000001
+GLOBL table40<>(SB), RODATA|NOPTR, $4
+
+DATA table41<>+0(SB)/4, $0x00000003
+GLOBL table41<>(SB), RODATA|NOPTR, $4
+
+// func gatherU16AVX2(dst *byte, base *byte, at *[3]byte, layout *[4]uint32, n int, outside *uint32)
+// Requires: AVX, AVX2
+TEXT ·gatherU16AVX2(SB), $0-48
+	MOVQ         dst+0(FP), AX
+	MOVQ         base+8(FP), CX
+	MOVQ         layout+24(FP), DX
+	MOVQ         at+16(FP), BX
+	MOVQ         (BX), SI
+	MOVQ         (SI), SI
+	MOVQ         8(BX), DI
+	ANDQ         $+32, DI
+	VBROADCASTSS (DX), Y0
+	MOVQ         16(BX), R8
+	MOVQ         (R8), R8
+	MOVQ         24(BX), R9
+	ANDQ         $+32, R9
+	VBROADCASTSS 4(DX), Y1
+	MOVQ         32(BX), R10
+	MOVQ         (R10), R10
+	MOVQ         40(BX), BX
+	ANDQ         $+32, BX
+	VBROADCASTSS 8(DX), Y2
+	MOVQ         CX, R11
+	ANDQ         $+3, R11
+	SUBQ         R11, CX
+	VMOVQ        R11, X3
+	VBROADCASTSS 12(DX), Y4
+	VBROADCASTSS table40<>+0(SB), Y5
+	VPADDD       Y5, Y2, Y5
+	VPBROADCASTD X3, Y3
+	VBROADCASTSS table0<>+0(SB), Y6
+	VBROADCASTSS table0<>+0(SB), Y7
+	VBROADCASTSS table41<>+0(SB), Y8
+	VBROADCASTSS table11<>+0(SB), Y9
+	MOVQ         n+32(FP), DX
+	SHLQ         $0x02, DX
+	XORQ         R11, R11
+	JMP          test2
+
+loop1:
+	VMOVUPS    (SI), Y10
+	VPMAXSD    Y6, Y10, Y11
+	VPMINSD    Y0, Y11, Y11
+	VXORPS     Y11, Y10, Y10
+	VORPS      Y10, Y7, Y7
+	ADDQ       DI, SI
+	VMOVUPS    (R8), Y10
+	VPMAXSD    Y6, Y10, Y12
+	VPMINSD    Y1, Y12, Y12
+	VXORPS     Y12, Y10, Y10
+	VORPS      Y10, Y7, Y7
+	ADDQ       R9, R8
+	VMOVUPS    (R10), Y10
+	VPMAXSD    Y6, Y10, Y13
+	VPMINSD    Y2, Y13, Y13
+	VXORPS     Y13, Y10, Y10
+	VORPS      Y10, Y7, Y7
+	ADDQ       BX, R10
+	VPMULLD    Y5, Y11, Y10
+	VPADDD     Y13, Y10, Y10
+	VPSLLD     $0x01, Y10, Y10
+	VPADDD     Y3, Y10, Y10
+	VPMULLD    Y4, Y12, Y11
+	VPADDD     Y10, Y11, Y10
+	VANDNPS    Y10, Y8, Y11
+	VMOVUPS    Y6, Y12
+	VPCMPEQD   Y6, Y6, Y13
+	VPGATHERDD Y13, (CX)(Y11*1), Y12
+	VXORPS     Y11, Y10, Y10
+	VPSLLD     $0x03, Y10, Y10
+	VPSRLVD    Y10, Y12, Y10
+	VANDPS     Y9, Y10, Y10
+	VMOVUPS    Y10, (AX)(R11*1)
+	ADDQ       $+32, R11
+
+test2:
+	CMPQ    R11, DX
+	JL      loop1
+	MOVQ    outside+40(FP), AX
+	VMOVUPS Y7, (AX)
+	VZEROUPPER
+	RET
+
+// func gatherU32AVX2(dst *byte, base *byte, at *[3]byte, layout *[4]uint32, n int, outside *uint32)
+// Requires: AVX, AVX2
+TEXT ·gatherU32AVX2(SB), $0-48
+	MOVQ         dst+0(FP), AX
+	MOVQ         base+8(FP), CX
+	MOVQ         layout+24(FP), DX
+	MOVQ         at+16(FP), BX
+	MOVQ         (BX), SI
+	MOVQ         (SI), SI
+	MOVQ         8(BX), DI
+	ANDQ         $+32, DI
+	VBROADCASTSS (DX), Y0
+	MOVQ         16(BX), R8
+	MOVQ         (R8), R8
+	MOVQ         24(BX), R9
+	ANDQ         $+32, R9
+	VBROADCASTSS 4(DX), Y1
+	MOVQ         32(BX), R10
+	MOVQ         (R10), R10
+	MOVQ         40(BX), BX
+	ANDQ         $+32, BX
+	VBROADCASTSS 8(DX), Y2
+	MOVQ         CX, R11
+	ANDQ         $+3, R11
+	SUBQ         R11, CX
+	VMOVQ        R11, X3
+	VBROADCASTSS 12(DX), Y4
+	VBROADCASTSS table40<>+0(SB), Y5
+	VPADDD       Y5, Y2, Y5
+	VPBROADCASTD X3, Y3
+	VBROADCASTSS table0<>+0(SB), Y6
+	VBROADCASTSS table0<>+0(SB), Y7
+	VBROADCASTSS table41<>+0(SB), Y8
+	VBROADCASTSS table37<>+0(SB), Y9
+	MOVQ         n+32(FP), DX
+	SHLQ         $0x02, DX
+	XORQ         R11, R11
+	JMP          test2
+
+loop1:
+	VMOVUPS    (SI), Y9
+	VPMAXSD    Y6, Y9, Y10
+	VPMINSD    Y0, Y10, Y10
+	VXORPS     Y10, Y9, Y9
+	VORPS      Y9, Y7, Y7
+	ADDQ       DI, SI
+	VMOVUPS    (R8), Y9
+	VPMAXSD    Y6, Y9, Y11
+	VPMINSD    Y1, Y11, Y11
+	VXORPS     Y11, Y9, Y9
+	VORPS      Y9, Y7, Y7
+	ADDQ       R9, R8
+	VMOVUPS    (R10), Y9
+	VPMAXSD    Y6, Y9, Y12
+	VPMINSD    Y2, Y12, Y12
+	VXORPS     Y12, Y9, Y9
+	VORPS      Y9, Y7, Y7
+	ADDQ       BX, R10
+	VPMULLD    Y5, Y10, Y9
+	VPADDD     Y12, Y9, Y9
+	VPSLLD     $0x02, Y9, Y9
+	VPADDD     Y3, Y9, Y9
+	VPMULLD    Y4, Y11, Y10
+	VPADDD     Y9, Y10, Y9
+	VANDNPS    Y9, Y8, Y10
+	VMOVUPS    Y6, Y11
+	VPCMPEQD   Y6, Y6, Y12
+	VPGATHERDD Y12, (CX)(Y10*1), Y11
+	VXORPS     Y10, Y9, Y9
+	VPSLLD     $0x03, Y9, Y9
+	VMOVUPS    Y11, (AX)(R11*1)
+	ADDQ       $+32, R11
+
+test2:
+	CMPQ    R11, DX
+	JL      loop1
+	MOVQ    outside+40(FP), AX
+	VMOVUPS Y7, (AX)
+	VZEROUPPER
+	RET
+
 // func firstStage8AVX2(block *byte, twiddles []complex64, span int, groups int)
 // Requires: AVX
 TEXT ·firstStage8AVX2(SB), $480-48
@@ -4908,7 +5226,7 @@ loop3:
 	VSUBPS       Y11, Y10, Y8
 	VSUBPS       Y8, Y2, Y9
 	VADDPS       Y9, Y4, Y10
-	VBROADCASTSS table40<>+0(SB), Y11
+	VBROADCASTSS table42<>+0(SB), Y11
 	VMULPS       Y11, Y10, Y10
 	VADDPS       Y10, Y5, Y11
 	VMOVUPS      Y11, (AX)(CX*1)
@@ -4919,7 +5237,7 @@ loop3:
 	VSUBPS       Y13, Y12, Y12
 	VSUBPS       Y12, Y11, Y13
 	VSUBPS       Y4, Y9, Y4
-	VBROADCASTSS table40<>+0(SB), Y9
+	VBROADCASTSS table42<>+0(SB), Y9
 	VMULPS       Y9, Y4, Y4
 	VADDPS       Y4, Y13, Y9
 	VMOVUPS      Y9, 32(AX)(CX*1)
@@ -4944,13 +5262,13 @@ loop3:
 	VADDPS       Y8, Y2, Y1
 	VSUBPS       Y3, Y7, Y2
 	VSUBPS       Y2, Y1, Y3
-	VBROADCASTSS table40<>+0(SB), Y7
+	VBROADCASTSS table42<>+0(SB), Y7
 	VMULPS       Y7, Y3, Y3
 	VADDPS       Y3, Y0, Y7
 	VMOVUPS      Y7, (AX)(DX*1)
 	VADDPS       Y12, Y11, Y7
 	VADDPS       Y1, Y2, Y1
-	VBROADCASTSS table40<>+0(SB), Y2
+	VBROADCASTSS table42<>+0(SB), Y2
 	VMULPS       Y2, Y1, Y1
 	VSUBPS       Y1, Y7, Y2
 	VMOVUPS      Y2, 32(AX)(DX*1)
@@ -4991,8 +5309,8 @@ test2:
 	VZEROUPPER
 	RET
 
-DATA table40<>+0(SB)/4, $0x3f3504f3
-GLOBL table40<>(SB), RODATA|NOPTR, $4
+DATA table42<>+0(SB)/4, $0x3f3504f3
+GLOBL table42<>(SB), RODATA|NOPTR, $4
 
 // func stage8AVX2(block *byte, twiddles []complex64, span int, groups int)
 // Requires: AVX
@@ -5155,7 +5473,7 @@ loop3:
 	VSUBPS       Y9, Y3, Y3
 	VSUBPS       Y3, Y8, Y9
 	VADDPS       Y9, Y13, Y10
-	VBROADCASTSS table40<>+0(SB), Y15
+	VBROADCASTSS table42<>+0(SB), Y15
 	VMULPS       Y15, Y10, Y10
 	VADDPS       Y10, Y4, Y15
 	VMOVUPS      Y15, (AX)(CX*1)
@@ -5165,7 +5483,7 @@ loop3:
 	VSUBPS       Y15, Y6, Y6
 	VSUBPS       Y6, Y1, Y15
 	VSUBPS       Y13, Y9, Y9
-	VBROADCASTSS table40<>+0(SB), Y13
+	VBROADCASTSS table42<>+0(SB), Y13
 	VMULPS       Y13, Y9, Y9
 	VADDPS       Y9, Y15, Y13
 	VMOVUPS      Y13, 32(AX)(CX*1)
@@ -5187,13 +5505,13 @@ loop3:
 	VADDPS       Y3, Y8, Y3
 	VSUBPS       Y12, Y0, Y0
 	VSUBPS       Y0, Y3, Y8
-	VBROADCASTSS table40<>+0(SB), Y12
+	VBROADCASTSS table42<>+0(SB), Y12
 	VMULPS       Y12, Y8, Y8
 	VADDPS       Y8, Y7, Y12
 	VMOVUPS      Y12, (AX)(DX*1)
 	VADDPS       Y6, Y1, Y1
 	VADDPS       Y3, Y0, Y0
-	VBROADCASTSS table40<>+0(SB), Y3
+	VBROADCASTSS table42<>+0(SB), Y3
 	VMULPS       Y3, Y0, Y0
 	VSUBPS       Y0, Y1, Y3
 	VMOVUPS      Y3, 32(AX)(DX*1)
@@ -5521,19 +5839,19 @@ loop3:
 	VADDPS       Y6, Y5, Y7
 	VADDPS       Y7, Y4, Y8
 	VMOVUPS      Y8, 32(AX)
-	VBROADCASTSS table41<>+0(SB), Y8
+	VBROADCASTSS table43<>+0(SB), Y8
 	VMULPS       Y8, Y3, Y3
 	VADDPS       Y3, Y0, Y0
 	VSUBPS       Y6, Y5, Y3
-	VBROADCASTSS table42<>+0(SB), Y5
+	VBROADCASTSS table44<>+0(SB), Y5
 	VMULPS       Y5, Y3, Y3
 	VADDPS       Y3, Y0, Y5
 	VMOVUPS      Y5, (AX)(CX*1)
-	VBROADCASTSS table41<>+0(SB), Y5
+	VBROADCASTSS table43<>+0(SB), Y5
 	VMULPS       Y5, Y7, Y5
 	VADDPS       Y5, Y4, Y4
 	VSUBPS       Y2, Y1, Y1
-	VBROADCASTSS table42<>+0(SB), Y2
+	VBROADCASTSS table44<>+0(SB), Y2
 	VMULPS       Y2, Y1, Y1
 	VSUBPS       Y1, Y4, Y2
 	VMOVUPS      Y2, 32(AX)(CX*1)
@@ -5557,11 +5875,11 @@ test2:
 	VZEROUPPER
 	RET
 
-DATA table41<>+0(SB)/4, $0xbf000000
-GLOBL table41<>(SB), RODATA|NOPTR, $4
+DATA table43<>+0(SB)/4, $0xbf000000
+GLOBL table43<>(SB), RODATA|NOPTR, $4
 
-DATA table42<>+0(SB)/4, $0x3f5db3d7
-GLOBL table42<>(SB), RODATA|NOPTR, $4
+DATA table44<>+0(SB)/4, $0x3f5db3d7
+GLOBL table44<>(SB), RODATA|NOPTR, $4
 
 // func stage3AVX2(block *byte, twiddles []complex64, span int, groups int)
 // Requires: AVX
@@ -5608,19 +5926,19 @@ loop3:
 	VADDPS       Y2, Y1, Y4
 	VADDPS       Y4, Y12, Y5
 	VMOVUPS      Y5, 32(AX)
-	VBROADCASTSS table41<>+0(SB), Y5
+	VBROADCASTSS table43<>+0(SB), Y5
 	VMULPS       Y5, Y11, Y5
 	VADDPS       Y5, Y0, Y0
 	VSUBPS       Y2, Y1, Y1
-	VBROADCASTSS table42<>+0(SB), Y2
+	VBROADCASTSS table44<>+0(SB), Y2
 	VMULPS       Y2, Y1, Y1
 	VADDPS       Y1, Y0, Y2
 	VMOVUPS      Y2, (AX)(CX*1)
-	VBROADCASTSS table41<>+0(SB), Y2
+	VBROADCASTSS table43<>+0(SB), Y2
 	VMULPS       Y2, Y4, Y2
 	VADDPS       Y2, Y12, Y2
 	VSUBPS       Y8, Y3, Y3
-	VBROADCASTSS table42<>+0(SB), Y4
+	VBROADCASTSS table44<>+0(SB), Y4
 	VMULPS       Y4, Y3, Y3
 	VSUBPS       Y3, Y2, Y4
 	VMOVUPS      Y4, 32(AX)(CX*1)
@@ -5682,58 +6000,58 @@ loop3:
 	VADDPS       Y13, Y12, Y14
 	VADDPS       Y14, Y11, Y11
 	VMOVUPS      Y11, 32(AX)
-	VBROADCASTSS table43<>+0(SB), Y11
+	VBROADCASTSS table45<>+0(SB), Y11
 	VMULPS       Y11, Y3, Y11
 	VADDPS       Y11, Y0, Y11
-	VBROADCASTSS table45<>+0(SB), Y15
+	VBROADCASTSS table47<>+0(SB), Y15
 	VMULPS       Y15, Y7, Y15
 	VADDPS       Y15, Y11, Y11
 	VSUBPS       Y9, Y8, Y8
-	VBROADCASTSS table44<>+0(SB), Y9
+	VBROADCASTSS table46<>+0(SB), Y9
 	VMULPS       Y9, Y8, Y9
 	VSUBPS       Y13, Y12, Y12
-	VBROADCASTSS table46<>+0(SB), Y13
+	VBROADCASTSS table48<>+0(SB), Y13
 	VMULPS       Y13, Y12, Y13
 	VADDPS       Y13, Y9, Y9
 	VADDPS       Y9, Y11, Y13
 	VMOVUPS      Y13, (AX)(CX*1)
-	VBROADCASTSS table43<>+0(SB), Y13
+	VBROADCASTSS table45<>+0(SB), Y13
 	VMULPS       Y13, Y10, Y13
 	VADDPS       Y13, Y4, Y13
-	VBROADCASTSS table45<>+0(SB), Y15
+	VBROADCASTSS table47<>+0(SB), Y15
 	VMULPS       Y15, Y14, Y15
 	VADDPS       Y15, Y13, Y13
 	VSUBPS       Y2, Y1, Y1
-	VBROADCASTSS table44<>+0(SB), Y2
+	VBROADCASTSS table46<>+0(SB), Y2
 	VMULPS       Y2, Y1, Y2
 	VSUBPS       Y6, Y5, Y5
-	VBROADCASTSS table46<>+0(SB), Y6
+	VBROADCASTSS table48<>+0(SB), Y6
 	VMULPS       Y6, Y5, Y6
 	VADDPS       Y6, Y2, Y2
 	VSUBPS       Y2, Y13, Y6
 	VMOVUPS      Y6, 32(AX)(CX*1)
-	VBROADCASTSS table45<>+0(SB), Y6
+	VBROADCASTSS table47<>+0(SB), Y6
 	VMULPS       Y6, Y3, Y3
 	VADDPS       Y3, Y0, Y0
-	VBROADCASTSS table43<>+0(SB), Y3
+	VBROADCASTSS table45<>+0(SB), Y3
 	VMULPS       Y3, Y7, Y3
 	VADDPS       Y3, Y0, Y0
-	VBROADCASTSS table46<>+0(SB), Y3
+	VBROADCASTSS table48<>+0(SB), Y3
 	VMULPS       Y3, Y8, Y3
-	VBROADCASTSS table47<>+0(SB), Y6
+	VBROADCASTSS table49<>+0(SB), Y6
 	VMULPS       Y6, Y12, Y6
 	VADDPS       Y6, Y3, Y3
 	VADDPS       Y3, Y0, Y6
 	VMOVUPS      Y6, (AX)(CX*2)
-	VBROADCASTSS table45<>+0(SB), Y6
+	VBROADCASTSS table47<>+0(SB), Y6
 	VMULPS       Y6, Y10, Y6
 	VADDPS       Y6, Y4, Y4
-	VBROADCASTSS table43<>+0(SB), Y6
+	VBROADCASTSS table45<>+0(SB), Y6
 	VMULPS       Y6, Y14, Y6
 	VADDPS       Y6, Y4, Y4
-	VBROADCASTSS table46<>+0(SB), Y6
+	VBROADCASTSS table48<>+0(SB), Y6
 	VMULPS       Y6, Y1, Y1
-	VBROADCASTSS table47<>+0(SB), Y6
+	VBROADCASTSS table49<>+0(SB), Y6
 	VMULPS       Y6, Y5, Y5
 	VADDPS       Y5, Y1, Y1
 	VSUBPS       Y1, Y4, Y5
@@ -5762,20 +6080,20 @@ test2:
 	VZEROUPPER
 	RET
 
-DATA table43<>+0(SB)/4, $0x3e9e377a
-GLOBL table43<>(SB), RODATA|NOPTR, $4
-
-DATA table44<>+0(SB)/4, $0x3f737871
-GLOBL table44<>(SB), RODATA|NOPTR, $4
-
-DATA table45<>+0(SB)/4, $0xbf4f1bbd
+DATA table45<>+0(SB)/4, $0x3e9e377a
 GLOBL table45<>(SB), RODATA|NOPTR, $4
 
-DATA table46<>+0(SB)/4, $0x3f167918
+DATA table46<>+0(SB)/4, $0x3f737871
 GLOBL table46<>(SB), RODATA|NOPTR, $4
 
-DATA table47<>+0(SB)/4, $0xbf737871
+DATA table47<>+0(SB)/4, $0xbf4f1bbd
 GLOBL table47<>(SB), RODATA|NOPTR, $4
+
+DATA table48<>+0(SB)/4, $0x3f167918
+GLOBL table48<>(SB), RODATA|NOPTR, $4
+
+DATA table49<>+0(SB)/4, $0xbf737871
+GLOBL table49<>(SB), RODATA|NOPTR, $4
 
 // func stage5AVX2(block *byte, twiddles []complex64, span int, groups int)
 // Requires: AVX
@@ -5858,62 +6176,62 @@ loop3:
 	VADDPS       Y3, Y6, Y7
 	VADDPS       Y7, Y5, Y5
 	VMOVUPS      Y5, 32(AX)
-	VBROADCASTSS table43<>+0(SB), Y5
+	VBROADCASTSS table45<>+0(SB), Y5
 	VMOVUPS      96(SP), Y8
 	VMULPS       Y5, Y8, Y5
 	VMOVUPS      64(SP), Y9
 	VADDPS       Y5, Y9, Y5
-	VBROADCASTSS table45<>+0(SB), Y10
+	VBROADCASTSS table47<>+0(SB), Y10
 	VMULPS       Y10, Y15, Y10
 	VADDPS       Y10, Y5, Y5
 	VSUBPS       Y2, Y1, Y1
-	VBROADCASTSS table44<>+0(SB), Y2
+	VBROADCASTSS table46<>+0(SB), Y2
 	VMULPS       Y2, Y1, Y2
 	VSUBPS       Y3, Y6, Y3
-	VBROADCASTSS table46<>+0(SB), Y6
+	VBROADCASTSS table48<>+0(SB), Y6
 	VMULPS       Y6, Y3, Y6
 	VADDPS       Y6, Y2, Y2
 	VADDPS       Y2, Y5, Y6
 	VMOVUPS      Y6, (AX)(CX*1)
-	VBROADCASTSS table43<>+0(SB), Y6
+	VBROADCASTSS table45<>+0(SB), Y6
 	VMULPS       Y6, Y4, Y6
 	VADDPS       Y6, Y12, Y6
-	VBROADCASTSS table45<>+0(SB), Y10
+	VBROADCASTSS table47<>+0(SB), Y10
 	VMULPS       Y10, Y7, Y10
 	VADDPS       Y10, Y6, Y6
 	VMOVUPS      (SP), Y10
 	VMOVUPS      32(SP), Y13
 	VSUBPS       Y13, Y10, Y10
-	VBROADCASTSS table44<>+0(SB), Y13
+	VBROADCASTSS table46<>+0(SB), Y13
 	VMULPS       Y13, Y10, Y13
 	VSUBPS       Y11, Y0, Y0
-	VBROADCASTSS table46<>+0(SB), Y11
+	VBROADCASTSS table48<>+0(SB), Y11
 	VMULPS       Y11, Y0, Y11
 	VADDPS       Y11, Y13, Y11
 	VSUBPS       Y11, Y6, Y13
 	VMOVUPS      Y13, 32(AX)(CX*1)
-	VBROADCASTSS table45<>+0(SB), Y13
+	VBROADCASTSS table47<>+0(SB), Y13
 	VMULPS       Y13, Y8, Y8
 	VADDPS       Y8, Y9, Y8
-	VBROADCASTSS table43<>+0(SB), Y9
+	VBROADCASTSS table45<>+0(SB), Y9
 	VMULPS       Y9, Y15, Y9
 	VADDPS       Y9, Y8, Y8
-	VBROADCASTSS table46<>+0(SB), Y9
+	VBROADCASTSS table48<>+0(SB), Y9
 	VMULPS       Y9, Y1, Y1
-	VBROADCASTSS table47<>+0(SB), Y9
+	VBROADCASTSS table49<>+0(SB), Y9
 	VMULPS       Y9, Y3, Y3
 	VADDPS       Y3, Y1, Y1
 	VADDPS       Y1, Y8, Y3
 	VMOVUPS      Y3, (AX)(CX*2)
-	VBROADCASTSS table45<>+0(SB), Y3
+	VBROADCASTSS table47<>+0(SB), Y3
 	VMULPS       Y3, Y4, Y3
 	VADDPS       Y3, Y12, Y3
-	VBROADCASTSS table43<>+0(SB), Y4
+	VBROADCASTSS table45<>+0(SB), Y4
 	VMULPS       Y4, Y7, Y4
 	VADDPS       Y4, Y3, Y3
-	VBROADCASTSS table46<>+0(SB), Y4
+	VBROADCASTSS table48<>+0(SB), Y4
 	VMULPS       Y4, Y10, Y4
-	VBROADCASTSS table47<>+0(SB), Y7
+	VBROADCASTSS table49<>+0(SB), Y7
 	VMULPS       Y7, Y0, Y0
 	VADDPS       Y0, Y4, Y0
 	VSUBPS       Y0, Y3, Y4
@@ -5993,137 +6311,137 @@ loop3:
 	VADDPS       Y6, Y5, Y1
 	VADDPS       Y1, Y14, Y14
 	VMOVUPS      Y14, 32(AX)
-	VBROADCASTSS table48<>+0(SB), Y14
+	VBROADCASTSS table50<>+0(SB), Y14
 	VMULPS       Y14, Y3, Y14
 	VADDPS       Y14, Y0, Y14
 	VMOVUPS      Y0, 160(SP)
-	VBROADCASTSS table50<>+0(SB), Y0
+	VBROADCASTSS table52<>+0(SB), Y0
 	VMULPS       Y0, Y7, Y0
 	VADDPS       Y0, Y14, Y0
-	VBROADCASTSS table52<>+0(SB), Y14
+	VBROADCASTSS table54<>+0(SB), Y14
 	VMULPS       Y14, Y10, Y14
 	VADDPS       Y14, Y0, Y0
 	VSUBPS       Y12, Y11, Y11
-	VBROADCASTSS table49<>+0(SB), Y12
+	VBROADCASTSS table51<>+0(SB), Y12
 	VMULPS       Y12, Y11, Y12
 	VSUBPS       Y8, Y15, Y8
-	VBROADCASTSS table51<>+0(SB), Y14
+	VBROADCASTSS table53<>+0(SB), Y14
 	VMULPS       Y14, Y8, Y14
 	VADDPS       Y14, Y12, Y12
 	VSUBPS       Y6, Y5, Y5
-	VBROADCASTSS table53<>+0(SB), Y6
+	VBROADCASTSS table55<>+0(SB), Y6
 	VMULPS       Y6, Y5, Y6
 	VADDPS       Y6, Y12, Y6
 	VADDPS       Y6, Y0, Y12
 	VMOVUPS      Y12, (AX)(CX*1)
-	VBROADCASTSS table48<>+0(SB), Y12
+	VBROADCASTSS table50<>+0(SB), Y12
 	VMULPS       Y12, Y13, Y12
 	VADDPS       Y12, Y4, Y12
-	VBROADCASTSS table50<>+0(SB), Y14
+	VBROADCASTSS table52<>+0(SB), Y14
 	VMULPS       Y14, Y9, Y14
 	VADDPS       Y14, Y12, Y12
-	VBROADCASTSS table52<>+0(SB), Y14
+	VBROADCASTSS table54<>+0(SB), Y14
 	VMULPS       Y14, Y1, Y14
 	VADDPS       Y14, Y12, Y12
 	VMOVUPS      128(SP), Y14
 	VSUBPS       Y2, Y14, Y2
-	VBROADCASTSS table49<>+0(SB), Y14
+	VBROADCASTSS table51<>+0(SB), Y14
 	VMULPS       Y14, Y2, Y14
 	VMOVUPS      64(SP), Y15
 	VMOVUPS      Y0, 192(SP)
 	VMOVUPS      96(SP), Y0
 	VSUBPS       Y0, Y15, Y0
-	VBROADCASTSS table51<>+0(SB), Y15
+	VBROADCASTSS table53<>+0(SB), Y15
 	VMULPS       Y15, Y0, Y15
 	VADDPS       Y15, Y14, Y14
 	VMOVUPS      (SP), Y15
 	VMOVUPS      Y6, 224(SP)
 	VMOVUPS      32(SP), Y6
 	VSUBPS       Y6, Y15, Y6
-	VBROADCASTSS table53<>+0(SB), Y15
+	VBROADCASTSS table55<>+0(SB), Y15
 	VMULPS       Y15, Y6, Y15
 	VADDPS       Y15, Y14, Y14
 	VSUBPS       Y14, Y12, Y15
 	VMOVUPS      Y15, 32(AX)(CX*1)
-	VBROADCASTSS table50<>+0(SB), Y15
+	VBROADCASTSS table52<>+0(SB), Y15
 	VMULPS       Y15, Y3, Y15
 	VMOVUPS      Y12, 256(SP)
 	VMOVUPS      160(SP), Y12
 	VADDPS       Y15, Y12, Y15
 	VMOVUPS      Y14, 288(SP)
-	VBROADCASTSS table52<>+0(SB), Y14
+	VBROADCASTSS table54<>+0(SB), Y14
 	VMULPS       Y14, Y7, Y14
 	VADDPS       Y14, Y15, Y14
-	VBROADCASTSS table48<>+0(SB), Y15
+	VBROADCASTSS table50<>+0(SB), Y15
 	VMULPS       Y15, Y10, Y15
 	VADDPS       Y15, Y14, Y14
-	VBROADCASTSS table51<>+0(SB), Y15
+	VBROADCASTSS table53<>+0(SB), Y15
 	VMULPS       Y15, Y11, Y15
 	VMOVUPS      Y11, 320(SP)
-	VBROADCASTSS table54<>+0(SB), Y11
+	VBROADCASTSS table56<>+0(SB), Y11
 	VMULPS       Y11, Y8, Y11
 	VADDPS       Y11, Y15, Y11
-	VBROADCASTSS table55<>+0(SB), Y15
+	VBROADCASTSS table57<>+0(SB), Y15
 	VMULPS       Y15, Y5, Y15
 	VADDPS       Y15, Y11, Y11
 	VADDPS       Y11, Y14, Y15
 	VMOVUPS      Y15, (AX)(CX*2)
-	VBROADCASTSS table50<>+0(SB), Y15
+	VBROADCASTSS table52<>+0(SB), Y15
 	VMULPS       Y15, Y13, Y15
 	VADDPS       Y15, Y4, Y15
 	VMOVUPS      Y11, 352(SP)
-	VBROADCASTSS table52<>+0(SB), Y11
+	VBROADCASTSS table54<>+0(SB), Y11
 	VMULPS       Y11, Y9, Y11
 	VADDPS       Y11, Y15, Y11
-	VBROADCASTSS table48<>+0(SB), Y15
+	VBROADCASTSS table50<>+0(SB), Y15
 	VMULPS       Y15, Y1, Y15
 	VADDPS       Y15, Y11, Y11
-	VBROADCASTSS table51<>+0(SB), Y15
+	VBROADCASTSS table53<>+0(SB), Y15
 	VMULPS       Y15, Y2, Y15
 	VMOVUPS      Y14, 384(SP)
-	VBROADCASTSS table54<>+0(SB), Y14
+	VBROADCASTSS table56<>+0(SB), Y14
 	VMULPS       Y14, Y0, Y14
 	VADDPS       Y14, Y15, Y14
-	VBROADCASTSS table55<>+0(SB), Y15
+	VBROADCASTSS table57<>+0(SB), Y15
 	VMULPS       Y15, Y6, Y15
 	VADDPS       Y15, Y14, Y14
 	VSUBPS       Y14, Y11, Y15
 	VMOVUPS      Y15, 32(AX)(CX*2)
-	VBROADCASTSS table52<>+0(SB), Y15
+	VBROADCASTSS table54<>+0(SB), Y15
 	VMULPS       Y15, Y3, Y3
 	VADDPS       Y3, Y12, Y3
-	VBROADCASTSS table48<>+0(SB), Y12
+	VBROADCASTSS table50<>+0(SB), Y12
 	VMULPS       Y12, Y7, Y7
 	VADDPS       Y7, Y3, Y3
-	VBROADCASTSS table50<>+0(SB), Y7
+	VBROADCASTSS table52<>+0(SB), Y7
 	VMULPS       Y7, Y10, Y7
 	VADDPS       Y7, Y3, Y3
-	VBROADCASTSS table53<>+0(SB), Y7
+	VBROADCASTSS table55<>+0(SB), Y7
 	VMOVUPS      320(SP), Y10
 	VMULPS       Y7, Y10, Y7
-	VBROADCASTSS table55<>+0(SB), Y10
+	VBROADCASTSS table57<>+0(SB), Y10
 	VMULPS       Y10, Y8, Y8
 	VADDPS       Y8, Y7, Y7
-	VBROADCASTSS table51<>+0(SB), Y8
+	VBROADCASTSS table53<>+0(SB), Y8
 	VMULPS       Y8, Y5, Y5
 	VADDPS       Y5, Y7, Y5
 	VADDPS       Y5, Y3, Y7
 	VMOVUPS      Y7, (AX)(DX*1)
-	VBROADCASTSS table52<>+0(SB), Y7
+	VBROADCASTSS table54<>+0(SB), Y7
 	VMULPS       Y7, Y13, Y7
 	VADDPS       Y7, Y4, Y4
-	VBROADCASTSS table48<>+0(SB), Y7
+	VBROADCASTSS table50<>+0(SB), Y7
 	VMULPS       Y7, Y9, Y7
 	VADDPS       Y7, Y4, Y4
-	VBROADCASTSS table50<>+0(SB), Y7
+	VBROADCASTSS table52<>+0(SB), Y7
 	VMULPS       Y7, Y1, Y1
 	VADDPS       Y1, Y4, Y1
-	VBROADCASTSS table53<>+0(SB), Y4
-	VMULPS       Y4, Y2, Y2
 	VBROADCASTSS table55<>+0(SB), Y4
+	VMULPS       Y4, Y2, Y2
+	VBROADCASTSS table57<>+0(SB), Y4
 	VMULPS       Y4, Y0, Y0
 	VADDPS       Y0, Y2, Y0
-	VBROADCASTSS table51<>+0(SB), Y2
+	VBROADCASTSS table53<>+0(SB), Y2
 	VMULPS       Y2, Y6, Y2
 	VADDPS       Y2, Y0, Y0
 	VSUBPS       Y0, Y1, Y2
@@ -6162,29 +6480,29 @@ test2:
 	VZEROUPPER
 	RET
 
-DATA table48<>+0(SB)/4, $0x3f1f9d07
-GLOBL table48<>(SB), RODATA|NOPTR, $4
-
-DATA table49<>+0(SB)/4, $0x3f48261c
-GLOBL table49<>(SB), RODATA|NOPTR, $4
-
-DATA table50<>+0(SB)/4, $0xbe63dc87
+DATA table50<>+0(SB)/4, $0x3f1f9d07
 GLOBL table50<>(SB), RODATA|NOPTR, $4
 
-DATA table51<>+0(SB)/4, $0x3f7994e0
+DATA table51<>+0(SB)/4, $0x3f48261c
 GLOBL table51<>(SB), RODATA|NOPTR, $4
 
-DATA table52<>+0(SB)/4, $0xbf66a5e5
+DATA table52<>+0(SB)/4, $0xbe63dc87
 GLOBL table52<>(SB), RODATA|NOPTR, $4
 
-DATA table53<>+0(SB)/4, $0x3ede2602
+DATA table53<>+0(SB)/4, $0x3f7994e0
 GLOBL table53<>(SB), RODATA|NOPTR, $4
 
-DATA table54<>+0(SB)/4, $0xbede2602
+DATA table54<>+0(SB)/4, $0xbf66a5e5
 GLOBL table54<>(SB), RODATA|NOPTR, $4
 
-DATA table55<>+0(SB)/4, $0xbf48261c
+DATA table55<>+0(SB)/4, $0x3ede2602
 GLOBL table55<>(SB), RODATA|NOPTR, $4
+
+DATA table56<>+0(SB)/4, $0xbede2602
+GLOBL table56<>(SB), RODATA|NOPTR, $4
+
+DATA table57<>+0(SB)/4, $0xbf48261c
+GLOBL table57<>(SB), RODATA|NOPTR, $4
 
 // func stage7AVX2(block *byte, twiddles []complex64, span int, groups int)
 // Requires: AVX
@@ -6306,139 +6624,139 @@ loop3:
 	VADDPS       Y3, Y9, Y10
 	VADDPS       Y10, Y5, Y5
 	VMOVUPS      Y5, 32(AX)
-	VBROADCASTSS table48<>+0(SB), Y5
+	VBROADCASTSS table50<>+0(SB), Y5
 	VMOVUPS      96(SP), Y13
 	VMULPS       Y5, Y13, Y5
 	VMOVUPS      64(SP), Y14
 	VADDPS       Y5, Y14, Y5
-	VBROADCASTSS table50<>+0(SB), Y14
+	VBROADCASTSS table52<>+0(SB), Y14
 	VMOVUPS      288(SP), Y13
 	VMULPS       Y14, Y13, Y14
 	VADDPS       Y14, Y5, Y5
-	VBROADCASTSS table52<>+0(SB), Y14
+	VBROADCASTSS table54<>+0(SB), Y14
 	VMULPS       Y14, Y15, Y14
 	VADDPS       Y14, Y5, Y5
 	VSUBPS       Y2, Y1, Y1
-	VBROADCASTSS table49<>+0(SB), Y2
+	VBROADCASTSS table51<>+0(SB), Y2
 	VMULPS       Y2, Y1, Y2
 	VSUBPS       Y7, Y6, Y6
-	VBROADCASTSS table51<>+0(SB), Y7
+	VBROADCASTSS table53<>+0(SB), Y7
 	VMULPS       Y7, Y6, Y7
 	VADDPS       Y7, Y2, Y2
 	VSUBPS       Y3, Y9, Y3
-	VBROADCASTSS table53<>+0(SB), Y7
+	VBROADCASTSS table55<>+0(SB), Y7
 	VMULPS       Y7, Y3, Y7
 	VADDPS       Y7, Y2, Y2
 	VADDPS       Y2, Y5, Y7
 	VMOVUPS      Y7, (AX)(CX*1)
-	VBROADCASTSS table48<>+0(SB), Y7
+	VBROADCASTSS table50<>+0(SB), Y7
 	VMULPS       Y7, Y4, Y7
 	VADDPS       Y7, Y12, Y7
-	VBROADCASTSS table50<>+0(SB), Y9
+	VBROADCASTSS table52<>+0(SB), Y9
 	VMULPS       Y9, Y8, Y9
 	VADDPS       Y9, Y7, Y7
-	VBROADCASTSS table52<>+0(SB), Y9
+	VBROADCASTSS table54<>+0(SB), Y9
 	VMULPS       Y9, Y10, Y9
 	VADDPS       Y9, Y7, Y7
 	VMOVUPS      (SP), Y9
 	VMOVUPS      32(SP), Y14
 	VSUBPS       Y14, Y9, Y9
-	VBROADCASTSS table49<>+0(SB), Y14
+	VBROADCASTSS table51<>+0(SB), Y14
 	VMULPS       Y14, Y9, Y14
 	VMOVUPS      Y2, 448(SP)
 	VMOVUPS      224(SP), Y2
 	VMOVUPS      Y5, 480(SP)
 	VMOVUPS      256(SP), Y5
 	VSUBPS       Y5, Y2, Y2
-	VBROADCASTSS table51<>+0(SB), Y5
+	VBROADCASTSS table53<>+0(SB), Y5
 	VMULPS       Y5, Y2, Y5
 	VADDPS       Y5, Y14, Y5
 	VSUBPS       Y0, Y11, Y0
-	VBROADCASTSS table53<>+0(SB), Y11
+	VBROADCASTSS table55<>+0(SB), Y11
 	VMULPS       Y11, Y0, Y11
 	VADDPS       Y11, Y5, Y5
 	VSUBPS       Y5, Y7, Y11
 	VMOVUPS      Y11, 32(AX)(CX*1)
-	VBROADCASTSS table50<>+0(SB), Y11
+	VBROADCASTSS table52<>+0(SB), Y11
 	VMOVUPS      96(SP), Y14
 	VMULPS       Y11, Y14, Y11
 	VMOVUPS      Y5, 512(SP)
 	VMOVUPS      64(SP), Y5
 	VADDPS       Y11, Y5, Y11
 	VMOVUPS      Y7, 544(SP)
-	VBROADCASTSS table52<>+0(SB), Y7
+	VBROADCASTSS table54<>+0(SB), Y7
 	VMULPS       Y7, Y13, Y7
 	VADDPS       Y7, Y11, Y7
-	VBROADCASTSS table48<>+0(SB), Y11
+	VBROADCASTSS table50<>+0(SB), Y11
 	VMULPS       Y11, Y15, Y11
 	VADDPS       Y11, Y7, Y7
-	VBROADCASTSS table51<>+0(SB), Y11
+	VBROADCASTSS table53<>+0(SB), Y11
 	VMULPS       Y11, Y1, Y11
 	VMOVUPS      Y1, 576(SP)
-	VBROADCASTSS table54<>+0(SB), Y1
+	VBROADCASTSS table56<>+0(SB), Y1
 	VMULPS       Y1, Y6, Y1
 	VADDPS       Y1, Y11, Y1
-	VBROADCASTSS table55<>+0(SB), Y11
+	VBROADCASTSS table57<>+0(SB), Y11
 	VMULPS       Y11, Y3, Y11
 	VADDPS       Y11, Y1, Y1
 	VADDPS       Y1, Y7, Y11
 	VMOVUPS      Y11, (AX)(CX*2)
-	VBROADCASTSS table50<>+0(SB), Y11
+	VBROADCASTSS table52<>+0(SB), Y11
 	VMULPS       Y11, Y4, Y11
 	VADDPS       Y11, Y12, Y11
 	VMOVUPS      Y1, 608(SP)
-	VBROADCASTSS table52<>+0(SB), Y1
+	VBROADCASTSS table54<>+0(SB), Y1
 	VMULPS       Y1, Y8, Y1
 	VADDPS       Y1, Y11, Y1
-	VBROADCASTSS table48<>+0(SB), Y11
+	VBROADCASTSS table50<>+0(SB), Y11
 	VMULPS       Y11, Y10, Y11
 	VADDPS       Y11, Y1, Y1
-	VBROADCASTSS table51<>+0(SB), Y11
+	VBROADCASTSS table53<>+0(SB), Y11
 	VMULPS       Y11, Y9, Y11
 	VMOVUPS      Y7, 640(SP)
-	VBROADCASTSS table54<>+0(SB), Y7
+	VBROADCASTSS table56<>+0(SB), Y7
 	VMULPS       Y7, Y2, Y7
 	VADDPS       Y7, Y11, Y7
-	VBROADCASTSS table55<>+0(SB), Y11
+	VBROADCASTSS table57<>+0(SB), Y11
 	VMULPS       Y11, Y0, Y11
 	VADDPS       Y11, Y7, Y7
 	VSUBPS       Y7, Y1, Y11
 	VMOVUPS      Y11, 32(AX)(CX*2)
-	VBROADCASTSS table52<>+0(SB), Y11
+	VBROADCASTSS table54<>+0(SB), Y11
 	VMULPS       Y11, Y14, Y11
 	VADDPS       Y11, Y5, Y5
-	VBROADCASTSS table48<>+0(SB), Y11
+	VBROADCASTSS table50<>+0(SB), Y11
 	VMULPS       Y11, Y13, Y11
 	VADDPS       Y11, Y5, Y5
-	VBROADCASTSS table50<>+0(SB), Y11
+	VBROADCASTSS table52<>+0(SB), Y11
 	VMULPS       Y11, Y15, Y11
 	VADDPS       Y11, Y5, Y5
-	VBROADCASTSS table53<>+0(SB), Y11
+	VBROADCASTSS table55<>+0(SB), Y11
 	VMOVUPS      576(SP), Y13
 	VMULPS       Y11, Y13, Y11
-	VBROADCASTSS table55<>+0(SB), Y13
+	VBROADCASTSS table57<>+0(SB), Y13
 	VMULPS       Y13, Y6, Y6
 	VADDPS       Y6, Y11, Y6
-	VBROADCASTSS table51<>+0(SB), Y11
+	VBROADCASTSS table53<>+0(SB), Y11
 	VMULPS       Y11, Y3, Y3
 	VADDPS       Y3, Y6, Y3
 	VADDPS       Y3, Y5, Y6
 	VMOVUPS      Y6, (AX)(DX*1)
-	VBROADCASTSS table52<>+0(SB), Y6
+	VBROADCASTSS table54<>+0(SB), Y6
 	VMULPS       Y6, Y4, Y4
 	VADDPS       Y4, Y12, Y4
-	VBROADCASTSS table48<>+0(SB), Y6
+	VBROADCASTSS table50<>+0(SB), Y6
 	VMULPS       Y6, Y8, Y6
 	VADDPS       Y6, Y4, Y4
-	VBROADCASTSS table50<>+0(SB), Y6
+	VBROADCASTSS table52<>+0(SB), Y6
 	VMULPS       Y6, Y10, Y6
 	VADDPS       Y6, Y4, Y4
-	VBROADCASTSS table53<>+0(SB), Y6
+	VBROADCASTSS table55<>+0(SB), Y6
 	VMULPS       Y6, Y9, Y6
-	VBROADCASTSS table55<>+0(SB), Y8
+	VBROADCASTSS table57<>+0(SB), Y8
 	VMULPS       Y8, Y2, Y2
 	VADDPS       Y2, Y6, Y2
-	VBROADCASTSS table51<>+0(SB), Y6
+	VBROADCASTSS table53<>+0(SB), Y6
 	VMULPS       Y6, Y0, Y0
 	VADDPS       Y0, Y2, Y0
 	VSUBPS       Y0, Y4, Y2

@@ -51,6 +51,10 @@ func installAVX512(s *Set) {
 	s.Median5[plan.U32] = median5U32AVX512
 	s.Select[plan.U32] = selectU32AVX512
 	s.Combine[plan.Sum][plan.F32] = combineSumF32AVX512
+	s.Bands = bandsAVX512
+	s.Gather[plan.U8] = gatherU8AVX512
+	s.Gather[plan.U16] = gatherU16AVX512
+	s.Gather[plan.U32] = gatherU32AVX512
 	s.FirstStage[8] = firstStage8AVX512
 	s.Stage[8] = stage8AVX512
 	s.FirstStage[4] = firstStage4AVX512
@@ -290,6 +294,26 @@ func selectU32AVX512(dst *byte, src []*byte, k, at, n int)
 //
 //go:noescape
 func combineSumF32AVX512(dst *byte, src []*byte, at, n int)
+
+// bandsAVX512 is Set.Bands; its loop in Go is Portable.Bands.
+//
+//go:noescape
+func bandsAVX512(dst, src *byte, starts []int32, weights []float32, taps int)
+
+// gatherU8AVX512 is Set.Gather[plan.U8]; its loop in Go is Portable.Gather[plan.U8].
+//
+//go:noescape
+func gatherU8AVX512(dst, base *byte, at *[3]Operand, layout *[4]uint32, n int, outside *uint32)
+
+// gatherU16AVX512 is Set.Gather[plan.U16]; its loop in Go is Portable.Gather[plan.U16].
+//
+//go:noescape
+func gatherU16AVX512(dst, base *byte, at *[3]Operand, layout *[4]uint32, n int, outside *uint32)
+
+// gatherU32AVX512 is Set.Gather[plan.U32]; its loop in Go is Portable.Gather[plan.U32].
+//
+//go:noescape
+func gatherU32AVX512(dst, base *byte, at *[3]Operand, layout *[4]uint32, n int, outside *uint32)
 
 // firstStage8AVX512 is Set.FirstStage[8]; its loop in Go is Portable.FirstStage[8].
 //

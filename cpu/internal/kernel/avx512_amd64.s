@@ -4930,6 +4930,324 @@ test6:
 	VZEROUPPER
 	RET
 
+// func bandsAVX512(dst *byte, src *byte, starts []int32, weights []float32, taps int)
+// Requires: AVX, AVX512F
+TEXT ·bandsAVX512(SB), $0-72
+	MOVQ         dst+0(FP), AX
+	MOVQ         starts_base+16(FP), CX
+	MOVQ         weights_base+40(FP), DX
+	MOVQ         taps+64(FP), BX
+	VBROADCASTSS table0<>+0(SB), Z0
+	SHLQ         $0x02, BX
+	LEAQ         (BX)(BX*2), SI
+	MOVQ         starts_len+24(FP), DI
+	XORQ         R8, R8
+	JMP          test2
+
+loop1:
+	MOVLQSX (CX)(R8*4), R9
+	ADDQ    src+8(FP), R9
+	MOVLQSX 4(CX)(R8*4), R10
+	ADDQ    src+8(FP), R10
+	MOVLQSX 8(CX)(R8*4), R11
+	ADDQ    src+8(FP), R11
+	MOVLQSX 12(CX)(R8*4), R12
+	ADDQ    src+8(FP), R12
+	VMOVUPS Z0, Z1
+	VMOVUPS Z0, Z2
+	VMOVUPS Z0, Z3
+	VMOVUPS Z0, Z4
+	LEAQ    (DX)(BX*1), R13
+	JMP     test4
+
+loop3:
+	VBROADCASTSS (DX), Z5
+	VMULPS       (R9), Z5, Z5
+	VADDPS       Z5, Z1, Z1
+	ADDQ         $+64, R9
+	VBROADCASTSS (DX)(BX*1), Z5
+	VMULPS       (R10), Z5, Z5
+	VADDPS       Z5, Z2, Z2
+	ADDQ         $+64, R10
+	VBROADCASTSS (DX)(BX*2), Z5
+	VMULPS       (R11), Z5, Z5
+	VADDPS       Z5, Z3, Z3
+	ADDQ         $+64, R11
+	VBROADCASTSS (DX)(SI*1), Z5
+	VMULPS       (R12), Z5, Z5
+	VADDPS       Z5, Z4, Z4
+	ADDQ         $+64, R12
+	ADDQ         $+4, DX
+
+test4:
+	CMPQ    DX, R13
+	JL      loop3
+	VMOVUPS Z1, (AX)
+	VMOVUPS Z2, 64(AX)
+	VMOVUPS Z3, 128(AX)
+	VMOVUPS Z4, 192(AX)
+	ADDQ    SI, DX
+	ADDQ    $+256, AX
+	ADDQ    $+4, R8
+
+test2:
+	CMPQ R8, DI
+	JL   loop1
+	VZEROUPPER
+	RET
+
+// func gatherU8AVX512(dst *byte, base *byte, at *[3]byte, layout *[4]uint32, n int, outside *uint32)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·gatherU8AVX512(SB), $0-48
+	MOVQ         dst+0(FP), AX
+	MOVQ         base+8(FP), CX
+	MOVQ         layout+24(FP), DX
+	MOVQ         at+16(FP), BX
+	MOVQ         (BX), SI
+	MOVQ         (SI), SI
+	MOVQ         8(BX), DI
+	ANDQ         $+64, DI
+	VBROADCASTSS (DX), Z0
+	MOVQ         16(BX), R8
+	MOVQ         (R8), R8
+	MOVQ         24(BX), R9
+	ANDQ         $+64, R9
+	VBROADCASTSS 4(DX), Z1
+	MOVQ         32(BX), R10
+	MOVQ         (R10), R10
+	MOVQ         40(BX), BX
+	ANDQ         $+64, BX
+	VBROADCASTSS 8(DX), Z2
+	MOVQ         CX, R11
+	ANDQ         $+3, R11
+	SUBQ         R11, CX
+	VMOVQ        R11, X3
+	VBROADCASTSS 12(DX), Z4
+	VBROADCASTSS table48<>+0(SB), Z5
+	VPADDD       Z5, Z2, Z5
+	VPBROADCASTD X3, Z3
+	VBROADCASTSS table0<>+0(SB), Z6
+	VBROADCASTSS table0<>+0(SB), Z7
+	VBROADCASTSS table49<>+0(SB), Z8
+	VBROADCASTSS table9<>+0(SB), Z9
+	MOVQ         n+32(FP), DX
+	SHLQ         $0x02, DX
+	XORQ         R11, R11
+	JMP          test2
+
+loop1:
+	VMOVUPS    (SI), Z10
+	VPMAXSD    Z6, Z10, Z11
+	VPMINSD    Z0, Z11, Z11
+	VXORPS     Z11, Z10, Z10
+	VORPS      Z10, Z7, Z7
+	ADDQ       DI, SI
+	VMOVUPS    (R8), Z10
+	VPMAXSD    Z6, Z10, Z12
+	VPMINSD    Z1, Z12, Z12
+	VXORPS     Z12, Z10, Z10
+	VORPS      Z10, Z7, Z7
+	ADDQ       R9, R8
+	VMOVUPS    (R10), Z10
+	VPMAXSD    Z6, Z10, Z13
+	VPMINSD    Z2, Z13, Z13
+	VXORPS     Z13, Z10, Z10
+	VORPS      Z10, Z7, Z7
+	ADDQ       BX, R10
+	VPMULLD    Z5, Z11, Z10
+	VPADDD     Z13, Z10, Z10
+	VPADDD     Z3, Z10, Z10
+	VPMULLD    Z4, Z12, Z11
+	VPADDD     Z10, Z11, Z10
+	VANDNPS    Z10, Z8, Z11
+	VMOVUPS    Z6, Z12
+	KXNORW     K0, K0, K1
+	VPGATHERDD (CX)(Z11*1), K1, Z12
+	VXORPS     Z11, Z10, Z10
+	VPSLLD     $0x03, Z10, Z10
+	VPSRLVD    Z10, Z12, Z10
+	VANDPS     Z9, Z10, Z10
+	VMOVUPS    Z10, (AX)(R11*1)
+	ADDQ       $+64, R11
+
+test2:
+	CMPQ    R11, DX
+	JL      loop1
+	MOVQ    outside+40(FP), AX
+	VMOVUPS Z7, (AX)
+	VZEROUPPER
+	RET
+
+DATA table48<>+0(SB)/4, $0x00000001
+GLOBL table48<>(SB), RODATA|NOPTR, $4
+
+DATA table49<>+0(SB)/4, $0x00000003
+GLOBL table49<>(SB), RODATA|NOPTR, $4
+
+// func gatherU16AVX512(dst *byte, base *byte, at *[3]byte, layout *[4]uint32, n int, outside *uint32)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·gatherU16AVX512(SB), $0-48
+	MOVQ         dst+0(FP), AX
+	MOVQ         base+8(FP), CX
+	MOVQ         layout+24(FP), DX
+	MOVQ         at+16(FP), BX
+	MOVQ         (BX), SI
+	MOVQ         (SI), SI
+	MOVQ         8(BX), DI
+	ANDQ         $+64, DI
+	VBROADCASTSS (DX), Z0
+	MOVQ         16(BX), R8
+	MOVQ         (R8), R8
+	MOVQ         24(BX), R9
+	ANDQ         $+64, R9
+	VBROADCASTSS 4(DX), Z1
+	MOVQ         32(BX), R10
+	MOVQ         (R10), R10
+	MOVQ         40(BX), BX
+	ANDQ         $+64, BX
+	VBROADCASTSS 8(DX), Z2
+	MOVQ         CX, R11
+	ANDQ         $+3, R11
+	SUBQ         R11, CX
+	VMOVQ        R11, X3
+	VBROADCASTSS 12(DX), Z4
+	VBROADCASTSS table48<>+0(SB), Z5
+	VPADDD       Z5, Z2, Z5
+	VPBROADCASTD X3, Z3
+	VBROADCASTSS table0<>+0(SB), Z6
+	VBROADCASTSS table0<>+0(SB), Z7
+	VBROADCASTSS table49<>+0(SB), Z8
+	VBROADCASTSS table12<>+0(SB), Z9
+	MOVQ         n+32(FP), DX
+	SHLQ         $0x02, DX
+	XORQ         R11, R11
+	JMP          test2
+
+loop1:
+	VMOVUPS    (SI), Z10
+	VPMAXSD    Z6, Z10, Z11
+	VPMINSD    Z0, Z11, Z11
+	VXORPS     Z11, Z10, Z10
+	VORPS      Z10, Z7, Z7
+	ADDQ       DI, SI
+	VMOVUPS    (R8), Z10
+	VPMAXSD    Z6, Z10, Z12
+	VPMINSD    Z1, Z12, Z12
+	VXORPS     Z12, Z10, Z10
+	VORPS      Z10, Z7, Z7
+	ADDQ       R9, R8
+	VMOVUPS    (R10), Z10
+	VPMAXSD    Z6, Z10, Z13
+	VPMINSD    Z2, Z13, Z13
+	VXORPS     Z13, Z10, Z10
+	VORPS      Z10, Z7, Z7
+	ADDQ       BX, R10
+	VPMULLD    Z5, Z11, Z10
+	VPADDD     Z13, Z10, Z10
+	VPSLLD     $0x01, Z10, Z10
+	VPADDD     Z3, Z10, Z10
+	VPMULLD    Z4, Z12, Z11
+	VPADDD     Z10, Z11, Z10
+	VANDNPS    Z10, Z8, Z11
+	VMOVUPS    Z6, Z12
+	KXNORW     K0, K0, K1
+	VPGATHERDD (CX)(Z11*1), K1, Z12
+	VXORPS     Z11, Z10, Z10
+	VPSLLD     $0x03, Z10, Z10
+	VPSRLVD    Z10, Z12, Z10
+	VANDPS     Z9, Z10, Z10
+	VMOVUPS    Z10, (AX)(R11*1)
+	ADDQ       $+64, R11
+
+test2:
+	CMPQ    R11, DX
+	JL      loop1
+	MOVQ    outside+40(FP), AX
+	VMOVUPS Z7, (AX)
+	VZEROUPPER
+	RET
+
+// func gatherU32AVX512(dst *byte, base *byte, at *[3]byte, layout *[4]uint32, n int, outside *uint32)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·gatherU32AVX512(SB), $0-48
+	MOVQ         dst+0(FP), AX
+	MOVQ         base+8(FP), CX
+	MOVQ         layout+24(FP), DX
+	MOVQ         at+16(FP), BX
+	MOVQ         (BX), SI
+	MOVQ         (SI), SI
+	MOVQ         8(BX), DI
+	ANDQ         $+64, DI
+	VBROADCASTSS (DX), Z0
+	MOVQ         16(BX), R8
+	MOVQ         (R8), R8
+	MOVQ         24(BX), R9
+	ANDQ         $+64, R9
+	VBROADCASTSS 4(DX), Z1
+	MOVQ         32(BX), R10
+	MOVQ         (R10), R10
+	MOVQ         40(BX), BX
+	ANDQ         $+64, BX
+	VBROADCASTSS 8(DX), Z2
+	MOVQ         CX, R11
+	ANDQ         $+3, R11
+	SUBQ         R11, CX
+	VMOVQ        R11, X3
+	VBROADCASTSS 12(DX), Z4
+	VBROADCASTSS table48<>+0(SB), Z5
+	VPADDD       Z5, Z2, Z5
+	VPBROADCASTD X3, Z3
+	VBROADCASTSS table0<>+0(SB), Z6
+	VBROADCASTSS table0<>+0(SB), Z7
+	VBROADCASTSS table49<>+0(SB), Z8
+	VBROADCASTSS table45<>+0(SB), Z9
+	MOVQ         n+32(FP), DX
+	SHLQ         $0x02, DX
+	XORQ         R11, R11
+	JMP          test2
+
+loop1:
+	VMOVUPS    (SI), Z9
+	VPMAXSD    Z6, Z9, Z10
+	VPMINSD    Z0, Z10, Z10
+	VXORPS     Z10, Z9, Z9
+	VORPS      Z9, Z7, Z7
+	ADDQ       DI, SI
+	VMOVUPS    (R8), Z9
+	VPMAXSD    Z6, Z9, Z11
+	VPMINSD    Z1, Z11, Z11
+	VXORPS     Z11, Z9, Z9
+	VORPS      Z9, Z7, Z7
+	ADDQ       R9, R8
+	VMOVUPS    (R10), Z9
+	VPMAXSD    Z6, Z9, Z12
+	VPMINSD    Z2, Z12, Z12
+	VXORPS     Z12, Z9, Z9
+	VORPS      Z9, Z7, Z7
+	ADDQ       BX, R10
+	VPMULLD    Z5, Z10, Z9
+	VPADDD     Z12, Z9, Z9
+	VPSLLD     $0x02, Z9, Z9
+	VPADDD     Z3, Z9, Z9
+	VPMULLD    Z4, Z11, Z10
+	VPADDD     Z9, Z10, Z9
+	VANDNPS    Z9, Z8, Z10
+	VMOVUPS    Z6, Z11
+	KXNORW     K0, K0, K1
+	VPGATHERDD (CX)(Z10*1), K1, Z11
+	VXORPS     Z10, Z9, Z9
+	VPSLLD     $0x03, Z9, Z9
+	VMOVUPS    Z11, (AX)(R11*1)
+	ADDQ       $+64, R11
+
+test2:
+	CMPQ    R11, DX
+	JL      loop1
+	MOVQ    outside+40(FP), AX
+	VMOVUPS Z7, (AX)
+	VZEROUPPER
+	RET
+
 // func firstStage8AVX512(block *byte, twiddles []complex64, span int, groups int)
 // Requires: AVX, AVX512F
 TEXT ·firstStage8AVX512(SB), $0-48
@@ -4990,7 +5308,7 @@ loop3:
 	VSUBPS       Z11, Z10, Z10
 	VSUBPS       Z10, Z21, Z11
 	VADDPS       Z11, Z18, Z22
-	VBROADCASTSS table48<>+0(SB), Z24
+	VBROADCASTSS table50<>+0(SB), Z24
 	VMULPS       Z24, Z22, Z22
 	VADDPS       Z22, Z17, Z24
 	VMOVUPS      Z24, (AX)(CX*1)
@@ -4998,7 +5316,7 @@ loop3:
 	VSUBPS       Z4, Z3, Z3
 	VSUBPS       Z3, Z14, Z4
 	VSUBPS       Z18, Z11, Z11
-	VBROADCASTSS table48<>+0(SB), Z15
+	VBROADCASTSS table50<>+0(SB), Z15
 	VMULPS       Z15, Z11, Z11
 	VADDPS       Z11, Z4, Z15
 	VMOVUPS      Z15, 64(AX)(CX*1)
@@ -5014,13 +5332,13 @@ loop3:
 	VADDPS       Z10, Z21, Z1
 	VSUBPS       Z8, Z7, Z7
 	VSUBPS       Z7, Z1, Z8
-	VBROADCASTSS table48<>+0(SB), Z10
+	VBROADCASTSS table50<>+0(SB), Z10
 	VMULPS       Z10, Z8, Z8
 	VADDPS       Z8, Z0, Z10
 	VMOVUPS      Z10, (AX)(DX*1)
 	VADDPS       Z3, Z14, Z3
 	VADDPS       Z1, Z7, Z1
-	VBROADCASTSS table48<>+0(SB), Z7
+	VBROADCASTSS table50<>+0(SB), Z7
 	VMULPS       Z7, Z1, Z1
 	VSUBPS       Z1, Z3, Z7
 	VMOVUPS      Z7, 64(AX)(DX*1)
@@ -5056,8 +5374,8 @@ test2:
 	VZEROUPPER
 	RET
 
-DATA table48<>+0(SB)/4, $0x3f3504f3
-GLOBL table48<>(SB), RODATA|NOPTR, $4
+DATA table50<>+0(SB)/4, $0x3f3504f3
+GLOBL table50<>(SB), RODATA|NOPTR, $4
 
 // func stage8AVX512(block *byte, twiddles []complex64, span int, groups int)
 // Requires: AVX, AVX512F
@@ -5191,7 +5509,7 @@ loop3:
 	VSUBPS       Z0, Z6, Z0
 	VSUBPS       Z0, Z10, Z6
 	VADDPS       Z6, Z9, Z11
-	VBROADCASTSS table48<>+0(SB), Z17
+	VBROADCASTSS table50<>+0(SB), Z17
 	VMULPS       Z17, Z11, Z11
 	VADDPS       Z11, Z5, Z17
 	VMOVUPS      Z17, (AX)(CX*1)
@@ -5201,7 +5519,7 @@ loop3:
 	VSUBPS       Z18, Z17, Z17
 	VSUBPS       Z17, Z1, Z18
 	VSUBPS       Z9, Z6, Z6
-	VBROADCASTSS table48<>+0(SB), Z9
+	VBROADCASTSS table50<>+0(SB), Z9
 	VMULPS       Z9, Z6, Z6
 	VADDPS       Z6, Z18, Z9
 	VMOVUPS      Z9, 64(AX)(CX*1)
@@ -5220,13 +5538,13 @@ loop3:
 	VADDPS       Z0, Z10, Z0
 	VSUBPS       Z3, Z16, Z3
 	VSUBPS       Z3, Z0, Z10
-	VBROADCASTSS table48<>+0(SB), Z13
+	VBROADCASTSS table50<>+0(SB), Z13
 	VMULPS       Z13, Z10, Z10
 	VADDPS       Z10, Z4, Z13
 	VMOVUPS      Z13, (AX)(DX*1)
 	VADDPS       Z17, Z1, Z1
 	VADDPS       Z0, Z3, Z0
-	VBROADCASTSS table48<>+0(SB), Z3
+	VBROADCASTSS table50<>+0(SB), Z3
 	VMULPS       Z3, Z0, Z0
 	VSUBPS       Z0, Z1, Z3
 	VMOVUPS      Z3, 64(AX)(DX*1)
@@ -5544,19 +5862,19 @@ loop3:
 	VADDPS       Z6, Z5, Z7
 	VADDPS       Z7, Z4, Z8
 	VMOVUPS      Z8, 64(AX)
-	VBROADCASTSS table49<>+0(SB), Z8
+	VBROADCASTSS table51<>+0(SB), Z8
 	VMULPS       Z8, Z3, Z3
 	VADDPS       Z3, Z0, Z0
 	VSUBPS       Z6, Z5, Z3
-	VBROADCASTSS table50<>+0(SB), Z5
+	VBROADCASTSS table52<>+0(SB), Z5
 	VMULPS       Z5, Z3, Z3
 	VADDPS       Z3, Z0, Z5
 	VMOVUPS      Z5, (AX)(CX*1)
-	VBROADCASTSS table49<>+0(SB), Z5
+	VBROADCASTSS table51<>+0(SB), Z5
 	VMULPS       Z5, Z7, Z5
 	VADDPS       Z5, Z4, Z4
 	VSUBPS       Z2, Z1, Z1
-	VBROADCASTSS table50<>+0(SB), Z2
+	VBROADCASTSS table52<>+0(SB), Z2
 	VMULPS       Z2, Z1, Z1
 	VSUBPS       Z1, Z4, Z2
 	VMOVUPS      Z2, 64(AX)(CX*1)
@@ -5580,11 +5898,11 @@ test2:
 	VZEROUPPER
 	RET
 
-DATA table49<>+0(SB)/4, $0xbf000000
-GLOBL table49<>(SB), RODATA|NOPTR, $4
+DATA table51<>+0(SB)/4, $0xbf000000
+GLOBL table51<>(SB), RODATA|NOPTR, $4
 
-DATA table50<>+0(SB)/4, $0x3f5db3d7
-GLOBL table50<>(SB), RODATA|NOPTR, $4
+DATA table52<>+0(SB)/4, $0x3f5db3d7
+GLOBL table52<>(SB), RODATA|NOPTR, $4
 
 // func stage3AVX512(block *byte, twiddles []complex64, span int, groups int)
 // Requires: AVX, AVX512F
@@ -5631,19 +5949,19 @@ loop3:
 	VADDPS       Z2, Z1, Z4
 	VADDPS       Z4, Z12, Z5
 	VMOVUPS      Z5, 64(AX)
-	VBROADCASTSS table49<>+0(SB), Z5
+	VBROADCASTSS table51<>+0(SB), Z5
 	VMULPS       Z5, Z11, Z5
 	VADDPS       Z5, Z0, Z0
 	VSUBPS       Z2, Z1, Z1
-	VBROADCASTSS table50<>+0(SB), Z2
+	VBROADCASTSS table52<>+0(SB), Z2
 	VMULPS       Z2, Z1, Z1
 	VADDPS       Z1, Z0, Z2
 	VMOVUPS      Z2, (AX)(CX*1)
-	VBROADCASTSS table49<>+0(SB), Z2
+	VBROADCASTSS table51<>+0(SB), Z2
 	VMULPS       Z2, Z4, Z2
 	VADDPS       Z2, Z12, Z2
 	VSUBPS       Z8, Z3, Z3
-	VBROADCASTSS table50<>+0(SB), Z4
+	VBROADCASTSS table52<>+0(SB), Z4
 	VMULPS       Z4, Z3, Z3
 	VSUBPS       Z3, Z2, Z4
 	VMOVUPS      Z4, 64(AX)(CX*1)
@@ -5705,58 +6023,58 @@ loop3:
 	VADDPS       Z13, Z12, Z14
 	VADDPS       Z14, Z11, Z11
 	VMOVUPS      Z11, 64(AX)
-	VBROADCASTSS table51<>+0(SB), Z11
+	VBROADCASTSS table53<>+0(SB), Z11
 	VMULPS       Z11, Z3, Z11
 	VADDPS       Z11, Z0, Z11
-	VBROADCASTSS table53<>+0(SB), Z15
+	VBROADCASTSS table55<>+0(SB), Z15
 	VMULPS       Z15, Z7, Z15
 	VADDPS       Z15, Z11, Z11
 	VSUBPS       Z9, Z8, Z8
-	VBROADCASTSS table52<>+0(SB), Z9
+	VBROADCASTSS table54<>+0(SB), Z9
 	VMULPS       Z9, Z8, Z9
 	VSUBPS       Z13, Z12, Z12
-	VBROADCASTSS table54<>+0(SB), Z13
+	VBROADCASTSS table56<>+0(SB), Z13
 	VMULPS       Z13, Z12, Z13
 	VADDPS       Z13, Z9, Z9
 	VADDPS       Z9, Z11, Z13
 	VMOVUPS      Z13, (AX)(CX*1)
-	VBROADCASTSS table51<>+0(SB), Z13
+	VBROADCASTSS table53<>+0(SB), Z13
 	VMULPS       Z13, Z10, Z13
 	VADDPS       Z13, Z4, Z13
-	VBROADCASTSS table53<>+0(SB), Z15
+	VBROADCASTSS table55<>+0(SB), Z15
 	VMULPS       Z15, Z14, Z15
 	VADDPS       Z15, Z13, Z13
 	VSUBPS       Z2, Z1, Z1
-	VBROADCASTSS table52<>+0(SB), Z2
+	VBROADCASTSS table54<>+0(SB), Z2
 	VMULPS       Z2, Z1, Z2
 	VSUBPS       Z6, Z5, Z5
-	VBROADCASTSS table54<>+0(SB), Z6
+	VBROADCASTSS table56<>+0(SB), Z6
 	VMULPS       Z6, Z5, Z6
 	VADDPS       Z6, Z2, Z2
 	VSUBPS       Z2, Z13, Z6
 	VMOVUPS      Z6, 64(AX)(CX*1)
-	VBROADCASTSS table53<>+0(SB), Z6
+	VBROADCASTSS table55<>+0(SB), Z6
 	VMULPS       Z6, Z3, Z3
 	VADDPS       Z3, Z0, Z0
-	VBROADCASTSS table51<>+0(SB), Z3
+	VBROADCASTSS table53<>+0(SB), Z3
 	VMULPS       Z3, Z7, Z3
 	VADDPS       Z3, Z0, Z0
-	VBROADCASTSS table54<>+0(SB), Z3
+	VBROADCASTSS table56<>+0(SB), Z3
 	VMULPS       Z3, Z8, Z3
-	VBROADCASTSS table55<>+0(SB), Z6
+	VBROADCASTSS table57<>+0(SB), Z6
 	VMULPS       Z6, Z12, Z6
 	VADDPS       Z6, Z3, Z3
 	VADDPS       Z3, Z0, Z6
 	VMOVUPS      Z6, (AX)(CX*2)
-	VBROADCASTSS table53<>+0(SB), Z6
+	VBROADCASTSS table55<>+0(SB), Z6
 	VMULPS       Z6, Z10, Z6
 	VADDPS       Z6, Z4, Z4
-	VBROADCASTSS table51<>+0(SB), Z6
+	VBROADCASTSS table53<>+0(SB), Z6
 	VMULPS       Z6, Z14, Z6
 	VADDPS       Z6, Z4, Z4
-	VBROADCASTSS table54<>+0(SB), Z6
+	VBROADCASTSS table56<>+0(SB), Z6
 	VMULPS       Z6, Z1, Z1
-	VBROADCASTSS table55<>+0(SB), Z6
+	VBROADCASTSS table57<>+0(SB), Z6
 	VMULPS       Z6, Z5, Z5
 	VADDPS       Z5, Z1, Z1
 	VSUBPS       Z1, Z4, Z5
@@ -5785,20 +6103,20 @@ test2:
 	VZEROUPPER
 	RET
 
-DATA table51<>+0(SB)/4, $0x3e9e377a
-GLOBL table51<>(SB), RODATA|NOPTR, $4
-
-DATA table52<>+0(SB)/4, $0x3f737871
-GLOBL table52<>(SB), RODATA|NOPTR, $4
-
-DATA table53<>+0(SB)/4, $0xbf4f1bbd
+DATA table53<>+0(SB)/4, $0x3e9e377a
 GLOBL table53<>(SB), RODATA|NOPTR, $4
 
-DATA table54<>+0(SB)/4, $0x3f167918
+DATA table54<>+0(SB)/4, $0x3f737871
 GLOBL table54<>(SB), RODATA|NOPTR, $4
 
-DATA table55<>+0(SB)/4, $0xbf737871
+DATA table55<>+0(SB)/4, $0xbf4f1bbd
 GLOBL table55<>(SB), RODATA|NOPTR, $4
+
+DATA table56<>+0(SB)/4, $0x3f167918
+GLOBL table56<>(SB), RODATA|NOPTR, $4
+
+DATA table57<>+0(SB)/4, $0xbf737871
+GLOBL table57<>(SB), RODATA|NOPTR, $4
 
 // func stage5AVX512(block *byte, twiddles []complex64, span int, groups int)
 // Requires: AVX, AVX512F
@@ -5870,58 +6188,58 @@ loop3:
 	VADDPS       Z7, Z6, Z9
 	VADDPS       Z9, Z5, Z5
 	VMOVUPS      Z5, 64(AX)
-	VBROADCASTSS table51<>+0(SB), Z5
+	VBROADCASTSS table53<>+0(SB), Z5
 	VMULPS       Z5, Z11, Z5
 	VADDPS       Z5, Z0, Z5
-	VBROADCASTSS table53<>+0(SB), Z10
+	VBROADCASTSS table55<>+0(SB), Z10
 	VMULPS       Z10, Z23, Z10
 	VADDPS       Z10, Z5, Z5
 	VSUBPS       Z2, Z1, Z1
-	VBROADCASTSS table52<>+0(SB), Z2
+	VBROADCASTSS table54<>+0(SB), Z2
 	VMULPS       Z2, Z1, Z2
 	VSUBPS       Z7, Z6, Z6
-	VBROADCASTSS table54<>+0(SB), Z7
+	VBROADCASTSS table56<>+0(SB), Z7
 	VMULPS       Z7, Z6, Z7
 	VADDPS       Z7, Z2, Z2
 	VADDPS       Z2, Z5, Z7
 	VMOVUPS      Z7, (AX)(CX*1)
-	VBROADCASTSS table51<>+0(SB), Z7
+	VBROADCASTSS table53<>+0(SB), Z7
 	VMULPS       Z7, Z4, Z7
 	VADDPS       Z7, Z12, Z7
-	VBROADCASTSS table53<>+0(SB), Z10
+	VBROADCASTSS table55<>+0(SB), Z10
 	VMULPS       Z10, Z9, Z10
 	VADDPS       Z10, Z7, Z7
 	VSUBPS       Z8, Z3, Z3
-	VBROADCASTSS table52<>+0(SB), Z8
+	VBROADCASTSS table54<>+0(SB), Z8
 	VMULPS       Z8, Z3, Z8
 	VSUBPS       Z20, Z15, Z10
-	VBROADCASTSS table54<>+0(SB), Z13
+	VBROADCASTSS table56<>+0(SB), Z13
 	VMULPS       Z13, Z10, Z13
 	VADDPS       Z13, Z8, Z8
 	VSUBPS       Z8, Z7, Z13
 	VMOVUPS      Z13, 64(AX)(CX*1)
-	VBROADCASTSS table53<>+0(SB), Z13
+	VBROADCASTSS table55<>+0(SB), Z13
 	VMULPS       Z13, Z11, Z11
 	VADDPS       Z11, Z0, Z0
-	VBROADCASTSS table51<>+0(SB), Z11
+	VBROADCASTSS table53<>+0(SB), Z11
 	VMULPS       Z11, Z23, Z11
 	VADDPS       Z11, Z0, Z0
-	VBROADCASTSS table54<>+0(SB), Z11
+	VBROADCASTSS table56<>+0(SB), Z11
 	VMULPS       Z11, Z1, Z1
-	VBROADCASTSS table55<>+0(SB), Z11
+	VBROADCASTSS table57<>+0(SB), Z11
 	VMULPS       Z11, Z6, Z6
 	VADDPS       Z6, Z1, Z1
 	VADDPS       Z1, Z0, Z6
 	VMOVUPS      Z6, (AX)(CX*2)
-	VBROADCASTSS table53<>+0(SB), Z6
+	VBROADCASTSS table55<>+0(SB), Z6
 	VMULPS       Z6, Z4, Z4
 	VADDPS       Z4, Z12, Z4
-	VBROADCASTSS table51<>+0(SB), Z6
+	VBROADCASTSS table53<>+0(SB), Z6
 	VMULPS       Z6, Z9, Z6
 	VADDPS       Z6, Z4, Z4
-	VBROADCASTSS table54<>+0(SB), Z6
+	VBROADCASTSS table56<>+0(SB), Z6
 	VMULPS       Z6, Z3, Z3
-	VBROADCASTSS table55<>+0(SB), Z6
+	VBROADCASTSS table57<>+0(SB), Z6
 	VMULPS       Z6, Z10, Z6
 	VADDPS       Z6, Z3, Z3
 	VSUBPS       Z3, Z4, Z6
@@ -5996,122 +6314,122 @@ loop3:
 	VADDPS       Z19, Z18, Z20
 	VADDPS       Z20, Z14, Z14
 	VMOVUPS      Z14, 64(AX)
-	VBROADCASTSS table56<>+0(SB), Z14
+	VBROADCASTSS table58<>+0(SB), Z14
 	VMULPS       Z14, Z3, Z14
 	VADDPS       Z14, Z0, Z14
-	VBROADCASTSS table58<>+0(SB), Z21
+	VBROADCASTSS table60<>+0(SB), Z21
 	VMULPS       Z21, Z7, Z21
 	VADDPS       Z21, Z14, Z14
-	VBROADCASTSS table60<>+0(SB), Z21
+	VBROADCASTSS table62<>+0(SB), Z21
 	VMULPS       Z21, Z10, Z21
 	VADDPS       Z21, Z14, Z14
 	VSUBPS       Z12, Z11, Z11
-	VBROADCASTSS table57<>+0(SB), Z12
+	VBROADCASTSS table59<>+0(SB), Z12
 	VMULPS       Z12, Z11, Z12
 	VSUBPS       Z16, Z15, Z15
-	VBROADCASTSS table59<>+0(SB), Z16
+	VBROADCASTSS table61<>+0(SB), Z16
 	VMULPS       Z16, Z15, Z16
 	VADDPS       Z16, Z12, Z12
 	VSUBPS       Z19, Z18, Z16
-	VBROADCASTSS table61<>+0(SB), Z18
+	VBROADCASTSS table63<>+0(SB), Z18
 	VMULPS       Z18, Z16, Z18
 	VADDPS       Z18, Z12, Z12
 	VADDPS       Z12, Z14, Z18
 	VMOVUPS      Z18, (AX)(CX*1)
-	VBROADCASTSS table56<>+0(SB), Z18
+	VBROADCASTSS table58<>+0(SB), Z18
 	VMULPS       Z18, Z13, Z18
 	VADDPS       Z18, Z4, Z18
-	VBROADCASTSS table58<>+0(SB), Z19
+	VBROADCASTSS table60<>+0(SB), Z19
 	VMULPS       Z19, Z17, Z19
 	VADDPS       Z19, Z18, Z18
-	VBROADCASTSS table60<>+0(SB), Z19
+	VBROADCASTSS table62<>+0(SB), Z19
 	VMULPS       Z19, Z20, Z19
 	VADDPS       Z19, Z18, Z18
 	VSUBPS       Z2, Z1, Z1
-	VBROADCASTSS table57<>+0(SB), Z2
+	VBROADCASTSS table59<>+0(SB), Z2
 	VMULPS       Z2, Z1, Z2
 	VSUBPS       Z6, Z5, Z5
-	VBROADCASTSS table59<>+0(SB), Z6
+	VBROADCASTSS table61<>+0(SB), Z6
 	VMULPS       Z6, Z5, Z6
 	VADDPS       Z6, Z2, Z2
 	VSUBPS       Z9, Z8, Z6
-	VBROADCASTSS table61<>+0(SB), Z8
+	VBROADCASTSS table63<>+0(SB), Z8
 	VMULPS       Z8, Z6, Z8
 	VADDPS       Z8, Z2, Z2
 	VSUBPS       Z2, Z18, Z8
 	VMOVUPS      Z8, 64(AX)(CX*1)
-	VBROADCASTSS table58<>+0(SB), Z8
+	VBROADCASTSS table60<>+0(SB), Z8
 	VMULPS       Z8, Z3, Z8
 	VADDPS       Z8, Z0, Z8
-	VBROADCASTSS table60<>+0(SB), Z9
+	VBROADCASTSS table62<>+0(SB), Z9
 	VMULPS       Z9, Z7, Z9
 	VADDPS       Z9, Z8, Z8
-	VBROADCASTSS table56<>+0(SB), Z9
+	VBROADCASTSS table58<>+0(SB), Z9
 	VMULPS       Z9, Z10, Z9
 	VADDPS       Z9, Z8, Z8
-	VBROADCASTSS table59<>+0(SB), Z9
+	VBROADCASTSS table61<>+0(SB), Z9
 	VMULPS       Z9, Z11, Z9
-	VBROADCASTSS table62<>+0(SB), Z19
+	VBROADCASTSS table64<>+0(SB), Z19
 	VMULPS       Z19, Z15, Z19
 	VADDPS       Z19, Z9, Z9
-	VBROADCASTSS table63<>+0(SB), Z19
+	VBROADCASTSS table65<>+0(SB), Z19
 	VMULPS       Z19, Z16, Z19
 	VADDPS       Z19, Z9, Z9
 	VADDPS       Z9, Z8, Z19
 	VMOVUPS      Z19, (AX)(CX*2)
-	VBROADCASTSS table58<>+0(SB), Z19
+	VBROADCASTSS table60<>+0(SB), Z19
 	VMULPS       Z19, Z13, Z19
 	VADDPS       Z19, Z4, Z19
-	VBROADCASTSS table60<>+0(SB), Z21
+	VBROADCASTSS table62<>+0(SB), Z21
 	VMULPS       Z21, Z17, Z21
 	VADDPS       Z21, Z19, Z19
-	VBROADCASTSS table56<>+0(SB), Z21
+	VBROADCASTSS table58<>+0(SB), Z21
 	VMULPS       Z21, Z20, Z21
 	VADDPS       Z21, Z19, Z19
-	VBROADCASTSS table59<>+0(SB), Z21
+	VBROADCASTSS table61<>+0(SB), Z21
 	VMULPS       Z21, Z1, Z21
-	VBROADCASTSS table62<>+0(SB), Z22
+	VBROADCASTSS table64<>+0(SB), Z22
 	VMULPS       Z22, Z5, Z22
 	VADDPS       Z22, Z21, Z21
-	VBROADCASTSS table63<>+0(SB), Z22
+	VBROADCASTSS table65<>+0(SB), Z22
 	VMULPS       Z22, Z6, Z22
 	VADDPS       Z22, Z21, Z21
 	VSUBPS       Z21, Z19, Z22
 	VMOVUPS      Z22, 64(AX)(CX*2)
-	VBROADCASTSS table60<>+0(SB), Z22
+	VBROADCASTSS table62<>+0(SB), Z22
 	VMULPS       Z22, Z3, Z3
 	VADDPS       Z3, Z0, Z0
-	VBROADCASTSS table56<>+0(SB), Z3
+	VBROADCASTSS table58<>+0(SB), Z3
 	VMULPS       Z3, Z7, Z3
 	VADDPS       Z3, Z0, Z0
-	VBROADCASTSS table58<>+0(SB), Z3
+	VBROADCASTSS table60<>+0(SB), Z3
 	VMULPS       Z3, Z10, Z3
 	VADDPS       Z3, Z0, Z0
-	VBROADCASTSS table61<>+0(SB), Z3
+	VBROADCASTSS table63<>+0(SB), Z3
 	VMULPS       Z3, Z11, Z3
-	VBROADCASTSS table63<>+0(SB), Z7
+	VBROADCASTSS table65<>+0(SB), Z7
 	VMULPS       Z7, Z15, Z7
 	VADDPS       Z7, Z3, Z3
-	VBROADCASTSS table59<>+0(SB), Z7
+	VBROADCASTSS table61<>+0(SB), Z7
 	VMULPS       Z7, Z16, Z7
 	VADDPS       Z7, Z3, Z3
 	VADDPS       Z3, Z0, Z7
 	VMOVUPS      Z7, (AX)(DX*1)
-	VBROADCASTSS table60<>+0(SB), Z7
+	VBROADCASTSS table62<>+0(SB), Z7
 	VMULPS       Z7, Z13, Z7
 	VADDPS       Z7, Z4, Z4
-	VBROADCASTSS table56<>+0(SB), Z7
+	VBROADCASTSS table58<>+0(SB), Z7
 	VMULPS       Z7, Z17, Z7
 	VADDPS       Z7, Z4, Z4
-	VBROADCASTSS table58<>+0(SB), Z7
+	VBROADCASTSS table60<>+0(SB), Z7
 	VMULPS       Z7, Z20, Z7
 	VADDPS       Z7, Z4, Z4
-	VBROADCASTSS table61<>+0(SB), Z7
-	VMULPS       Z7, Z1, Z1
 	VBROADCASTSS table63<>+0(SB), Z7
+	VMULPS       Z7, Z1, Z1
+	VBROADCASTSS table65<>+0(SB), Z7
 	VMULPS       Z7, Z5, Z5
 	VADDPS       Z5, Z1, Z1
-	VBROADCASTSS table59<>+0(SB), Z5
+	VBROADCASTSS table61<>+0(SB), Z5
 	VMULPS       Z5, Z6, Z5
 	VADDPS       Z5, Z1, Z1
 	VSUBPS       Z1, Z4, Z5
@@ -6144,29 +6462,29 @@ test2:
 	VZEROUPPER
 	RET
 
-DATA table56<>+0(SB)/4, $0x3f1f9d07
-GLOBL table56<>(SB), RODATA|NOPTR, $4
-
-DATA table57<>+0(SB)/4, $0x3f48261c
-GLOBL table57<>(SB), RODATA|NOPTR, $4
-
-DATA table58<>+0(SB)/4, $0xbe63dc87
+DATA table58<>+0(SB)/4, $0x3f1f9d07
 GLOBL table58<>(SB), RODATA|NOPTR, $4
 
-DATA table59<>+0(SB)/4, $0x3f7994e0
+DATA table59<>+0(SB)/4, $0x3f48261c
 GLOBL table59<>(SB), RODATA|NOPTR, $4
 
-DATA table60<>+0(SB)/4, $0xbf66a5e5
+DATA table60<>+0(SB)/4, $0xbe63dc87
 GLOBL table60<>(SB), RODATA|NOPTR, $4
 
-DATA table61<>+0(SB)/4, $0x3ede2602
+DATA table61<>+0(SB)/4, $0x3f7994e0
 GLOBL table61<>(SB), RODATA|NOPTR, $4
 
-DATA table62<>+0(SB)/4, $0xbede2602
+DATA table62<>+0(SB)/4, $0xbf66a5e5
 GLOBL table62<>(SB), RODATA|NOPTR, $4
 
-DATA table63<>+0(SB)/4, $0xbf48261c
+DATA table63<>+0(SB)/4, $0x3ede2602
 GLOBL table63<>(SB), RODATA|NOPTR, $4
+
+DATA table64<>+0(SB)/4, $0xbede2602
+GLOBL table64<>(SB), RODATA|NOPTR, $4
+
+DATA table65<>+0(SB)/4, $0xbf48261c
+GLOBL table65<>(SB), RODATA|NOPTR, $4
 
 // func stage7AVX512(block *byte, twiddles []complex64, span int, groups int)
 // Requires: AVX, AVX512F
@@ -6265,125 +6583,125 @@ loop3:
 	VADDPS       Z13, Z10, Z14
 	VADDPS       Z14, Z5, Z5
 	VMOVUPS      Z5, 64(AX)
-	VBROADCASTSS table56<>+0(SB), Z5
+	VBROADCASTSS table58<>+0(SB), Z5
 	VMULPS       Z5, Z11, Z5
 	VADDPS       Z5, Z0, Z5
-	VBROADCASTSS table58<>+0(SB), Z15
+	VBROADCASTSS table60<>+0(SB), Z15
 	VMULPS       Z15, Z23, Z15
 	VADDPS       Z15, Z5, Z5
-	VBROADCASTSS table60<>+0(SB), Z15
+	VBROADCASTSS table62<>+0(SB), Z15
 	VMULPS       Z15, Z31, Z15
 	VADDPS       Z15, Z5, Z5
 	VSUBPS       Z2, Z1, Z1
-	VBROADCASTSS table57<>+0(SB), Z2
+	VBROADCASTSS table59<>+0(SB), Z2
 	VMULPS       Z2, Z1, Z2
 	VSUBPS       Z7, Z6, Z6
-	VBROADCASTSS table59<>+0(SB), Z7
+	VBROADCASTSS table61<>+0(SB), Z7
 	VMULPS       Z7, Z6, Z7
 	VADDPS       Z7, Z2, Z2
 	VSUBPS       Z13, Z10, Z7
-	VBROADCASTSS table61<>+0(SB), Z10
+	VBROADCASTSS table63<>+0(SB), Z10
 	VMULPS       Z10, Z7, Z10
 	VADDPS       Z10, Z2, Z2
 	VADDPS       Z2, Z5, Z10
 	VMOVUPS      Z10, (AX)(CX*1)
-	VBROADCASTSS table56<>+0(SB), Z10
+	VBROADCASTSS table58<>+0(SB), Z10
 	VMULPS       Z10, Z4, Z10
 	VADDPS       Z10, Z12, Z10
-	VBROADCASTSS table58<>+0(SB), Z13
+	VBROADCASTSS table60<>+0(SB), Z13
 	VMULPS       Z13, Z9, Z13
 	VADDPS       Z13, Z10, Z10
-	VBROADCASTSS table60<>+0(SB), Z13
+	VBROADCASTSS table62<>+0(SB), Z13
 	VMULPS       Z13, Z14, Z13
 	VADDPS       Z13, Z10, Z10
 	VMOVUPS      128(SP), Z13
 	VSUBPS       Z8, Z13, Z8
-	VBROADCASTSS table57<>+0(SB), Z13
+	VBROADCASTSS table59<>+0(SB), Z13
 	VMULPS       Z13, Z8, Z13
 	VMOVUPS      (SP), Z15
 	VMOVUPS      64(SP), Z16
 	VSUBPS       Z16, Z15, Z15
-	VBROADCASTSS table59<>+0(SB), Z16
+	VBROADCASTSS table61<>+0(SB), Z16
 	VMULPS       Z16, Z15, Z16
 	VADDPS       Z16, Z13, Z13
 	VSUBPS       Z3, Z26, Z3
-	VBROADCASTSS table61<>+0(SB), Z16
+	VBROADCASTSS table63<>+0(SB), Z16
 	VMULPS       Z16, Z3, Z16
 	VADDPS       Z16, Z13, Z13
 	VSUBPS       Z13, Z10, Z16
 	VMOVUPS      Z16, 64(AX)(CX*1)
-	VBROADCASTSS table58<>+0(SB), Z16
+	VBROADCASTSS table60<>+0(SB), Z16
 	VMULPS       Z16, Z11, Z16
 	VADDPS       Z16, Z0, Z16
-	VBROADCASTSS table60<>+0(SB), Z17
+	VBROADCASTSS table62<>+0(SB), Z17
 	VMULPS       Z17, Z23, Z17
 	VADDPS       Z17, Z16, Z16
-	VBROADCASTSS table56<>+0(SB), Z17
+	VBROADCASTSS table58<>+0(SB), Z17
 	VMULPS       Z17, Z31, Z17
 	VADDPS       Z17, Z16, Z16
-	VBROADCASTSS table59<>+0(SB), Z17
+	VBROADCASTSS table61<>+0(SB), Z17
 	VMULPS       Z17, Z1, Z17
-	VBROADCASTSS table62<>+0(SB), Z18
+	VBROADCASTSS table64<>+0(SB), Z18
 	VMULPS       Z18, Z6, Z18
 	VADDPS       Z18, Z17, Z17
-	VBROADCASTSS table63<>+0(SB), Z18
+	VBROADCASTSS table65<>+0(SB), Z18
 	VMULPS       Z18, Z7, Z18
 	VADDPS       Z18, Z17, Z17
 	VADDPS       Z17, Z16, Z18
 	VMOVUPS      Z18, (AX)(CX*2)
-	VBROADCASTSS table58<>+0(SB), Z18
+	VBROADCASTSS table60<>+0(SB), Z18
 	VMULPS       Z18, Z4, Z18
 	VADDPS       Z18, Z12, Z18
-	VBROADCASTSS table60<>+0(SB), Z19
+	VBROADCASTSS table62<>+0(SB), Z19
 	VMULPS       Z19, Z9, Z19
 	VADDPS       Z19, Z18, Z18
-	VBROADCASTSS table56<>+0(SB), Z19
+	VBROADCASTSS table58<>+0(SB), Z19
 	VMULPS       Z19, Z14, Z19
 	VADDPS       Z19, Z18, Z18
-	VBROADCASTSS table59<>+0(SB), Z19
+	VBROADCASTSS table61<>+0(SB), Z19
 	VMULPS       Z19, Z8, Z19
-	VBROADCASTSS table62<>+0(SB), Z20
+	VBROADCASTSS table64<>+0(SB), Z20
 	VMULPS       Z20, Z15, Z20
 	VADDPS       Z20, Z19, Z19
-	VBROADCASTSS table63<>+0(SB), Z20
+	VBROADCASTSS table65<>+0(SB), Z20
 	VMULPS       Z20, Z3, Z20
 	VADDPS       Z20, Z19, Z19
 	VSUBPS       Z19, Z18, Z20
 	VMOVUPS      Z20, 64(AX)(CX*2)
-	VBROADCASTSS table60<>+0(SB), Z20
+	VBROADCASTSS table62<>+0(SB), Z20
 	VMULPS       Z20, Z11, Z11
 	VADDPS       Z11, Z0, Z0
-	VBROADCASTSS table56<>+0(SB), Z11
+	VBROADCASTSS table58<>+0(SB), Z11
 	VMULPS       Z11, Z23, Z11
 	VADDPS       Z11, Z0, Z0
-	VBROADCASTSS table58<>+0(SB), Z11
+	VBROADCASTSS table60<>+0(SB), Z11
 	VMULPS       Z11, Z31, Z11
 	VADDPS       Z11, Z0, Z0
-	VBROADCASTSS table61<>+0(SB), Z11
-	VMULPS       Z11, Z1, Z1
 	VBROADCASTSS table63<>+0(SB), Z11
+	VMULPS       Z11, Z1, Z1
+	VBROADCASTSS table65<>+0(SB), Z11
 	VMULPS       Z11, Z6, Z6
 	VADDPS       Z6, Z1, Z1
-	VBROADCASTSS table59<>+0(SB), Z6
+	VBROADCASTSS table61<>+0(SB), Z6
 	VMULPS       Z6, Z7, Z6
 	VADDPS       Z6, Z1, Z1
 	VADDPS       Z1, Z0, Z6
 	VMOVUPS      Z6, (AX)(DX*1)
-	VBROADCASTSS table60<>+0(SB), Z6
+	VBROADCASTSS table62<>+0(SB), Z6
 	VMULPS       Z6, Z4, Z4
 	VADDPS       Z4, Z12, Z4
-	VBROADCASTSS table56<>+0(SB), Z6
+	VBROADCASTSS table58<>+0(SB), Z6
 	VMULPS       Z6, Z9, Z6
 	VADDPS       Z6, Z4, Z4
-	VBROADCASTSS table58<>+0(SB), Z6
+	VBROADCASTSS table60<>+0(SB), Z6
 	VMULPS       Z6, Z14, Z6
 	VADDPS       Z6, Z4, Z4
-	VBROADCASTSS table61<>+0(SB), Z6
+	VBROADCASTSS table63<>+0(SB), Z6
 	VMULPS       Z6, Z8, Z6
-	VBROADCASTSS table63<>+0(SB), Z7
+	VBROADCASTSS table65<>+0(SB), Z7
 	VMULPS       Z7, Z15, Z7
 	VADDPS       Z7, Z6, Z6
-	VBROADCASTSS table59<>+0(SB), Z7
+	VBROADCASTSS table61<>+0(SB), Z7
 	VMULPS       Z7, Z3, Z3
 	VADDPS       Z3, Z6, Z3
 	VSUBPS       Z3, Z4, Z6

@@ -15,6 +15,7 @@ func newPortable() *Set {
 	s.installSteps()
 	s.installConversions()
 	s.installWindows()
+	s.installResampling()
 	s.installFFT()
 	return s
 }

@@ -19,6 +19,8 @@ const (
 	MinCount = 64
 	// StepUnit is the words in Run's accumulator.
 	StepUnit = 128
+	// BandUnit is the outputs that Bands computes at a time.
+	BandUnit = 4
 	// VectorBytes is the size of the widest vector.
 	VectorBytes = 64
 )
@@ -59,6 +61,9 @@ type (
 	SortFunc func(dst, src []*byte, n int)
 	// SelectFunc finds the k-th largest of the sources, whose number must fit the sample type.
 	SelectFunc func(dst *byte, src []*byte, k, at, n int)
+	// GatherFunc reads n samples, which fill whole vectors, at x, y and channel clamped to layout's first three words.
+	// The fourth is the bytes between rows. It leaves a vector at outside, which is zero only if no x or y was clamped.
+	GatherFunc func(dst, base *byte, at *[3]Operand, layout *[4]uint32, n int, outside *uint32)
 	// StageFunc runs groups*span butterflies on a block, which holds for each
 	// sample a vector of real parts and a vector of imaginary parts.
 	StageFunc func(block *byte, twiddles []complex64, span, groups int)
@@ -96,6 +101,10 @@ type Set struct {
 	Median3, Median5 [plan.F32]CombineFunc
 	Sort5            [plan.F32]SortFunc
 	Select           [plan.F32]SelectFunc
+
+	Gather [plan.F32]GatherFunc
+	// Bands is plan.Bands on vectors of Lanes floats, with starts in bytes. Their number is a multiple of BandUnit.
+	Bands func(dst, src *byte, starts []int32, weights []float32, taps int)
 
 	// Lanes is the number of transforms in a block.
 	Lanes             int

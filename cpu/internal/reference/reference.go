@@ -20,7 +20,7 @@ func (Device) Info() device.Info {
 }
 
 // Compile implements device.Device.
-func (Device) Compile(root *plan.Node) device.Program { return program{plan.ExpandCorrelations(root)} }
+func (Device) Compile(root *plan.Node) device.Program { return program{plan.Expand(root)} }
 
 // Close implements device.Device.
 func (Device) Close() error { return nil }
@@ -73,6 +73,14 @@ func compute(ctx context.Context, n *plan.Node, in []plan.Buffer, out plan.Buffe
 		fft(ctx, p, in[0], out)
 	case plan.Unfold:
 		unfold(ctx, in[0], out)
+	case *plan.Resample:
+		resample(ctx, p, in[0], out)
+	case *plan.Iteration:
+		body := Device{}.Compile(p.Body)
+		return p.Repeat(in, out, plan.NewBuffer(out.Shape), func(in []plan.Buffer, out plan.Buffer) error {
+			_, err := body.Run(ctx, in, out)
+			return err
+		})
 	case plan.Host:
 		if err := device.RunHost(ctx, p, in, out); err != nil {
 			return err

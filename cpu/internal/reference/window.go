@@ -24,18 +24,11 @@ func filter(ctx context.Context, p *plan.Filter, in, out plan.Buffer) {
 
 func correlate(ctx context.Context, k plan.Kernel, border plan.Border, in, out plan.Buffer) {
 	fill(ctx, out, func(x, y, c int) uint32 {
-		at := func(offset image.Point) float32 {
-			word := in.WordAt(x+offset.X, y+offset.Y, c, border)
-			if in.Type == plan.F32 {
-				return math.Float32frombits(word)
-			}
-			return float32(word)
-		}
 		var sum float32
 		for i, weight := range k.Weights {
 			var v float32
 			for _, offset := range k.Taps(i) {
-				v += at(offset)
+				v += valueAt(in, x+offset.X, y+offset.Y, c, border)
 			}
 			sum += float32(weight * v)
 		}

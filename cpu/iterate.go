@@ -1,0 +1,27 @@
+package cpu
+
+import (
+	"context"
+
+	"github.com/twinpix/twinpix/internal/device"
+	"github.com/twinpix/twinpix/internal/plan"
+	"github.com/twinpix/twinpix/internal/workers"
+)
+
+func (d *processor) compileIteration(p *plan.Iteration) passFunc {
+	body := d.Compile(p.Body)
+	return func(ctx context.Context, in []plan.Buffer, out plan.Buffer) error {
+		spare := d.pool.Get(out.Bytes())
+		defer d.pool.Put(spare)
+		return p.Repeat(in, out, plan.BufferOver(out.Shape, spare.Data), func(in []plan.Buffer, out plan.Buffer) error {
+			_, err := body.Run(ctx, in, out)
+			return err
+		})
+	}
+}
+
+func (d *processor) compileHost(p plan.Host) passFunc {
+	return func(ctx context.Context, in []plan.Buffer, out plan.Buffer) error {
+		return device.RunHost(workers.Limit(ctx, d.threads), p, in, out)
+	}
+}

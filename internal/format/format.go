@@ -1,0 +1,92 @@
+// Package format holds what the readers and writers of image files share. Each format is a package below it.
+package format
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/twinpix/twinpix/pix"
+)
+
+// Metadata is imageio.Metadata.
+type Metadata struct {
+	ICC, EXIF, GeoTIFF []byte
+	DPI                [2]float64
+	Delays             []time.Duration
+}
+
+// A File is what a reader makes of a file, and what a writer takes.
+type File struct {
+	Pages []*pix.Image
+	Metadata
+	// Decoder names the library that decoded the pixels, if there is a choice.
+	Decoder  string
+	Warnings []string
+}
+
+// Warn notes, once, that something was dropped or guessed.
+func (f *File) Warn(format string, args ...any) {
+	if text := fmt.Sprintf(format, args...); !slices.Contains(f.Warnings, text) {
+		f.Warnings = append(f.Warnings, text)
+	}
+}
+
+// ErrTruncated is the error for a file that holds less than it says.
+var ErrTruncated = errors.New("the file is cut short, or its header claims more than it holds")
+
+// ErrTooLarge is imageio.ErrTooLarge.
+var ErrTooLarge = errors.New("too large")
+
+// MaxPages is the most images in one file.
+const MaxPages = 100000
+
+// maxBytesPerPixel lets the limit on pixels bound memory too: it is four channels of floats.
+const maxBytesPerPixel = 16
+
+// A Budget counts the pixels of a file's pages against a limit, before they are allocated.
+type Budget struct {
+	MaxPixels int
+	// Allocate returns an image whose samples may hold anything. Nil means pix.New.
+	Allocate    func(pix.Format) (*pix.Image, error)
+	used, pages int
+}
+
+// Check says whether a page of this format would fit.
+func (b *Budget) Check(f pix.Format) error {
+	f, err := f.Resolve()
+	if err != nil {
+		return err
+	}
+	if b.pages >= MaxPages {
+		return fmt.Errorf("%w: a file may have %d pages", ErrTooLarge, MaxPages)
+	}
+	if total := b.used + cost(f); total > b.MaxPixels {
+		return fmt.Errorf("%w: with a page of %s the file counts as %d pixels, and the limit is %d", ErrTooLarge, f, total, b.MaxPixels)
+	}
+	return nil
+}
+
+func cost(f pix.Format) int {
+	return f.Width * f.Height * max(f.Channels*f.Type.Size(), maxBytesPerPixel) / maxBytesPerPixel
+}
+
+// New returns the image for a page. The reader has to fill every sample.
+func (b *Budget) New(f pix.Format) (*pix.Image, error) {
+	if err := b.Check(f); err != nil {
+		return nil, err
+	}
+	b.used, b.pages = b.used+cost(f), b.pages+1
+	if b.Allocate != nil {
+		return b.Allocate(f)
+	}
+	return pix.New(f)
+}
+
+// Row returns the bytes of row y.
+func Row(m *pix.Image, y int) []byte {
+	data, stride := m.Bytes()
+	f := m.Format()
+	return data[y*stride:][:f.Width*f.Channels*f.Type.Size()]
+}
