@@ -1,7 +1,7 @@
 version: "2"
 linters:
   default: standard
-  enable: [errorlint, misspell, nolintlint, revive, unconvert, usetesting, wastedassign]
+  enable: [errorlint, misspell, nolintlint, revive, unconvert, usetesting]
   settings:
     misspell:
       mode: restricted

@@ -94,10 +94,11 @@ const maxRunLengths = 12
 
 // addExtremum combines each run of the element once per row, and then the rows (Urbach and Wilkinson's method).
 func (s *sweep) addExtremum(padded *stage, p *plan.Extremum) *stage {
-	r, byLength := runs{s, p.Combine, []*stage{padded}}, map[int]*stage{1: padded}
+	r, byLength := runs{s, p.Combine, []*stage{padded}}, map[int]*stage{}
 	for _, run := range p.Runs {
-		byLength[run.Length] = byLength[run.Length]
+		byLength[run.Length] = nil
 	}
+	byLength[1] = padded
 	var taps []tap
 	if len(byLength) > maxRunLengths {
 		for _, run := range p.Runs {

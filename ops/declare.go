@@ -25,6 +25,8 @@ type about struct {
 	examples []string
 	// onHost says which part of the work, if any, is plain Go on every device.
 	onHost string
+	// moves is set if pixels change place, which voids a georeference. Geometry and transforms always do.
+	moves bool
 }
 
 type family int

@@ -121,10 +121,10 @@ func (in frame) withAlphaOf(from frame) frame {
 	for c := range words {
 		words[c] = in.Here(plan.I(c)).Raw()
 	}
-	switch {
-	case in.Type == plan.F32:
+	switch in.Type {
+	case plan.F32:
 		words = append(words, []plan.Int{plan.Int(alpha), plan.I(0)}[:in.parts()]...)
-	case in.Type == from.Type:
+	case from.Type:
 		words = append(words, from.Here(plan.I(from.C-1)).Raw())
 	default:
 		words = append(words, alpha.Saturate(in.Type))

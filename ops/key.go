@@ -14,6 +14,7 @@ type keyWriter struct {
 	key        []byte
 	images     []*pix.Image
 	operations int
+	moves      bool
 }
 
 func (k *keyWriter) number(v uint64) { k.key = binary.AppendUvarint(k.key, v) }
@@ -40,6 +41,7 @@ func (k *keyWriter) op(op Op, depth int) error {
 		return err
 	}
 	k.text(d.name)
+	k.moves = k.moves || depth == 0 && (d.moves || d.family == familyGeometry || d.family == familyTransform)
 	return k.value(value, depth)
 }
 

@@ -121,7 +121,7 @@ func Bind(op Op) (lowering.Pipeline, error) {
 	if err := k.op(op, 0); err != nil {
 		return lowering.Pipeline{}, err
 	}
-	return lowering.Pipeline{Key: string(k.key), Images: k.images, Lower: func(in pix.Format) (*plan.Node, pix.Format, error) {
+	return lowering.Pipeline{Key: string(k.key), Images: k.images, Moves: k.moves, Lower: func(in pix.Format) (*plan.Node, pix.Format, error) {
 		in, err := in.Resolve()
 		if err != nil {
 			return nil, in, kindError{ErrUnsuitable, err}

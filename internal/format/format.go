@@ -4,6 +4,8 @@ package format
 import (
 	"errors"
 	"fmt"
+	"io"
+	"math"
 	"slices"
 	"time"
 
@@ -36,6 +38,20 @@ func (f *File) Warn(format string, args ...any) {
 // ErrTruncated is the error for a file that holds less than it says.
 var ErrTruncated = errors.New("the file is cut short, or its header claims more than it holds")
 
+// Truncated returns ErrTruncated for a library's way of saying so, and for nil. Other errors pass.
+func Truncated(err error) error {
+	if err == nil || errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) {
+		return ErrTruncated
+	}
+	return err
+}
+
+// InchesPerMeter converts the resolutions of PNG and BMP.
+const InchesPerMeter = 10000.0 / 254
+
+// PerMeter returns a resolution as PNG and BMP store it.
+func PerMeter(dpi float64) int { return int(math.Round(min(dpi*InchesPerMeter, math.MaxInt32))) }
+
 // ErrTooLarge is imageio.ErrTooLarge.
 var ErrTooLarge = errors.New("too large")
 
@@ -54,16 +70,19 @@ type Budget struct {
 }
 
 // Check says whether a page of this format would fit.
-func (b *Budget) Check(f pix.Format) error {
+func (b *Budget) Check(f pix.Format) error { return b.CheckPages(f, 1) }
+
+// CheckPages says whether so many pages would.
+func (b *Budget) CheckPages(f pix.Format, pages int) error {
 	f, err := f.Resolve()
 	if err != nil {
 		return err
 	}
-	if b.pages >= MaxPages {
+	if b.pages+pages > MaxPages {
 		return fmt.Errorf("%w: a file may have %d pages", ErrTooLarge, MaxPages)
 	}
-	if total := b.used + cost(f); total > b.MaxPixels {
-		return fmt.Errorf("%w: with a page of %s the file counts as %d pixels, and the limit is %d", ErrTooLarge, f, total, b.MaxPixels)
+	if total := b.used + pages*cost(f); total > b.MaxPixels {
+		return fmt.Errorf("%w: with an image of %s the file counts as %d pixels, and the limit is %d", ErrTooLarge, f, total, b.MaxPixels)
 	}
 	return nil
 }

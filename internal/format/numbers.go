@@ -104,3 +104,14 @@ func Swap(b []byte, size int) {
 		slices.Reverse(b[:size])
 	}
 }
+
+// Word returns the bits of the sample of type t that is nearest to v. NaN becomes the integer 0.
+func Word(v float64, t pix.Type) uint32 {
+	switch {
+	case !t.IsInteger():
+		return math.Float32bits(float32(v))
+	case v > 0:
+		return uint32(math.RoundToEven(min(v, t.White())))
+	}
+	return 0
+}

@@ -12,6 +12,8 @@ type Pipeline struct {
 	Key string
 	// Images are the further images that the parameters hold. They are the plan's inputs from 1 on.
 	Images []*pix.Image
+	// Moves is set if a pixel of the result may stand for another place than that pixel of the input.
+	Moves bool
 	// Lower returns the plan for an input, and the format of its result.
 	Lower func(pix.Format) (*plan.Node, pix.Format, error)
 }

@@ -116,11 +116,7 @@ func Samples(m *pix.Image) []float64 {
 	values := make([]float64, 0, b.W*b.H*b.C)
 	for y := range b.H {
 		for i := range b.W * b.C {
-			if word := b.Word(i/b.C, y, i%b.C); m.Format().Type.IsInteger() {
-				values = append(values, float64(word))
-			} else {
-				values = append(values, float64(math.Float32frombits(word)))
-			}
+			values = append(values, b.Value(0, y, i))
 		}
 	}
 	return values

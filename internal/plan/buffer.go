@@ -62,6 +62,14 @@ func (b Buffer) Word(x, y, c int) uint32 {
 	}
 }
 
+// Value returns one sample as a number.
+func (b Buffer) Value(x, y, c int) float64 {
+	if b.Type == F32 {
+		return float64(RowOf[float32](b, y)[x*b.C+c])
+	}
+	return float64(b.Word(x, y, c))
+}
+
 // WordAt is Word for any coordinates. The channel is clamped.
 func (b Buffer) WordAt(x, y, c int, border Border) uint32 {
 	x, y = border.Index(x, b.W), border.Index(y, b.H)

@@ -111,7 +111,7 @@ func (a Float) RootPower(j, k int) Float {
 	n := float64(k)
 	// A float's bits are nearly its logarithm, which gives y within 4% of a**(-1/k).
 	const nearlyOne = oneBits - 0.05*(1<<23)
-	y := Int(Int(a).Float().Times(-1 / n).Plus(nearlyOne + nearlyOne/n).Int()).FromBits()
+	y := Int(a).Float().Times(-1 / n).Plus(nearlyOne + nearlyOne/n).Int().FromBits()
 	guess := y.wholePower(j).Mul(a)
 	// What is left is (1+e)**(-j/k) for a small e, which a polynomial through Chebyshev's nodes matches.
 	terms, reach := 4+(k+1)/2, 0.036*n

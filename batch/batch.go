@@ -1,0 +1,216 @@
+// Package batch takes many files through a pipeline. Reading, computing and writing
+// overlap, on all of an engine's devices and within a budget of memory.
+package batch
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"runtime"
+	"sync"
+
+	"github.com/twinpix/twinpix/dispatch"
+	"github.com/twinpix/twinpix/imageio"
+	"github.com/twinpix/twinpix/internal/workers"
+	"github.com/twinpix/twinpix/ops"
+)
+
+// A Job says what to do with which files.
+type Job struct {
+	// Pipeline is applied to every page. Nil leaves them as they are.
+	Pipeline ops.Op
+	// Inputs are files, folders, which are searched recursively, and globs, in which ** matches any folders. "-" is Stdin.
+	Inputs []string
+	// Output is a file for one input file, and "-" for Stdout. Otherwise it is a folder that
+	// mirrors the inputs, from the deepest folder that holds them all.
+	Output string
+	// Format is the extension of the outputs. By default it is that of Output if that is a file,
+	// or else that of each input, or png if that cannot be written.
+	Format string
+	// Overwrite lets an output replace its own input. Any other existing output is always replaced.
+	Overwrite bool
+	// Keep lists other files that no output may replace, such as those that the pipeline reads.
+	Keep []string
+	// Resume skips an input whose output is there, made from the same bytes by the same pipeline and options.
+	Resume bool
+	Shard  Shard
+	// Hash fills Result.Hash, which takes some time.
+	Hash  bool
+	Files imageio.Options
+	// Workers is the most files under way at once. Zero means enough to keep all cores and GPUs busy.
+	Workers int
+	// Memory is the bytes that files and images under way may hold; a single file may take more. Zero means 2 GiB.
+	Memory int
+	Stdin  io.Reader
+	Stdout io.Writer
+	// OnStart is told how many files the shard has, and how many others were found that are no images.
+	OnStart func(files, ignored int)
+	// OnResult gets each result, one at a time, as it comes.
+	OnResult func(Result)
+}
+
+// Status says how an input ended.
+type Status string
+
+// The statuses.
+const (
+	Done    Status = "done"
+	Skipped Status = "skipped" // by Job.Resume
+	Failed  Status = "failed"
+)
+
+// A Result is what became of one input, and a line of a report.
+type Result struct {
+	Input  string `json:"input"`
+	Output string `json:"output"`
+	// PageFiles are written instead of Output if its format cannot hold all pages: out-0001.png and so on.
+	PageFiles []string `json:"page_files,omitempty"`
+	Status    Status   `json:"status"`
+	Error     string   `json:"error,omitempty"`
+	Warnings  []string `json:"warnings,omitempty"`
+	Pages     int      `json:"pages,omitempty"`
+	// Hash is that of pix.Image. For several pages it is the SHA-256 of their hashes, joined.
+	Hash string `json:"hash,omitempty"`
+	// Device, DeviceName and Reason are from the last page's dispatch.Report.
+	Device     dispatch.Device `json:"device,omitempty"`
+	DeviceName string          `json:"device_name,omitempty"`
+	Reason     string          `json:"reason,omitempty"`
+	Decoder    string          `json:"decoder,omitempty"`
+	ReadMS     float64         `json:"read_ms"`
+	ComputeMS  float64         `json:"compute_ms"`
+	WriteMS    float64         `json:"write_ms"`
+	// Index is the input's place among the Total of all shards. Its own Shard has ShardFiles of them.
+	Index      int   `json:"index"`
+	Total      int   `json:"total"`
+	Shard      Shard `json:"shard"`
+	ShardFiles int   `json:"shard_files"`
+	// Err is the error behind Error.
+	Err error `json:"-"`
+}
+
+// A Summary counts results.
+type Summary struct {
+	Done    int `json:"done"`
+	Skipped int `json:"skipped"`
+	// Failures are in the order of the inputs.
+	Failures []Result `json:"failures"`
+	// Missing counts the inputs that have no result.
+	Missing int `json:"missing"`
+}
+
+// ErrInvalid marks, for errors.Is, a job that is refused before any work.
+var ErrInvalid = errors.New("nothing was done")
+
+func invalid(format string, args ...any) error {
+	return fmt.Errorf("%w: %w", ErrInvalid, fmt.Errorf(format, args...))
+}
+
+// Run writes an output for each input. One that fails does not stop the rest: it is
+// in the summary. The error is for a job that is wrong, or that ctx has cancelled.
+func Run(ctx context.Context, engine *dispatch.Engine, job Job) (Summary, error) {
+	if job.Output == "" {
+		return Summary{}, invalid("there is no output")
+	}
+	r, err := newRunner(engine, job)
+	if err == nil {
+		err = r.planOutputs()
+	}
+	if err == nil {
+		r.journal, err = r.openJournal()
+	}
+	if err != nil {
+		return Summary{}, err
+	}
+	defer r.journal.close()
+	return r.all(ctx, r.convert)
+}
+
+// Each is Run without outputs: use gets each input after the pipeline, with its index among all.
+// It is called on several goroutines at once, and may not keep the pages.
+func Each(ctx context.Context, engine *dispatch.Engine, job Job, use func(ctx context.Context, index int, input string, doc *imageio.Document) error) (Summary, error) {
+	job.Output = ""
+	r, err := newRunner(engine, job)
+	if err != nil {
+		return Summary{}, err
+	}
+	return r.all(ctx, func(ctx context.Context, t *task) error {
+		doc, err := t.process(ctx)
+		if err != nil {
+			return err
+		}
+		return use(ctx, t.Index, t.Input, doc)
+	})
+}
+
+// A runner is a job under way.
+type runner struct {
+	Job
+	engine *dispatch.Engine
+	*inputs
+	moves    bool
+	recipe   string
+	oneFile  bool
+	journal  *journal
+	memory   *governor
+	occupied occupied
+}
+
+func newRunner(engine *dispatch.Engine, job Job) (*runner, error) {
+	if err := errors.Join(job.Files.Check(), job.Shard.check()); err != nil {
+		return nil, invalid("%w", err)
+	}
+	if job.Workers < 0 || job.Memory < 0 {
+		return nil, invalid("the workers and the memory cannot be negative")
+	}
+	job.Shard.Count = max(job.Shard.Count, 1)
+	r := &runner{Job: job, engine: engine, memory: newGovernor(cmp.Or(job.Memory, 2<<30))}
+	pipeline, err := ops.Bind(cmp.Or(job.Pipeline, ops.Chain()))
+	if err != nil {
+		return nil, err
+	}
+	r.moves, r.recipe = pipeline.Moves, recipeOf(pipeline, job.Files)
+	r.inputs, err = findInputs(job.Inputs, job.Output)
+	return r, err
+}
+
+// spareWorkers keep the cores busy while others wait for a disk or a GPU.
+const spareWorkers = 2
+
+func (r *runner) all(ctx context.Context, do func(context.Context, *task) error) (Summary, error) {
+	var mine []int
+	for i, in := range r.items {
+		if r.Shard.holds(in.relative) {
+			mine = append(mine, i)
+		}
+	}
+	if r.OnStart != nil {
+		r.OnStart(len(mine), r.ignored)
+	}
+	var mu sync.Mutex
+	summary := Summary{Missing: len(mine)}
+	workers.Draw(ctx, cmp.Or(r.Workers, runtime.GOMAXPROCS(0)+spareWorkers), len(mine), func(draw func(func(int) bool)) {
+		for i := range draw {
+			in := &r.items[mine[i]]
+			t := &task{runner: r, item: in, lease: r.memory.lease()}
+			t.Result = Result{Input: in.path, Output: in.output, Status: Done, Index: mine[i], Total: len(r.items), Shard: r.Shard, ShardFiles: len(mine)}
+			err := do(ctx, t)
+			if t.lease.end(); err != nil && ctx.Err() != nil {
+				return
+			} else if err != nil {
+				t.Status, t.Err, t.Error = Failed, err, err.Error()
+			}
+			mu.Lock()
+			if summary.add(t.Result); r.OnResult != nil {
+				r.OnResult(t.Result)
+			}
+			mu.Unlock()
+		}
+	})
+	summary.sort()
+	if summary.Missing == 0 {
+		return summary, nil
+	}
+	return summary, ctx.Err()
+}

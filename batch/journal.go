@@ -1,0 +1,161 @@
+package batch
+
+import (
+	"bytes"
+	"cmp"
+	"crypto/rand"
+	"crypto/sha256"
+	"encoding/json"
+	"fmt"
+	"hash/crc32"
+	"io"
+	"os"
+	"path/filepath"
+	"sync"
+
+	"github.com/twinpix/twinpix/imageio"
+	"github.com/twinpix/twinpix/internal/lowering"
+)
+
+// journalFolder, in the output folder, has a file of JSON Lines from each run, so that machines never share one.
+const journalFolder = ".twinpix"
+
+// An entry says that an output was made. One that a release does not understand only costs it that work again.
+type entry struct {
+	Output string `json:"output"`
+	// Recipe and Input are checksums of the pipeline with its options, and of the input's bytes.
+	Recipe string        `json:"recipe"`
+	Input  string        `json:"input"`
+	Files  []writtenFile `json:"files"`
+	Hash   string        `json:"hash,omitempty"`
+	Pages  int           `json:"pages"`
+}
+
+type writtenFile struct {
+	Name     string `json:"name"`
+	Checksum string `json:"checksum"`
+}
+
+// A checksum is two CRCs, which processors compute at the speed of memory, and the size.
+type checksum struct {
+	ieee, castagnoli uint32
+	size             int
+}
+
+func (c *checksum) Write(data []byte) (int, error) {
+	c.ieee, c.castagnoli = crc32.Update(c.ieee, crc32.IEEETable, data), crc32.Update(c.castagnoli, crc32.MakeTable(crc32.Castagnoli), data)
+	c.size += len(data)
+	return len(data), nil
+}
+
+func (c *checksum) String() string { return fmt.Sprintf("%08x%08x-%d", c.ieee, c.castagnoli, c.size) }
+
+func checksumOf(path string) string {
+	var sum checksum
+	file, err := os.Open(path)
+	if err != nil {
+		return ""
+	}
+	defer file.Close()
+	if _, err := io.Copy(&sum, file); err != nil {
+		return ""
+	}
+	return sum.String()
+}
+
+func recipeOf(pipeline lowering.Pipeline, options imageio.Options) string {
+	recipe := fmt.Appendf(nil, "%q %s %d %s", pipeline.Key, options.JPEG, options.Quality, options.Compression)
+	for _, m := range pipeline.Images {
+		recipe = append(recipe, m.Hash()...)
+	}
+	return fmt.Sprintf("%.16x", sha256.Sum256(recipe))
+}
+
+// A journal remembers which outputs are finished. A nil one remembers nothing.
+type journal struct {
+	root    string
+	earlier map[string][]entry
+	mu      sync.Mutex
+	file    *os.File
+}
+
+// openJournal keeps none beside a single output, unless it is to be resumed.
+func (r *runner) openJournal() (*journal, error) {
+	if r.Output == standardStream || r.oneFile && !r.Resume {
+		return nil, nil
+	}
+	j := &journal{root: r.Output, earlier: map[string][]entry{}}
+	if r.oneFile {
+		j.root = filepath.Dir(r.Output)
+	}
+	if err := os.MkdirAll(filepath.Join(j.root, journalFolder), 0o777); err != nil {
+		return nil, err
+	}
+	names, err := os.ReadDir(filepath.Join(j.root, journalFolder))
+	for i := 0; r.Resume && i < len(names) && err == nil; i++ {
+		var lines []byte
+		lines, err = os.ReadFile(filepath.Join(j.root, journalFolder, names[i].Name()))
+		for line := range bytes.Lines(lines) {
+			var e entry
+			if json.Unmarshal(line, &e) == nil { // a run that was killed may have left half a line
+				j.earlier[e.Output] = append(j.earlier[e.Output], e)
+			}
+		}
+	}
+	return j, err
+}
+
+// start returns the entry for a task, but for what it will write.
+func (j *journal) start(t *task) entry {
+	if j == nil {
+		return entry{}
+	}
+	var input checksum
+	_, _ = input.Write(t.data) // it cannot fail
+	output, _ := filepath.Rel(j.root, t.Output)
+	return entry{Output: filepath.ToSlash(cmp.Or(output, t.Output)), Recipe: t.runner.recipe + t.item.format, Input: input.String()}
+}
+
+// recall reports whether what a task would write is there already, and fills in its result if so.
+func (j *journal) recall(wanted entry, t *task) bool {
+	if j == nil {
+		return false
+	}
+	for _, e := range j.earlier[wanted.Output] {
+		intact := e.Recipe == wanted.Recipe && len(e.Files) > 0 && (e.Input == wanted.Input || t.item.inPlace && e.Files[0].Checksum == wanted.Input)
+		var paths []string
+		for _, file := range e.Files {
+			paths = append(paths, filepath.Join(filepath.Dir(t.Output), filepath.Base(file.Name)))
+			intact = intact && checksumOf(paths[len(paths)-1]) == file.Checksum
+		}
+		if intact {
+			if t.Hash, t.Pages = e.Hash, e.Pages; len(paths) > 1 {
+				t.PageFiles = paths
+			}
+			return true
+		}
+	}
+	return false
+}
+
+func (j *journal) add(e entry) error {
+	if j == nil {
+		return nil
+	}
+	j.mu.Lock()
+	defer j.mu.Unlock()
+	if j.file == nil {
+		file, err := os.OpenFile(filepath.Join(j.root, journalFolder, rand.Text()+".jsonl"), os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
+		if err != nil {
+			return err
+		}
+		j.file = file
+	}
+	return json.NewEncoder(j.file).Encode(e)
+}
+
+func (j *journal) close() {
+	if j != nil && j.file != nil {
+		j.file.Close()
+	}
+}

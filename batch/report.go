@@ -1,0 +1,91 @@
+package batch
+
+import (
+	"bufio"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+)
+
+func (s *Summary) add(r Result) {
+	switch s.Missing--; r.Status {
+	case Done:
+		s.Done++
+	case Skipped:
+		s.Skipped++
+	default:
+		s.Failures = append(s.Failures, r)
+	}
+}
+
+func (s *Summary) sort() {
+	s.Failures = append([]Result{}, s.Failures...)
+	slices.SortFunc(s.Failures, func(a, b Result) int { return a.Index - b.Index })
+}
+
+// ReadReport reads results from JSON Lines. It ignores a last line that was cut off.
+func ReadReport(r io.Reader) (results []Result, err error) {
+	lines := bufio.NewReader(r)
+	for number := 1; ; number++ {
+		line, err := lines.ReadBytes('\n')
+		if err != nil && !errors.Is(err, io.EOF) {
+			return nil, err
+		}
+		var result Result
+		if json.Unmarshal(line, &result) == nil && result.Index >= 0 && result.Index < result.Total && result.Shard.Count > 0 {
+			results = append(results, result)
+		} else if err == nil && len(line) > 2 {
+			return nil, fmt.Errorf("line %d is not a line of a report", number)
+		}
+		if err != nil {
+			return results, nil
+		}
+	}
+}
+
+// Merged is the summary of all shards of a job.
+type Merged struct {
+	Summary
+	Total int `json:"total"`
+	// Unfinished lists the shards that may hold a missing input.
+	Unfinished []Shard `json:"unfinished"`
+	has        map[int]Result
+}
+
+// Has reports whether there is a result for the input with this index.
+func (m *Merged) Has(index int) bool {
+	_, ok := m.has[index]
+	return ok
+}
+
+// Merge sums up the results of a job's shards. If an input has several, a success counts.
+func Merge(results []Result) (*Merged, error) {
+	if len(results) == 0 {
+		return nil, errors.New("the reports are empty")
+	}
+	first := results[0]
+	m := &Merged{Summary: Summary{Missing: first.Total}, Total: first.Total, Unfinished: []Shard{}, has: map[int]Result{}}
+	for _, r := range results {
+		known, repeated := m.has[r.Index]
+		if r.Total != first.Total || r.Shard.Count != first.Shard.Count {
+			return nil, fmt.Errorf("the reports are of different jobs: one has %d inputs in %d shards, and another %d in %d", first.Total, first.Shard.Count, r.Total, r.Shard.Count)
+		}
+		if !repeated || known.Status == Failed {
+			m.has[r.Index] = r
+		}
+	}
+	reported, sizes := map[Shard]int{}, map[Shard]int{}
+	for _, r := range m.has {
+		m.add(r)
+		reported[r.Shard], sizes[r.Shard] = reported[r.Shard]+1, r.ShardFiles
+	}
+	m.sort()
+	for s := (Shard{0, first.Shard.Count}); s.Index < s.Count && m.Missing > 0; s.Index++ {
+		if reported[s] < max(sizes[s], 1) {
+			m.Unfinished = append(m.Unfinished, s)
+		}
+	}
+	return m, nil
+}

@@ -1,0 +1,55 @@
+package main
+
+import (
+	"log/slog"
+	"slices"
+
+	"github.com/spf13/cobra"
+
+	"github.com/twinpix/twinpix/dispatch"
+	"github.com/twinpix/twinpix/gpu"
+	"github.com/twinpix/twinpix/imageio"
+	"github.com/twinpix/twinpix/internal/cli"
+)
+
+const mebibyte = 1 << 20
+
+// readFlags adds the flags of a command that reads images.
+func readFlags(command *cobra.Command, options *imageio.Options) {
+	command.Flags().IntVar(&options.MaxPixels, "max-pixels", imageio.DefaultMaxPixels, "refuse a file or a result with more pixels than this")
+	command.Flags().StringVar(&options.JPEG, "jpeg", "", "the JPEG library, go or turbo (default turbo where it is installed)")
+	cli.Choices(command, "jpeg", "go", "turbo")
+}
+
+// engineFlags are the flags of a command that computes.
+type engineFlags struct {
+	dispatch.Options
+	device    string
+	gpuMemory int
+}
+
+var deviceNames = []string{"auto", "gpu", "cpu", "reference"}
+
+func (f *engineFlags) add(command *cobra.Command) {
+	flags := command.Flags()
+	flags.StringVar(&f.device, "device", "auto", "auto, gpu, cpu or reference; gpu accepts a software renderer, and fails rather than fall back")
+	flags.Float64Var(&f.Verify, "verify", 0, "the `share` of GPU results, from 0 to 1, that the CPU computes again")
+	flags.IntVar(&f.CPU.Threads, "threads", 0, "the most threads for one image on the CPU (default all cores)")
+	flags.IntVar(&f.gpuMemory, "gpu-memory", 1024, "the `MiB` of a GPU's memory for one image; larger work is tiled")
+	flags.BoolVar(&f.AllowSoftware, "allow-software", false, "let auto use a software renderer as if it were a GPU")
+	cli.Choices(command, "device", deviceNames...)
+}
+
+func (f *engineFlags) open(command *cobra.Command, files imageio.Options) (*dispatch.Engine, error) {
+	switch {
+	case !slices.Contains(deviceNames, f.device):
+		return nil, cli.Usage("--device must be auto, gpu, cpu or reference, not %q", f.device)
+	case !(f.Verify >= 0 && f.Verify <= 1):
+		return nil, cli.Usage("--verify must be from 0 to 1, not %g", f.Verify)
+	case f.CPU.Threads < 0 || f.gpuMemory < 1 || f.gpuMemory > mebibyte || files.MaxPixels < 1:
+		return nil, cli.Usage("--threads, --gpu-memory and --max-pixels must be positive")
+	}
+	f.Device, f.GPU, f.GPUMemory, f.MaxPixels = dispatch.Device(f.device), gpu.Open, f.gpuMemory*mebibyte, files.MaxPixels
+	f.Logger = slog.New(slog.NewTextHandler(command.ErrOrStderr(), &slog.HandlerOptions{Level: slog.LevelWarn}))
+	return dispatch.New(f.Options)
+}

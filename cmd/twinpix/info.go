@@ -1,0 +1,88 @@
+package main
+
+import (
+	"fmt"
+	"io"
+
+	"github.com/spf13/cobra"
+
+	"github.com/twinpix/twinpix/imageio"
+	"github.com/twinpix/twinpix/internal/cli"
+	"github.com/twinpix/twinpix/pix"
+)
+
+var _ = register(newInfo)
+
+type pageInfo struct {
+	pix.Format
+	Hash string `json:"hash"`
+}
+
+type fileInfo struct {
+	File     string     `json:"file"`
+	Format   string     `json:"format"`
+	Decoder  string     `json:"decoder,omitempty"`
+	Pages    []pageInfo `json:"pages"`
+	Animated bool       `json:"animated"`
+	DPI      [2]float64 `json:"dpi,omitzero"`
+	ICC      bool       `json:"icc"`
+	EXIF     bool       `json:"exif"`
+	GeoTIFF  bool       `json:"geotiff"`
+	Warnings []string   `json:"warnings,omitempty"`
+}
+
+func newInfo() *cobra.Command {
+	var options imageio.Options
+	var asJSON bool
+	command := &cobra.Command{
+		Use:     "info FILE...",
+		Short:   "Describe image files, as twinpix reads them",
+		Example: "  twinpix info photo.png",
+		Args:    cli.Args(1, -1),
+		RunE: func(command *cobra.Command, names []string) (failure error) {
+			for _, name := range names {
+				doc, err := cli.ReadDocument(command, name, options)
+				if err != nil {
+					command.PrintErrf("error: %v\n", err)
+					failure = cli.ErrReported
+				} else if !asJSON {
+					infoOf(name, doc).print(command.OutOrStdout())
+				} else if err := cli.PrintJSON(command.OutOrStdout(), infoOf(name, doc)); err != nil {
+					return err
+				}
+			}
+			return failure
+		},
+	}
+	command.Flags().BoolVar(&asJSON, "json", false, "print an object of JSON for each file")
+	readFlags(command, &options)
+	return command
+}
+
+func infoOf(name string, doc *imageio.Document) fileInfo {
+	m := doc.Metadata
+	info := fileInfo{name, doc.Format, doc.Decoder, nil, len(m.Delays) > 1, m.DPI, len(m.ICC) > 0, len(m.EXIF) > 0, len(m.GeoTIFF) > 0, doc.Warnings}
+	for _, page := range doc.Pages {
+		info.Pages = append(info.Pages, pageInfo{page.Format(), page.Hash()})
+	}
+	return info
+}
+
+func (info fileInfo) print(out io.Writer) {
+	fmt.Fprintf(out, "%s: %s, %s", info.File, info.Format, counted(len(info.Pages), "page", "pages"))
+	for _, fact := range []struct {
+		holds bool
+		text  string
+	}{
+		{info.Animated, "animated"}, {info.DPI[0] > 0, fmt.Sprintf("%.5gx%.5g dpi", info.DPI[0], info.DPI[1])},
+		{info.ICC, "ICC profile"}, {info.EXIF, "EXIF"}, {info.GeoTIFF, "GeoTIFF"}, {info.Decoder != "", "JPEG decoder " + info.Decoder},
+	} {
+		if fact.holds {
+			fmt.Fprint(out, ", ", fact.text)
+		}
+	}
+	fmt.Fprintln(out)
+	for _, page := range info.Pages {
+		fmt.Fprintf(out, "  %s, hash %s\n", page.Format, page.Hash)
+	}
+}

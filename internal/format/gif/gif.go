@@ -1,0 +1,86 @@
+// Package gif reads every frame of a GIF as a whole picture.
+package gif
+
+import (
+	"bytes"
+	"encoding/binary"
+	"image"
+	"image/color"
+	gogif "image/gif"
+	"time"
+
+	"github.com/twinpix/twinpix/internal/format"
+	"github.com/twinpix/twinpix/pix"
+)
+
+// Decode reads a file. What no frame covers is transparent.
+func Decode(data []byte, budget *format.Budget) (*format.File, error) {
+	config, err := gogif.DecodeConfig(bytes.NewReader(data))
+	if err != nil {
+		return nil, format.Truncated(err)
+	}
+	f := pix.Format{Width: config.Width, Height: config.Height, Channels: 4, Type: pix.U8, Alpha: true}
+	frames, err := countFrames(data)
+	if err == nil {
+		err = budget.CheckPages(f, frames)
+	}
+	if err != nil {
+		return nil, err
+	}
+	all, err := gogif.DecodeAll(bytes.NewReader(data))
+	if err != nil {
+		return nil, format.Truncated(err)
+	}
+	a := format.Animation{File: &format.File{}, Budget: budget}
+	if a.Canvas, err = pix.New(f); err != nil {
+		return nil, err
+	}
+	for i, frame := range all.Image {
+		if frame.Rect.Empty() {
+			continue
+		}
+		disposal := map[byte]format.Disposal{gogif.DisposalBackground: format.Clear, gogif.DisposalPrevious: format.Restore}[all.Disposal[i]]
+		if err := a.Add(pix.FromImage(withAlpha(frame)), frame.Rect.Min, true, disposal); err != nil {
+			return nil, err
+		}
+		if len(all.Image) > 1 {
+			a.File.Delays = append(a.File.Delays, time.Duration(all.Delay[i])*10*time.Millisecond)
+		}
+	}
+	a.File.DropOpaqueAlpha()
+	return a.File, nil
+}
+
+func withAlpha(frame *image.Paletted) *image.NRGBA {
+	var palette [256][4]byte
+	for i, c := range frame.Palette {
+		straight, _ := color.NRGBAModel.Convert(c).(color.NRGBA)
+		palette[i] = [4]byte{straight.R, straight.G, straight.B, straight.A}
+	}
+	out := image.NewNRGBA(frame.Rect)
+	for i, index := range frame.Pix {
+		*(*[4]byte)(out.Pix[4*i:]) = palette[index]
+	}
+	return out
+}
+
+// countFrames walks the blocks of a file, since Go's decoder allocates all frames before it says how many there are.
+func countFrames(data []byte) (frames int, err error) {
+	const extension, picture, bestRatio = 0x21, 0x2c, 4096
+	paletteBytes := func(flags byte) int { return int(flags>>7) * 6 << (flags & 7) }
+	for at := 13 + paletteBytes(data[10]); at+10 < len(data) && (data[at] == extension || data[at] == picture); at++ {
+		pixels := 0
+		if data[at] == picture {
+			pixels = int(binary.LittleEndian.Uint16(data[at+5:])) * int(binary.LittleEndian.Uint16(data[at+7:]))
+			at, frames = at+9+paletteBytes(data[at+9]), frames+1
+		}
+		start := at
+		for at += 2; at < len(data) && data[at] != 0; {
+			at += 1 + int(data[at])
+		}
+		if pixels > (min(at, len(data))-start)*bestRatio {
+			return 0, format.ErrTruncated
+		}
+	}
+	return frames, nil
+}
