@@ -5,6 +5,7 @@ import (
 
 	"github.com/twinpix/twinpix/internal/device"
 	"github.com/twinpix/twinpix/internal/plan"
+	lending "github.com/twinpix/twinpix/internal/scratch"
 	"github.com/twinpix/twinpix/internal/workers"
 )
 
@@ -22,6 +23,6 @@ func (d *processor) compileIteration(p *plan.Iteration) passFunc {
 
 func (d *processor) compileHost(p plan.Host) passFunc {
 	return func(ctx context.Context, in []plan.Buffer, out plan.Buffer) error {
-		return device.RunHost(workers.Limit(ctx, d.threads), p, in, out)
+		return device.RunHost(lending.From(workers.Limit(ctx, d.threads), d.pool), p, in, out)
 	}
 }
