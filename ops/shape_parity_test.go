@@ -42,6 +42,8 @@ const fromCorner = `reconstruct marker=(expr "x + y == 0 ? 255 : 0")`
 var shortcutPipelines = []string{
 	"label 4", "label 8", "area-filter min=2 max=500 connectivity=4", "fill-holes", "clear-border connectivity=4",
 	"distance", "distance cityblock", "distance chessboard", fromCorner, fromCorner + " connectivity=4",
+	"thin", "thin 2", "thicken 3", "prune 4",
+	"skeleton output=depth | skeleton inverse=true", "skeleton cross:3 output=depth | skeleton cross:3 inverse=true",
 }
 
 func TestShortcutsOnHardMasks(t *testing.T) {

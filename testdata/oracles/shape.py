@@ -2,10 +2,12 @@
 
 import cv2
 import numpy as np
-from numpy.typing import ArrayLike, DTypeLike
-from oracle import Archive, color_patch, gray_patch, photo
-from scipy import ndimage
+from numpy.typing import ArrayLike, DTypeLike, NDArray
+from oracle import SCIPY_MODES, Archive, color_patch, gray_patch, photo
+from scipy import ndimage, spatial
 from skimage import feature, measure, morphology, segmentation
+
+Mask = NDArray[np.bool_]
 
 archive = Archive(__file__)
 random = np.random.default_rng(7)
@@ -85,6 +87,103 @@ def reconstruction() -> None:
         exact(f"morph-smooth steps={step}", u8, smooth)
 
 
+class ParityOrder(np.random.Generator):
+    """Gives scikit-image's medial axis our tie rule in place of its random one."""
+
+    def __init__(self, mask: Mask) -> None:
+        super().__init__(np.random.PCG64())
+        y, x = np.nonzero(mask)
+        self.ties = y % 2 * 2 + x % 2
+
+    def permutation(self, *_: object, **__: object) -> NDArray[np.intp]:  # type: ignore[override]
+        return self.ties
+
+
+def matches(mask: Mask, pattern: NDArray[np.int_]) -> Mask:
+    """Find a 3x3 pattern of set (1), unset (0) and ignored (-1) pixels. The outside is unset."""
+    found: Mask = ndimage.binary_hit_or_miss(np.pad(mask, 1), pattern == 1, pattern == 0)[1:-1, 1:-1]
+    return found
+
+
+def until_stable(mask: Mask, patterns: list[NDArray[np.int_]]) -> Mask:
+    """Flip the pixels that match each pattern in turn."""
+    while True:
+        before = mask
+        for pattern in patterns:
+            mask = mask ^ matches(mask, pattern)
+        if np.array_equal(mask, before):
+            return mask
+
+
+def thinning() -> None:
+    straight, slanted = np.array([[0, 0, 0], [-1, 1, -1], [1, 1, 1]]), np.array([[-1, 0, 0], [1, 1, 0], [1, 1, -1]])
+    elements = [np.rot90(pattern, -turns) for turns in range(4) for pattern in (straight, slanted)]
+    for mask in (dark, noise):
+        exact("thin", mask, morphology.thin(mask))
+        exact("thin 1", mask, morphology.thin(mask, 1))
+        exact("thin 3", mask, morphology.thin(mask, 3))
+        exact("thin method=zhang-suen", mask, cv2.ximgproc.thinning(np.pad(mask, 1) * np.uint8(255))[1:-1, 1:-1])
+        exact("thin method=hit-or-miss", mask, until_stable(mask, elements))
+        exact("thicken method=hit-or-miss", mask, until_stable(mask, [np.where(e < 0, e, 1 - e) for e in elements]))
+    axis, distance = morphology.medial_axis(dark, return_distance=True, random_state=ParityOrder(dark))
+    # Where four arms meet, scikit-image leaves a hole of one pixel that the mask does not have.
+    axis |= dark & matches(axis, np.array([[-1, 1, -1], [1, 0, 1], [-1, 1, -1]]))
+    exact("medial-axis", dark, axis)
+    exact("medial-axis output=distance", dark, axis * distance, np.float32)
+
+
+def skeletons() -> None:
+    odd = np.array([[1, 1, 0], [0, 1, 1], [0, 0, 0]])
+    for name, element in (("square:3", np.ones((3, 3))), ("diamond:2", morphology.diamond(2)), ("1,1,0;0,1,1;0,0,0", odd)):
+        eroded, depth, level = dark, np.zeros(dark.shape), 1
+        while eroded.any():
+            depth[eroded & ~ndimage.binary_opening(eroded, element)] = level
+            eroded, level = ndimage.binary_erosion(eroded, element), level + 1
+        exact(f"skeleton {name}", dark, depth > 0)
+        exact(f"skeleton {name} output=depth", dark, depth, np.uint16)
+
+
+def hull_of(mask: Mask) -> Mask:
+    """Return the pixels in or on Qhull's hull. A slight thickness lets it take points that lie in a line."""
+    points = np.concatenate([np.argwhere(mask) + 1e-6 * np.array(d) for d in ((0, 1), (0, -1), (1, 0), (-1, 0))])
+    sides = spatial.ConvexHull(points).equations
+    inside: Mask = (np.moveaxis(np.indices(mask.shape), 0, -1) @ sides[:, :2].T + sides[:, 2] <= 1e-9).all(axis=-1)
+    return inside
+
+
+def hulls() -> None:
+    sparse = np.pad(random.random((25, 40)) < 0.33, 4)
+    sheltered = np.array([[1, -1, -1], [1, 0, -1], [1, -1, -1]])
+    for mask in (dark, sparse):
+        exact("convex-hull", mask, hull_of(mask))
+        labels = measure.label(mask)
+        exact("convex-hull objects", mask, np.any([hull_of(labels == n + 1) for n in range(labels.max())], axis=0))
+        box = np.zeros_like(mask)
+        box[ndimage.find_objects(mask.astype(int))[0]] = True
+        grown = np.any([until_stable(mask, [np.rot90(sheltered, turns)]) for turns in range(4)], axis=0)
+        exact("convex-hull hit-or-miss", mask, grown & box)
+
+
+def detectors() -> None:
+    values = u8.astype(float)
+    points = ndimage.correlate(values, np.array([[-1, -1, -1], [-1, 8, -1], [-1, -1, -1]]), mode="nearest")
+    exact("detect-points output=response", u8, np.abs(points), np.float32)
+    exact("detect-points", u8, np.abs(points) > 0.9 * np.abs(points).max())
+    exact("detect-points 100 polarity=dark", u8, points < -100)
+    flat, falling = np.array([[-1] * 3, [2] * 3, [-1] * 3]), 3 * np.eye(3) - 1
+    kernels = {0: flat, 45: falling[::-1], 90: flat.T, -45: falling}
+    lines = {angle: ndimage.correlate(values, kernel, mode="nearest") for angle, kernel in kernels.items()}
+    for angle, response in lines.items():
+        exact(f"detect-lines {angle} output=response", u8, np.maximum(response, 0), np.float32)
+    exact("detect-lines level=90 polarity=both", u8, np.abs(list(lines.values())).max(axis=0) > 90)
+    for border, mode in SCIPY_MODES.items():
+        # SciPy's kernel does not quite sum to zero.
+        excess = ndimage.gaussian_laplace(np.ones((1, 1)), 1.5)[0, 0]
+        log = ndimage.gaussian_laplace(values, 1.5, mode=mode) - excess * ndimage.gaussian_filter(values, 1.5, mode=mode)
+        archive.case(f"log-filter 1.5 border={border}", u8, log, np.float32)
+    archive.case("log-filter 1.5 border=zero normalize=true", u8, log * 1.5**2, np.float32)
+
+
 def edges() -> None:
     for image in (scene, color_patch()):
         for low, high in ((50, 150), (120, 400)):
@@ -99,5 +198,9 @@ def edges() -> None:
 objects()
 distances()
 reconstruction()
+thinning()
+skeletons()
+hulls()
+detectors()
 edges()
 archive.save()
