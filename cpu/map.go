@@ -38,6 +38,9 @@ func (s *sweep) addCode(n *plan.Node) *stage {
 	if tally, ok := n.Primitive.(*plan.Tally); ok {
 		r := newRoutine(s.device.set, n.Code(), sources, flat, plan.U32, false)
 		st.start = func() runner { return newTallyRunner(newMachine(r, flat), tally, n.W) }
+		if isCount(tally) {
+			st.start = func() runner { return newCountRunner(newMachine(r, flat), n, byteInput(n, sources)) }
+		}
 		return s.add(st)
 	}
 	r := newRoutine(s.device.set, n.Code(), sources, flat, n.Type, true)
@@ -88,7 +91,11 @@ func (s *sweep) linkReads(st *stage, n *plan.Node) map[int]source {
 			}
 			holder := s.stageOf(input)
 			if how.padded {
-				holder = s.addPad(input, from.shape.Type, how.border, st.shape.H)
+				height := st.shape.H
+				if input.H == 1 && how.border == plan.Replicate { // a table of the columns is padded once, not for each row
+					height = 1
+				}
+				holder = s.addPad(input, from.shape.Type, how.border, height)
 			}
 			known[how], st.inputs = from, append(st.inputs, link{from: holder})
 		}
@@ -140,7 +147,8 @@ func (m mapRunner) run(out *rows, in []*rows, r image.Rectangle, _ bool) {
 // tableInput returns the link whose bytes alone decide the bytes of the map n, or -1 if a table would not serve or pay.
 func tableInput(n *plan.Node, r *routine, sources map[int]source) int {
 	steps, link := len(r.calls[0])+len(r.calls[1])*r.code.Steps+len(r.calls[2]), -1
-	if n.Type != plan.U8 || len(r.out) > 1 || steps <= r.set.LookupSteps || n.W*n.H < 4096 {
+	gathers := slices.ContainsFunc(r.calls[0], func(c call) bool { return c.kind == callGather })
+	if n.Type != plan.U8 || len(r.out) > 1 || steps <= r.set.LookupSteps && !gathers || n.W*n.H < 4096 {
 		return -1
 	}
 	for v, in := range r.code.Instrs {
