@@ -82,9 +82,9 @@ func (h histogram) groups() int { return h.counts.W / h.bins }
 
 // countsOf returns one group's counts, from the buffer that a host step gets for h.counts.
 func (h histogram) countsOf(tally plan.Buffer, group int) []uint64 {
-	counts := make([]uint64, h.bins)
+	counts, words := make([]uint64, h.bins), plan.RowOf[uint32](tally, 0)[2*group*h.bins:]
 	for i := range counts {
-		counts[i] = tally.Bin(group*h.bins + i)
+		counts[i] = uint64(words[2*i]) | uint64(words[2*i+1])<<32
 	}
 	return counts
 }
