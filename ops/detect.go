@@ -10,8 +10,8 @@ import (
 	"github.com/twinpix/twinpix/pix"
 )
 
-// levelOr returns a level if it is given, and otherwise a share of the largest finite magnitude in the image.
-func (in frame) levelOr(level *float64, share float64) plan.Float {
+// levelOrShareOfPeak returns a level if it is given, and otherwise a share of the largest finite magnitude in the image.
+func (in frame) levelOrShareOfPeak(level *float64, share float64) plan.Float {
 	if level != nil {
 		return plan.F(*level)
 	}
@@ -24,7 +24,7 @@ func (in frame) detected(output string, level *float64, share float64) frame {
 	if output == "response" {
 		return in
 	}
-	return in.mask(in.value().Greater(in.levelOr(level, share)))
+	return in.mask(in.value().Greater(in.levelOrShareOfPeak(level, share)))
 }
 
 // Polarity says whether a detail is brighter or darker than what is around it.
@@ -205,5 +205,5 @@ func (o MarrHildreth) lower(in frame) (frame, error) {
 	if err != nil {
 		return in, err
 	}
-	return filtered.crossings(filtered.levelOr(o.Level, 0.1), o.Thin).withAlphaOf(in), nil
+	return filtered.crossings(filtered.levelOrShareOfPeak(o.Level, 0.1), o.Thin).withAlphaOf(in), nil
 }

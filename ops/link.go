@@ -70,7 +70,7 @@ func (o LinkEdges) runsOfGradient(in frame) func(angle float64) frame {
 	xs, ys := in.sobelImages(Replicate)
 	x, y := xs.value(), ys.value()
 	magnitude := in.mapped(plan.F32, in.hypot(x, y))
-	strong := magnitude.value().Greater(magnitude.levelOr(o.Level, 0.3))
+	strong := magnitude.value().Greater(magnitude.levelOrShareOfPeak(o.Level, 0.3))
 	slackSin, slackCos := exact.SinCos(o.Tolerance / 360)
 	return func(angle float64) frame {
 		sin, cos := exact.SinCos(angle / 360)
