@@ -3,8 +3,10 @@ package cpu
 import (
 	"context"
 
+	"github.com/twinpix/twinpix/cpu/internal/kernel"
 	"github.com/twinpix/twinpix/internal/device"
 	"github.com/twinpix/twinpix/internal/plan"
+	"github.com/twinpix/twinpix/internal/raster"
 	lending "github.com/twinpix/twinpix/internal/scratch"
 	"github.com/twinpix/twinpix/internal/workers"
 )
@@ -23,6 +25,7 @@ func (d *processor) compileIteration(p *plan.Iteration) passFunc {
 
 func (d *processor) compileHost(p plan.Host) passFunc {
 	return func(ctx context.Context, in []plan.Buffer, out plan.Buffer) error {
-		return device.RunHost(lending.From(workers.Limit(ctx, d.threads), d.pool), p, in, out)
+		ctx = lending.From(workers.Limit(ctx, d.threads), d.pool)
+		return device.RunHost(raster.AllowVectors(ctx, d.set != kernel.Portable), p, in, out)
 	}
 }

@@ -3,7 +3,9 @@ package ops
 import (
 	"fmt"
 
+	"github.com/twinpix/twinpix/internal/connect"
 	"github.com/twinpix/twinpix/internal/plan"
+	"github.com/twinpix/twinpix/internal/ridge"
 )
 
 // Canny finds edges that are thin and connected.
@@ -16,9 +18,11 @@ type Canny struct {
 var _ = declare[Canny](about{
 	name: "canny", family: familyEdges, takes: realSamples, examples: []string{"canny sigma=2", "canny sigma=0 low=50 high=150"},
 	summary: "Find thin, connected edges, as a mask",
-	details: `The image is blurred in floats. A pixel is a candidate if the L2 magnitude of its Sobel gradient, which is not normalised,
+	details: `The blur is that of gaussian, and its result is kept in floats, except that u8 stays u8 up to sigma 2.
+		A pixel is a candidate if the L2 magnitude of its Sobel gradient, which is not normalised,
 		is above low and peaks along the gradient's direction, taken to the nearest 45 degrees. Candidates are kept if they are
-		8-connected to one above high. With several colour channels each pixel takes the steepest, and the result has one channel.`,
+		8-connected to one above high. With several colour channels each pixel takes the steepest, and the result has one channel.
+		A gradient that is NaN or beyond 2^62 counts as none.`,
 })
 
 func (o Canny) check() error {
@@ -28,53 +32,53 @@ func (o Canny) check() error {
 	return nil
 }
 
-func (o Canny) levels(white float64) (low, high float64) {
+func (o Canny) levels(white float64) ridge.Levels {
 	switch {
 	case o.Low != nil && o.High != nil:
-		return *o.Low, *o.High
+		return ridge.Levels{Low: *o.Low, High: *o.High}
 	case o.Low != nil:
-		return *o.Low, 2 * *o.Low
+		return ridge.Levels{Low: *o.Low, High: 2 * *o.Low}
 	case o.High != nil:
-		return *o.High / 2, *o.High
+		return ridge.Levels{Low: *o.High / 2, High: *o.High}
 	}
-	return white / 10, white / 5
+	return ridge.Levels{Low: white / 10, High: white / 5}
 }
 
-// tanEighth is the tangent of 22.5 degrees in 15 bits, so that its product with the gradient of bytes is exact.
-const tanEighth = 13573.0 / (1 << 15)
+// maxByteSigma is the widest blur after which edges are still steep enough to be placed from whole levels.
+const maxByteSigma = 2
 
 func (o Canny) lower(in frame) (frame, error) {
 	if err := in.checkIndexable(); err != nil {
 		return in, err
 	}
-	low, high := o.levels(in.white)
-	x, y := in.smoothed(*o.Sigma, Replicate).steepestGradient()
-	// Squares order as magnitudes do, and those of integer images cannot overflow.
-	strength := plan.Hypot(x, y)
-	if in.Type != plan.F32 {
-		strength, low, high = x.Square().Add(y.Square()), low*low, high*high
+	smooth, err := o.smooth(in)
+	if err != nil {
+		return in, err
 	}
-	strengths := plan.NewMap(in.With(1, plan.F32), strength)
-	at := func(dx, dy int) plan.Float { return strengths.Offset(dx, dy, plan.I(0), plan.Zero).Float() }
-
-	across, down := x.Abs(), y.Abs()
-	sideways, upright := down.Less(across.Times(tanEighth)), down.Sub(across.Add(across)).Greater(across.Times(tanEighth))
-	falling := x.Less(plan.F(0)).Xor(y.Less(plan.F(0))).Not()
-	along := func(sign int) plan.Float {
-		return plan.Select(sideways, at(sign, 0), plan.Select(upright, at(0, sign), plan.Select(falling, at(sign, sign), at(-sign, sign))))
+	color, levels := smooth.withoutAlpha(), o.levels(in.white)
+	var marks *plan.Node
+	if color.Type == plan.U8 && color.C == 1 {
+		marks = ridge.MarkBytes(color.Node, func(n *plan.Node) (x, y plan.Float) { return color.holding(n).steepestGradient() }, levels)
+	} else {
+		x, y := color.steepestGradient()
+		if in.Type == plan.F32 {
+			counts := x.Abs().Add(y.Abs()).Less(plan.F(0x1p62))
+			x, y = plan.Select(counts, x, plan.F(0)), plan.Select(counts, y, plan.F(0))
+		}
+		marks = ridge.Mark(in.Shape, x, y, levels)
 	}
-	// Of two equal neighbours in a row or a column, the first is the edge.
-	here, before, after := at(0, 0), along(-1), along(1)
-	peaks := here.Greater(before.Max(plan.F(low))).And(here.Greater(after).Or(here.Equal(after).And(sideways.Or(upright))))
-	return in.connectedTo(peaks, here.Greater(plan.F(high)), 8), nil
+	return in.bands(connect.Seeded(marks, marks, connect.Eight)), nil
 }
 
-// smoothed returns the colour channels after a Gaussian blur in floats. A sigma of zero leaves them as they are.
-func (in frame) smoothed(sigma float64, border Border) frame {
-	if sigma > 0 {
-		in = in.averaged(Gaussian{Sigma: sigma, Border: border}.blur)
+func (o Canny) smooth(in frame) (frame, error) {
+	blur := Gaussian{Sigma: *o.Sigma, Border: Replicate}
+	switch {
+	case blur.Sigma == 0:
+		return in, nil
+	case blur.Sigma <= maxByteSigma && in.Type == plan.U8:
+		return in.apply(blur)
 	}
-	return in.withoutAlpha()
+	return in.averaged(blur.blur), nil
 }
 
 // sobelImages returns the two Sobel responses of every channel.
@@ -85,10 +89,10 @@ func (in frame) sobelImages(border Border) (x, y frame) {
 
 // steepestGradient returns the Sobel gradient of the first channel in which it is longest.
 func (in frame) steepestGradient() (x, y plan.Float) {
-	xs, ys := in.sobelImages(Replicate)
 	if in.C == 1 {
-		return xs.channel(0), ys.channel(0)
+		return Gradient{Operator: "sobel", Border: Replicate}.components(in)
 	}
+	xs, ys := in.sobelImages(Replicate)
 	zero := plan.F(0)
 	best := plan.Loop(in.C, []plan.Float{zero, zero, zero}, func(c plan.Int, best []plan.Float) []plan.Float {
 		x, y := xs.sample(c), ys.sample(c)

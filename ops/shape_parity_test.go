@@ -14,12 +14,12 @@ import (
 	"github.com/twinpix/twinpix/pix"
 )
 
-// twoWays returns a check that the CPU's own algorithms, however many bands they cut, agree with the graphs that another device runs.
+// twoWays returns a check that the CPU's own algorithms, whatever their bands and instructions, agree with the graphs that another device runs.
 func twoWays(t *testing.T, graphs *dispatch.Engine) func(pipeline, what string, in *pix.Image) {
 	t.Helper()
 	var own []*dispatch.Engine
-	for _, threads := range []int{1, 5} {
-		own = append(own, enginetest.New(t, dispatch.Options{Device: dispatch.CPU, CPU: cpu.Options{Threads: threads}}))
+	for _, options := range []cpu.Options{{Threads: 1, InstructionSet: "portable"}, {Threads: 5}} {
+		own = append(own, enginetest.New(t, dispatch.Options{Device: dispatch.CPU, CPU: options}))
 	}
 	return func(pipeline, what string, in *pix.Image) {
 		t.Helper()
@@ -53,6 +53,19 @@ func TestShortcutsOnHardMasks(t *testing.T) {
 			for _, pipeline := range shortcutPipelines {
 				check(pipeline, name, optest.HardMask(t, name, size[0], size[1]))
 			}
+		}
+	}
+}
+
+func TestCannyOfBytesBothWays(t *testing.T) {
+	check := twoWays(t, enginetest.New(t, dispatch.Options{Device: dispatch.Reference}))
+	photo := optest.Photo(t, "camera")
+	for what, in := range map[string]*pix.Image{
+		"a photograph": optest.Crop(t, photo, 100, 100, 200, 130), "whole vectors": optest.Crop(t, photo, 200, 120, 128, 9),
+		"a column": optest.Crop(t, photo, 250, 0, 1, 300), "noise": optest.HardMask(t, "noise", 65, 20),
+	} {
+		for _, levels := range []string{"low=0 high=0", "low=20 high=100", "low=14.2 high=70.7", "low=1020 high=1140", "low=1e9"} {
+			check("canny sigma=0 "+levels, what, in)
 		}
 	}
 }

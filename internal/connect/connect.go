@@ -12,6 +12,7 @@ import (
 	"context"
 	"image"
 	"slices"
+	"sync/atomic"
 
 	"github.com/twinpix/twinpix/internal/plan"
 	"github.com/twinpix/twinpix/internal/raster"
@@ -67,17 +68,20 @@ func Label(objects *plan.Node, c Connectivity) *plan.Node {
 // Seeded returns the mask of the objects that cover a [Seed] in the u8 image seeds, which may be objects itself.
 func Seeded(objects, seeds *plan.Node, c Connectivity) *plan.Node {
 	sequential := onObjects(c, func(ctx context.Context, o *Objects, in []plan.Buffer, out plan.Buffer) error {
-		shade := scratch.Zeros[byte](o.space, o.Count+1)
-		for y := range out.H {
+		seeded := scratch.Zeros[uint32](o.space, o.Count+1)
+		err := o.bands.EachRow(ctx, func(y int) {
 			row := in[1].Row(y)
 			runs, labels := o.Row(y)
 			for i, run := range runs {
-				if shade[labels[i]] == 0 && hasSeed(row[run.Start:run.End]) {
-					shade[labels[i]] = 255
+				if flag := &seeded[labels[i]]; atomic.LoadUint32(flag) == 0 && hasSeed(row[run.Start:run.End]) {
+					atomic.StoreUint32(flag, 1)
 				}
 			}
+		})
+		if err != nil {
+			return err
 		}
-		return o.paint(ctx, shade, out)
+		return o.paint(ctx, seeded, 1, 1, out)
 	})
 	return plan.NewShortcut("objects with a seed", objects.As(plan.U8), sequential, func(in []*plan.Node) *plan.Node {
 		first := firstPixels(in[0], c)
@@ -96,16 +100,11 @@ func hasSeed(samples []byte) bool {
 // Sized returns the mask of the objects that have from least to most pixels.
 func Sized(objects *plan.Node, least, most int, c Connectivity) *plan.Node {
 	sequential := onObjects(c, func(ctx context.Context, o *Objects, _ []plan.Buffer, out plan.Buffer) error {
-		areas, shade := scratch.Zeros[int32](o.space, o.Count+1), scratch.Zeros[byte](o.space, o.Count+1)
+		areas := scratch.Zeros[uint32](o.space, o.Count+1)
 		for i, run := range o.runs {
-			areas[o.labels[i]] += run.End - run.Start
+			areas[o.labels[i]] += uint32(run.End - run.Start)
 		}
-		for label, area := range areas {
-			if int(area) >= least && int(area) <= most {
-				shade[label] = 255
-			}
-		}
-		return o.paint(ctx, shade, out)
+		return o.paint(ctx, areas, uint32(least), uint32(most), out)
 	})
 	return plan.NewShortcut("objects by area", objects.As(plan.U8), sequential, func(in []*plan.Node) *plan.Node {
 		first := firstPixels(in[0], c)

@@ -108,15 +108,15 @@ func (o *Objects) number() {
 	o.Count = int(count)
 }
 
-// paint gives each object the shade at its label, on a background of zero.
-func (o *Objects) paint(ctx context.Context, shade []byte, out plan.Buffer) error {
+// paint draws the mask of the objects whose label has a score from least to most.
+func (o *Objects) paint(ctx context.Context, scores []uint32, least, most uint32, out plan.Buffer) error {
 	return o.bands.EachRow(ctx, func(y int) {
 		row := out.Row(y)
 		clear(row)
 		runs, labels := o.Row(y)
 		for i, run := range runs {
-			if v := shade[labels[i]]; v != 0 {
-				raster.Fill(row[run.Start:run.End], v)
+			if scores[labels[i]]-least <= most-least {
+				raster.Fill(row[run.Start:run.End], 255)
 			}
 		}
 	})

@@ -1,0 +1,5 @@
+//go:build !purego
+
+package ridge
+
+var vectors = kernels{measureAVX2, suppressAVX2}
