@@ -11,8 +11,9 @@ import (
 	"github.com/twinpix/twinpix/internal/tiling"
 )
 
-// stepsPerCheck spaces out the waits for the GPU. Steps beyond a fixed point change nothing.
-const stepsPerCheck = 4
+// passesPerCheck spaces out the waits for the GPU. Steps beyond a fixed point change nothing,
+// but a long one costs more than the wait that it saves.
+const passesPerCheck = 8
 
 // iterate runs a loop: in the GPU's memory if it fits there, and otherwise tile by tile through the host's.
 func (r *run) iterate(loop *tiling.Loop, in []plan.Buffer, out plan.Buffer) error {
@@ -37,6 +38,7 @@ func (r *run) iterateOnCard(loop *tiling.Loop, out plan.Buffer) (ordinary bool, 
 	maps.Copy(stepRegions.Held, compareRegions.Held)
 	defer r.begin(stepRegions.Held)()
 	state, before, after := step.Input(0), compare.Input(0), compare.Input(1)
+	stepsPerCheck := max(passesPerCheck/len(step.Passes), 1)
 	for i := 1; ; i++ {
 		if err := r.passes(step, stepRegions, true); err != nil {
 			return false, err
