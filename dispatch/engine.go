@@ -218,4 +218,7 @@ type Report struct {
 	Compile, Upload, Kernel, Download time.Duration
 	// Dispatches counts the shaders started on a GPU, and Tiles the pieces that came back from it.
 	Dispatches, Tiles int
+	// Uploads counts the pieces that went to it. Traffic counts the bytes that its shaders read and wrote, halos included.
+	Uploads int
+	Traffic int64
 }

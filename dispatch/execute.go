@@ -72,7 +72,8 @@ func (e *Engine) runOn(ctx context.Context, t ticket, j job, out plan.Buffer) (R
 	info := t.worker.Info()
 	return Report{
 		Device: t.worker.kind, Name: info.Name, Software: info.Software, Reason: t.reason,
-		Compile: stats.Compile, Upload: stats.Upload, Kernel: stats.Kernel, Download: stats.Download, Dispatches: stats.Dispatches, Tiles: stats.Tiles,
+		Compile: stats.Compile, Upload: stats.Upload, Kernel: stats.Kernel, Download: stats.Download,
+		Dispatches: stats.Dispatches, Tiles: stats.Tiles, Uploads: stats.Uploads, Traffic: stats.Traffic,
 	}, err
 }
 

@@ -14,6 +14,7 @@ import (
 	"github.com/twinpix/twinpix/internal/glsl"
 	"github.com/twinpix/twinpix/internal/memory"
 	"github.com/twinpix/twinpix/internal/plan"
+	"github.com/twinpix/twinpix/internal/selftest"
 	"github.com/twinpix/twinpix/internal/tiling"
 )
 
@@ -51,7 +52,7 @@ func (s settings) openDevice(a adapter) (*card, error) {
 	d.limits = tiling.Limits{Buffer: min(l.maxBuffer, s.maxBuffer), Memory: s.Memory}
 	if d.info.Software && !s.Software {
 		d.info.Refused = softwareRefused
-	} else if err := d.selfTest(); err != nil {
+	} else if err := selftest.Run(d); err != nil {
 		d.info.Refused = "it failed the self-test: " + err.Error()
 	}
 	if d.info.Refused != "" {

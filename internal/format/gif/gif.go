@@ -7,13 +7,14 @@ import (
 	"image"
 	"image/color"
 	gogif "image/gif"
+	"slices"
 	"time"
 
 	"github.com/twinpix/twinpix/internal/format"
 	"github.com/twinpix/twinpix/pix"
 )
 
-// Decode reads a file. What no frame covers is transparent.
+// Decode reads a file. What no frame covers is the background colour, or transparent if the first frame uses transparency.
 func Decode(data []byte, budget *format.Budget) (*format.File, error) {
 	config, err := gogif.DecodeConfig(bytes.NewReader(data))
 	if err != nil {
@@ -35,6 +36,10 @@ func Decode(data []byte, budget *format.Budget) (*format.File, error) {
 	if a.Canvas, err = pix.New(f); err != nil {
 		return nil, err
 	}
+	if global, _ := all.Config.ColorModel.(color.Palette); int(all.BackgroundIndex) < len(global) && !slices.ContainsFunc(all.Image[0].Palette, isClear) {
+		background := image.NewPaletted(image.Rect(0, 0, f.Width, f.Height), global[all.BackgroundIndex:][:1])
+		a.Canvas = pix.FromImage(withAlpha(background))
+	}
 	for i, frame := range all.Image {
 		if frame.Rect.Empty() {
 			continue
@@ -49,6 +54,11 @@ func Decode(data []byte, budget *format.Budget) (*format.File, error) {
 	}
 	a.File.DropOpaqueAlpha()
 	return a.File, nil
+}
+
+func isClear(c color.Color) bool {
+	_, _, _, alpha := c.RGBA()
+	return alpha == 0
 }
 
 func withAlpha(frame *image.Paletted) *image.NRGBA {

@@ -10,7 +10,6 @@ import (
 	"slices"
 
 	"github.com/klauspost/compress/zstd"
-	"golang.org/x/image/ccitt"
 	tifflzw "golang.org/x/image/tiff/lzw"
 
 	"github.com/twinpix/twinpix/internal/format"
@@ -153,9 +152,5 @@ func (b *blockReader) fax(dst, src []byte) error {
 	if b.bits != 1 || b.perPixel() != 1 {
 		return errors.New("fax compression is for one band of one bit")
 	}
-	rows, options := len(dst)/b.rowBytes(), &ccitt.Options{Invert: true}
-	if b.compression == faxFour {
-		return fill(dst, ccitt.NewReader(bytes.NewReader(src), ccitt.MSB, ccitt.Group4, b.block.X, rows, options))
-	}
-	return decodeGroup3(dst, src, b.block.X, b.compression == faxThree, b.Int(tagFaxOptions, 0)&1 != 0)
+	return decodeFax(dst, src, b.block.X, b.compression, b.Int(tagFaxOptions, 0)&1 != 0)
 }

@@ -7,7 +7,7 @@ import (
 	"sync"
 )
 
-// A faxReader reads Group 3. Package ccitt knows neither its fill bits nor its two-dimensional lines.
+// A faxReader reads Groups 3 and 4. Package ccitt knows neither fill bits nor Group 3's two-dimensional lines, and refuses some Group 4 that libtiff reads.
 type faxReader struct {
 	data []byte
 	at   int // in bits
@@ -104,19 +104,19 @@ func (r *faxReader) line(changes, above []int, width int) ([]int, error) {
 	return append(changes, width), nil
 }
 
-// decodeGroup3 sets the bits of black pixels. Without end-of-line codes, each line starts at a whole byte.
-func decodeGroup3(dst, src []byte, width int, endOfLine, twoDimensional bool) (err error) {
+// decodeFax sets the bits of black pixels. If mixed is set, each line of Group 3 says whether it is two-dimensional.
+func decodeFax(dst, src []byte, width, compression int, mixed bool) (err error) {
 	r, rowBytes := faxReader{data: src}, (width+7)/8
 	changes, above := []int(nil), []int{width}
 	for clear(dst); len(dst) > 0; dst, changes, above = dst[rowBytes:], above, changes {
 		reference := above
-		if endOfLine {
-			r.skipEndOfLine()
-		} else {
-			r.at += -r.at & 7
-		}
-		if !endOfLine || !twoDimensional || r.bit() == 1 {
-			reference = nil
+		switch compression {
+		case faxRuns:
+			r.at, reference = r.at+-r.at&7, nil
+		case faxThree:
+			if r.skipEndOfLine(); !mixed || r.bit() == 1 {
+				reference = nil
+			}
 		}
 		if changes, err = r.line(changes[:0], reference, width); err != nil {
 			return err

@@ -1,6 +1,5 @@
-//go:build cgo && (linux || windows)
-
-package gpu
+// Package selftest checks what GLSL leaves open, above all the rounding mode, before a GPU is trusted.
+package selftest
 
 import (
 	"context"
@@ -8,6 +7,7 @@ import (
 	"math"
 	"math/rand/v2"
 
+	"github.com/twinpix/twinpix/internal/device"
 	"github.com/twinpix/twinpix/internal/plan"
 )
 
@@ -41,10 +41,22 @@ var probes = []probe{
 	},
 }
 
-// selfTest checks what GLSL leaves open, above all the rounding mode.
-func (d *card) selfTest() error {
-	const pairs = 1024
-	in := plan.NewBuffer(plan.Shape{W: pairs / 16, H: 16, C: 2, Type: plan.F32})
+const pairs = 1024
+
+var shape = plan.Shape{W: pairs / 16, H: 16, C: 2, Type: plan.F32}
+
+// Plan returns the map that computes each probe, as a channel.
+func Plan() *plan.Node {
+	operands, results := plan.NewInput(0, shape), make([]plan.Float, len(probes))
+	for i, p := range probes {
+		results[i] = p.shader(operands.Here(plan.I(0)).Float(), operands.Here(plan.I(1)).Float())
+	}
+	return plan.NewMap(shape.With(len(probes), plan.F32), results...)
+}
+
+// Run returns the first wrong answer of a device, as an error.
+func Run(d device.Device) error {
+	in, out := plan.NewBuffer(shape), plan.NewBuffer(shape.With(len(probes), plan.F32))
 	random := rand.New(rand.NewPCG(1, 2))
 	for y := range in.H {
 		row := plan.RowOf[uint32](in, y)
@@ -53,12 +65,7 @@ func (d *card) selfTest() error {
 			row[i] = random.Uint32()&0x807fffff>>y<<y | (120+random.Uint32N(24))<<23
 		}
 	}
-	operands, out := plan.NewInput(0, in.Shape), plan.NewBuffer(in.With(len(probes), plan.F32))
-	results := make([]plan.Float, len(probes))
-	for i, p := range probes {
-		results[i] = p.shader(operands.Here(plan.I(0)).Float(), operands.Here(plan.I(1)).Float())
-	}
-	if _, err := d.Compile(plan.NewMap(out.Shape, results...)).Run(context.Background(), []plan.Buffer{in}, out); err != nil {
+	if _, err := d.Compile(Plan()).Run(context.Background(), []plan.Buffer{in}, out); err != nil {
 		return err
 	}
 	for i := range pairs {

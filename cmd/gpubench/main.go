@@ -1,0 +1,229 @@
+// Command gpubench compares a machine's GPU with its CPU: their speed, and their bits.
+package main
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"image"
+	"io"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/twinpix/twinpix/bench"
+	"github.com/twinpix/twinpix/dispatch"
+	"github.com/twinpix/twinpix/gpu"
+	"github.com/twinpix/twinpix/imageio"
+	"github.com/twinpix/twinpix/internal/atomicfile"
+	"github.com/twinpix/twinpix/internal/cli"
+	"github.com/twinpix/twinpix/internal/suggest"
+	"github.com/twinpix/twinpix/internal/verify"
+	"github.com/twinpix/twinpix/ops"
+	"github.com/twinpix/twinpix/pix"
+)
+
+func main() { cli.Main(newRoot()) }
+
+type flags struct {
+	pipeline, input, html string
+	cases, devices, sizes []string
+	sweep, json, gobench  bool
+	duration              time.Duration
+}
+
+var sweepSizes = []string{"64x64", "256x256", "512x512", "1024x1024", "1920x1080", "3840x2160"}
+
+func newRoot() *cobra.Command {
+	var f flags
+	root := &cobra.Command{
+		Use:   "gpubench",
+		Short: "Time pipelines on the GPU and on the CPU, and confirm that they give the same bits",
+		Long: `Time pipelines on the GPU and on the CPU, and confirm that they give the same bits.
+
+A time is one whole run, from host memory to host memory, after a warm-up. With several sizes it
+also finds the one from which the GPU wins. The exit status is 1 if any bits differ.`,
+		Example: `  gpubench --case gaussian-rgb,edges --sweep
+  gpubench --pipeline 'median 5 | unsharp' --input photo.png --html report.html`,
+		Args: cobra.NoArgs,
+		RunE: f.run,
+	}
+	set := root.Flags()
+	set.StringVar(&f.pipeline, "pipeline", "", "your own pipeline, instead of the built-in cases")
+	set.StringVar(&f.input, "input", "", "the image `file` for it (default a made-up RGB picture of 3840x2160)")
+	set.StringSliceVar(&f.cases, "case", nil, "the built-in cases to run (default all): "+strings.Join(caseNames(), ", "))
+	set.StringSliceVar(&f.devices, "device", nil, "any of cpu, gpu, auto and reference (default cpu, and gpu if there is one)")
+	set.StringSliceVar(&f.sizes, "sizes", nil, "cut or extend the input to each of these, such as 512x512,1920x1080")
+	set.BoolVar(&f.sweep, "sweep", false, "the same as --sizes "+strings.Join(sweepSizes, ","))
+	set.DurationVar(&f.duration, "time", 300*time.Millisecond, "how long to repeat each row")
+	set.BoolVar(&f.json, "json", false, "print an array of rows as JSON")
+	set.BoolVar(&f.gobench, "go", false, "print Go's benchmark format, for benchstat")
+	set.StringVar(&f.html, "html", "", "also write a page with charts to this `file`; it implies --sweep")
+	root.MarkFlagsMutuallyExclusive("json", "go")
+	root.MarkFlagsMutuallyExclusive("pipeline", "case")
+	cli.Choices(root, "case", caseNames()...)
+	cli.Choices(root, "device", deviceNames...)
+	root.AddCommand(newVerify(), newShaders())
+	return root
+}
+
+func caseNames() (names []string) {
+	for _, c := range verify.SpeedCases() {
+		names = append(names, c.Group)
+	}
+	return names
+}
+
+var deviceNames = []string{"cpu", "gpu", "auto", "reference"}
+
+func openEngine(options dispatch.Options, name string) (*dispatch.Engine, error) {
+	if !slices.Contains(deviceNames, name) {
+		return nil, cli.Usage("a device is %s, not %q", suggest.Or(deviceNames), name)
+	}
+	options.Device, options.GPU = dispatch.Device(name), gpu.Open
+	return dispatch.New(options)
+}
+
+// A subject is a pipeline to time. Its input is made only when its turn comes.
+type subject struct {
+	name    string
+	prepare func() (ops.Op, *pix.Image, error)
+}
+
+func (f *flags) subjects(command *cobra.Command) (all []subject, err error) {
+	if f.pipeline != "" {
+		op, _, err := cli.ParsePipeline(command, f.pipeline, imageio.Options{})
+		return []subject{{f.pipeline, func() (_ ops.Op, in *pix.Image, err error) {
+			if f.input == "" {
+				return op, verify.SpeedCases()[0].Input.Image(1), nil
+			}
+			in, err = cli.ReadImage(command, f.input, imageio.Options{})
+			return op, in, err
+		}}}, err
+	}
+	if f.input != "" {
+		return nil, cli.Usage("--input needs --pipeline")
+	}
+	for _, name := range f.cases {
+		if !slices.Contains(caseNames(), name) {
+			return nil, cli.Usage("%w", suggest.Unknown("case", name, caseNames()))
+		}
+	}
+	for _, c := range verify.SpeedCases() {
+		if f.cases == nil || slices.Contains(f.cases, c.Group) {
+			all = append(all, subject{c.Group, c.Prepare})
+		}
+	}
+	return all, nil
+}
+
+// parseSizes returns a zero size for the input's own.
+func (f *flags) parseSizes() (sizes []image.Point, err error) {
+	if f.sizes == nil && (f.sweep || f.html != "") {
+		f.sizes = sweepSizes
+	}
+	for _, text := range f.sizes {
+		var size image.Point
+		if n, _ := fmt.Sscanf(text, "%dx%d", &size.X, &size.Y); n == 1 {
+			size.Y = size.X
+		}
+		if min(size.X, size.Y) < 1 || size.X > dispatch.DefaultMaxPixels/size.Y {
+			return nil, cli.Usage("%q is not a size such as 1920x1080, of at most %d pixels", text, dispatch.DefaultMaxPixels)
+		}
+		sizes = append(sizes, size)
+	}
+	if sizes == nil {
+		sizes = []image.Point{{}}
+	}
+	return sizes, nil
+}
+
+func (f *flags) openEngines(command *cobra.Command) (engines []*dispatch.Engine, err error) {
+	names := f.devices
+	if names == nil {
+		names = []string{"cpu", "gpu"}
+	}
+	for _, name := range names {
+		engine, err := openEngine(dispatch.Options{Profile: true}, name)
+		if err != nil && f.devices == nil && name == "gpu" {
+			command.PrintErrf("timing only the CPU: %v\n", err)
+		} else if err != nil {
+			return engines, err
+		} else {
+			engines = append(engines, engine)
+		}
+	}
+	return engines, nil
+}
+
+func (f *flags) run(command *cobra.Command, _ []string) error {
+	sizes, errSizes := f.parseSizes()
+	subjects, errSubjects := f.subjects(command)
+	if err := cmp.Or(errSizes, errSubjects); err != nil {
+		return err
+	}
+	engines, err := f.openEngines(command)
+	for _, engine := range engines {
+		defer engine.Close()
+	}
+	if err != nil {
+		return err
+	}
+	out, all := command.OutOrStdout(), results{}
+	for _, s := range subjects {
+		rows, err := f.measure(command, s, sizes, engines)
+		if err != nil {
+			return err
+		}
+		if all = append(all, rows); f.gobench {
+			printGo(out, rows)
+		} else if !f.json {
+			printTable(out, rows)
+		}
+	}
+	if f.json {
+		err = cli.PrintJSON(out, slices.Concat(all...))
+	}
+	if f.html != "" {
+		err = errors.Join(err, atomicfile.Write(f.html, func(w io.Writer) error { return writePage(w, all) }))
+	}
+	if slices.ContainsFunc(slices.Concat(all...), func(r row) bool { return !r.SameBits }) {
+		err = errors.Join(err, errors.New("the devices gave different bits: please report it, with the output of 'gpubench verify'"))
+	}
+	return err
+}
+
+// A row has the same bits if its hash is that of the first device.
+type row struct {
+	bench.Row
+	SameBits bool `json:"same_bits"`
+}
+
+// results holds the rows of each subject.
+type results [][]row
+
+func (f *flags) measure(command *cobra.Command, s subject, sizes []image.Point, engines []*dispatch.Engine) (rows []row, err error) {
+	op, original, err := s.prepare()
+	if err != nil {
+		return nil, err
+	}
+	for _, size := range sizes {
+		in, first := original, len(rows)
+		if size != (image.Point{}) {
+			if in, err = verify.Resized(original, size); err != nil {
+				return nil, err
+			}
+		}
+		for _, engine := range engines {
+			timed, err := bench.Time(command.Context(), engine, op, in, f.duration)
+			if err != nil {
+				return nil, fmt.Errorf("%s on %s: %w", s.name, in.Format(), err)
+			}
+			timed.Case = s.name
+			rows = append(rows, row{timed, len(rows) == first || timed.Hash == rows[first].Hash})
+		}
+	}
+	return rows, nil
+}

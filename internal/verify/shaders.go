@@ -1,0 +1,35 @@
+package verify
+
+import (
+	"crypto/sha256"
+	"fmt"
+	"iter"
+
+	"github.com/twinpix/twinpix/internal/glsl"
+	"github.com/twinpix/twinpix/internal/plan"
+	"github.com/twinpix/twinpix/ops"
+	"github.com/twinpix/twinpix/pix"
+)
+
+// Plan returns what an operation lowers to for an input.
+func Plan(op ops.Op, in pix.Format) (*plan.Node, error) {
+	pipeline, err := ops.Bind(op)
+	if err != nil {
+		return nil, err
+	}
+	root, _, err := pipeline.Lower(in)
+	return root, err
+}
+
+// Shaders yields the whole text of each shader of a plan, fast and careful, under a name that follows from the text.
+func Shaders(root *plan.Node) iter.Seq2[string, string] {
+	return func(yield func(name, text string) bool) {
+		for _, pass := range glsl.Shaders(glsl.Compile(root)) {
+			fast := pass.Source(glsl.Mode{})
+			name := fmt.Sprintf("%.4x", sha256.Sum256([]byte(fast)))
+			if !yield(name, fast) || !yield(name+"-careful", pass.Source(glsl.Mode{Careful: true})) {
+				return
+			}
+		}
+	}
+}
