@@ -13,11 +13,17 @@ type Bands struct {
 	Weights []float32
 }
 
-// NewBands returns the matrix whose row i is row(i). Short rows are filled up with zeros.
+// NewBands returns the matrix whose row i is row(i), less the zeros at its ends. Short rows are then filled up with zeros.
 func NewBands(outputs int, row func(i int) (start int, weights []float64)) *Bands {
 	b, rows := &Bands{Starts: make([]int32, outputs), Taps: 1}, make([][]float64, outputs)
 	for i := range rows {
 		start, weights := row(i)
+		for len(weights) > 1 && weights[0] == 0 {
+			start, weights = start+1, weights[1:]
+		}
+		for len(weights) > 1 && weights[len(weights)-1] == 0 {
+			weights = weights[:len(weights)-1]
+		}
 		b.Starts[i], rows[i], b.Taps = int32(start), weights, max(b.Taps, len(weights))
 	}
 	b.Weights = make([]float32, outputs*b.Taps)
