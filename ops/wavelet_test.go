@@ -86,6 +86,22 @@ func TestReversibleWaveletIsThatOfJPEG2000(t *testing.T) {
 
 func TestWaveletRefusals(t *testing.T) {
 	in := speckles(t, pix.Format{Width: 7, Height: 6, Type: pix.U8})
-	expectRefusals(t, ops.ErrInvalid, in, map[string]string{"dwt db4 mode=mirror": "cdf97", "idwt mode=reversible": "cdf53"})
+	expectRefusals(t, ops.ErrInvalid, in, map[string]string{
+		"dwt db4 mode=mirror": "cdf97", "idwt mode=reversible": "cdf53", "wavelet-denoise level=1 sigma=1": "either",
+		"cwt 0": "scales must", "cwt angle=30": "morlet",
+	})
 	expectRefusals(t, ops.ErrUnsuitable, in, map[string]string{"idwt": "no image has 7x6", "dwt | idwt size=20": "inside"})
+}
+
+func TestWaveletDenoiseRestoresAPhotograph(t *testing.T) {
+	clean, random := optest.Photo(t, "camera"), rand.New(rand.NewPCG(6, 3))
+	samples := optest.Samples(clean)
+	noisy := optest.Make(t, clean.Format(), func(x, y, _ int) float64 { return samples[y*512+x] + 20*random.NormFloat64() })
+	for pipeline, least := range map[string]float64{"wavelet-denoise": 5, "wavelet-denoise cdf97 sigma=20": 5, "wavelet-denoise level=60 mode=hard": 3.5} {
+		if gain := optest.PSNR(optest.Run(t, pipeline, noisy), clean) - optest.PSNR(noisy, clean); gain < least {
+			t.Errorf("%s gains %.2f dB, want %g", pipeline, gain, least)
+		}
+	}
+	flat := optest.Make(t, pix.Format{Width: 20, Height: 9, Type: pix.U8}, func(_, _, _ int) float64 { return 77 })
+	optest.Near(t, "a flat image", optest.Samples(optest.Run(t, "wavelet-denoise", flat)), optest.Samples(flat), 0)
 }

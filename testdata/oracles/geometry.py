@@ -2,8 +2,10 @@
 
 import cv2
 import numpy as np
-from oracle import Archive, Array, color_patch, gray_patch
+from oracle import SCIPY_MODES, Archive, Array, color_patch, gray_patch
 from PIL import Image
+from scipy import ndimage
+from skimage import feature, transform
 
 FILTERS = {name: Image.Resampling[name.upper()] for name in ("nearest", "bilinear", "bicubic", "lanczos")}
 BORDERS = {
@@ -56,6 +58,38 @@ def canvases() -> None:
         archive.case(f"flip {direction}", small, flipped, tolerance=0)
 
 
+def warps() -> None:
+    values = f32.astype(float)
+    for border, mode in {**SCIPY_MODES, "wrap": "grid-wrap", "zero": "grid-constant"}.items():
+        archive.case(f"rotate 33 border={border}", f32, ndimage.rotate(values, 33, reshape=False, order=1, mode=mode))
+    for order, name in enumerate(("nearest", "bilinear")):
+        turned = ndimage.rotate(rgb.astype(float), -100, reshape=False, order=order, mode="grid-constant", cval=200)
+        archive.case(f"rotate -100 interpolation={name} fill=200", rgb, turned)
+    archive.case("rotate 90 expand=true", rgb, np.rot90(rgb), tolerance=0)
+    archive.case("rotate 20 center=3,8", f32, transform.rotate(values, 20, center=(3, 8), order=1, clip=False))
+    archive.case("translate 2.25,-3.5", f32, ndimage.shift(values, (-3.5, 2.25), order=1, mode="grid-constant"))
+    archive.case("translate 4,-3 border=wrap", rgb, np.roll(rgb, (-3, 4), (0, 1)), tolerance=0)
+    perspective = np.array([[0.9, 0.2, -3], [-0.1, 1.1, 2], [0.004, -0.006, 1]])
+    name = archive.store(perspective)
+    for inverse, backward in (("true", perspective), ("false", np.linalg.inv(perspective))):
+        warped = transform.warp(values, backward, output_shape=(20, 33), order=3, clip=False)
+        archive.case(f"affine {name} inverse={inverse} size=33x20 interpolation=bicubic", f32, warped)
+
+
+def templates() -> None:
+    for image in (u8, f32, rgb, u8.astype(np.uint16) + 60000):
+        for template in (image[3:10, 4:15], image[2:6, 1:3][::-1]):
+            name, values = archive.store(template), image.astype(float) - image.min()
+            scores = feature.match_template(values, template.astype(float))
+            archive.case(f"match-template {name}", image, scores.reshape(scores.shape[:2]), np.float32, 5e-5)
+    template = u8[3:9, 4:15]
+    for border, mode in (("zero", "constant"), ("mirror", "reflect")):
+        scores = feature.match_template(u8.astype(float), template.astype(float), pad_input=True, mode=mode)
+        archive.case(f"match-template {archive.store(template)} size=same border={border}", u8, scores, np.float32)
+
+
 resizing()
 canvases()
+warps()
+templates()
 archive.save()
