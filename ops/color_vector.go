@@ -49,7 +49,7 @@ func (o ColorSlice) lower(in frame) (frame, error) {
 		}
 		return []plan.Float{sum[0].Add(d.Square())}
 	})[0]
-	limit := plan.F(levelOr(o.Radius, in.white/5))
+	limit := plan.F(givenOr(o.Radius, in.white/5))
 	if o.Shape == "sphere" {
 		limit = limit.Square()
 	}

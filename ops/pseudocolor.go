@@ -106,7 +106,7 @@ func (o Pseudocolor) position(white float64) func(v plan.Float) plan.Float {
 		return func(v plan.Float) plan.Float { return f(v, plan.I(0)) }
 	}
 	return func(v plan.Float) plan.Float {
-		t := rampUp(v, o.Low, levelOr(o.High, white))
+		t := rampUp(v, o.Low, givenOr(o.High, white))
 		if last := plan.F(float64(o.Slices - 1)); o.Slices > 0 {
 			return t.Times(float64(o.Slices)).Floor().Min(last).Div(last)
 		}

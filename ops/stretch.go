@@ -45,7 +45,7 @@ func (o Stretch) lower(in frame) (frame, error) {
 }
 
 func (o Stretch) stretch(in frame) frame {
-	from, to := o.ToLow, levelOr(o.ToHigh, in.white)
+	from, to := o.ToLow, givenOr(o.ToHigh, in.white)
 	low, high := in.withoutAlpha().clippedRange(*o.Clip)
 	if o.Low != nil {
 		low = plan.F(*o.Low)

@@ -48,8 +48,8 @@ func (in frame) tonedFromZero(f func(share plan.Float) plan.Float) frame {
 	})
 }
 
-// levelOr returns a level that was given, or else the fallback.
-func levelOr(given *float64, fallback float64) float64 {
+// givenOr returns a number that was given, or else the fallback.
+func givenOr(given *float64, fallback float64) float64 {
 	if given != nil {
 		return *given
 	}
@@ -133,7 +133,7 @@ var _ = declare[Sigmoid](about{
 func (o Sigmoid) lower(in frame) (frame, error) {
 	return in.toned(func(v plan.Float) plan.Float {
 		const saturated = 30 // the curve is flat from here on, and a GPU is slow with larger powers
-		exponent := plan.F(levelOr(o.Center, in.white/2)).Sub(v).Times(o.Gain / in.white).Clamp(-saturated, saturated)
+		exponent := plan.F(givenOr(o.Center, in.white/2)).Sub(v).Times(o.Gain / in.white).Clamp(-saturated, saturated)
 		return plan.F(in.white).Div(exponent.Exp().Plus(1))
 	}), nil
 }
@@ -198,9 +198,9 @@ func (o Slice) lower(in frame) (frame, error) {
 	v := color.value()
 	switch inside := isWithin(v, plan.F(o.Low), plan.F(o.High)); o.Mode {
 	case "highlight":
-		color = color.mapped(in.Type, plan.Select(inside, plan.F(levelOr(o.Value, in.white)), v))
+		color = color.mapped(in.Type, plan.Select(inside, plan.F(givenOr(o.Value, in.white)), v))
 	case "keep":
-		color = color.mapped(in.Type, plan.Select(inside, v, plan.F(levelOr(o.Value, 0))))
+		color = color.mapped(in.Type, plan.Select(inside, v, plan.F(givenOr(o.Value, 0))))
 	default:
 		color = color.mask(inside)
 	}
