@@ -1,7 +1,6 @@
 package segment
 
 import (
-	"cmp"
 	"context"
 	"math"
 	"slices"
@@ -9,18 +8,6 @@ import (
 	"github.com/twinpix/twinpix/internal/exact"
 	"github.com/twinpix/twinpix/internal/plan"
 )
-
-// A Point is a position in an image, whose pixels' centres are at whole numbers.
-type Point struct{ X, Y float64 }
-
-func (p Point) plus(k float64, q Point) Point {
-	return Point{exact.MulAdd(k, q.X, p.X), exact.MulAdd(k, q.Y, p.Y)}
-}
-
-func (p Point) length() float64 { return math.Sqrt(exact.MulAdd(p.X, p.X, float64(p.Y*p.Y))) }
-
-// A Contour is a closed polygon.
-type Contour []Point
 
 // Snake moves a contour under a field of forces, against its own stiffness (Kass, Witkin and Terzopoulos).
 type Snake struct {
@@ -52,7 +39,7 @@ func (s Snake) Run(ctx context.Context, c Contour, forces plan.Buffer) (Contour,
 			return nil, err
 		}
 		if step%stepsPerSpacing == 0 {
-			c = c.evenlySpaced()
+			c = c.evenlySpaced().untangled()
 		}
 		n := len(c)
 		pushed = pushed[:0]
@@ -103,66 +90,4 @@ func forceAt(forces plan.Buffer, p Point) (sum Point) {
 		}
 	}
 	return sum
-}
-
-func (c Contour) confine(shape plan.Shape) {
-	for i, p := range c {
-		c[i] = Point{min(max(p.X, -0.5), float64(shape.W)-0.5), min(max(p.Y, -0.5), float64(shape.H)-0.5)}
-	}
-}
-
-// area is positive for a contour that runs clockwise as displayed.
-func (c Contour) area() float64 {
-	twice := 0.0
-	for i, p := range c {
-		next := c[(i+1)%len(c)]
-		twice = exact.MulAdd(p.X+next.X, next.Y-p.Y, twice)
-	}
-	return twice / 2
-}
-
-func (c Contour) evenlySpaced() Contour {
-	side := func(i int) Point { return c[(i+1)%len(c)].plus(-1, c[i]) }
-	ends := make([]float64, len(c)+1)
-	for i := range c {
-		ends[i+1] = ends[i] + side(i).length()
-	}
-	total := ends[len(c)]
-	spaced := make(Contour, int(min(max(total/snakeSpacing, minSnakePoints), maxSnakePoints)))
-	i := 0
-	for j := range spaced {
-		position := total * float64(j) / float64(len(spaced))
-		for ends[i+1] <= position {
-			i++
-		}
-		spaced[j] = c[i].plus((position-ends[i])/(ends[i+1]-ends[i]), side(i))
-	}
-	return spaced
-}
-
-// Fill makes mask 255 at the pixels that c circles clockwise, and 0 elsewhere. Loops that have turned inside out stay empty.
-func (c Contour) Fill(mask plan.Buffer) {
-	type crossing struct{ x, turn int }
-	rows := make([][]crossing, mask.H)
-	for i, p := range c {
-		q, turn := c[(i+1)%len(c)], -1
-		if q.Y < p.Y {
-			p, q, turn = q, p, 1
-		}
-		for y := max(int(math.Ceil(p.Y)), 0); float64(y) < q.Y && y < mask.H; y++ {
-			x := math.Ceil(exact.MulAdd((float64(y)-p.Y)/(q.Y-p.Y), q.X-p.X, p.X))
-			rows[y] = append(rows[y], crossing{min(max(int(x), 0), mask.W), turn})
-		}
-	}
-	for y, crossings := range rows {
-		slices.SortFunc(crossings, func(a, b crossing) int { return cmp.Compare(a.x, b.x) })
-		row, winding, x := mask.Row(y), 0, 0
-		clear(row)
-		for _, next := range crossings {
-			for ; x < next.x && winding > 0; x++ {
-				row[x] = 255
-			}
-			winding, x = winding+next.turn, next.x
-		}
-	}
 }

@@ -122,10 +122,15 @@ func Iterative(counts []uint64) float64 {
 func MinError(counts []uint64) float64 {
 	m := newMoments(counts)
 	all := len(m.bins)
+	if all < 2 {
+		return m.top()
+	}
+	// A class of one value would fit infinitely well, so each has at least the variance of rounding to 8 bits.
+	step := max(float64(m.bins[all-1]-m.bins[0])/255, 1)
+	rounding := step * step / 12
 	cost := func(i, j int) float64 {
-		const binVariance = 1.0 / 12 // without it, a class of one bin would fit infinitely well
 		share := m.size(i, j) / m.size(0, all)
-		return float64(share * exact.Log((m.scatter(i, j)/m.size(i, j)+binVariance)/(share*share)))
+		return float64(share * exact.Log((m.scatter(i, j)/m.size(i, j)+rounding)/(share*share)))
 	}
 	level, least := m.top(), math.Inf(1)
 	for cut := 1; cut < all; cut++ {
