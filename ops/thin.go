@@ -38,8 +38,8 @@ type Thicken struct {
 var _ = declare[Thicken](about{
 	name: "thicken", family: familyMorphology, takes: realSamples, examples: []string{"threshold 128 | thicken iterations=4", "thicken"},
 	summary: "Grow the objects of a mask without joining them",
-	details: `A round of separate adds up to a pixel on each side, and keeps the number of 8-connected objects and of their holes. hit-or-miss
-		is the dual of thin's method of that name: it grows only straight edges, and objects may come to touch at corners.
+	details: `A round of separate grows from above, below, the right and the left in turn, and keeps the number of 8-connected objects and of
+		their holes: in the end, lines are left between objects, and dots for holes. hit-or-miss is the dual of thin's method of that name: it grows only straight edges, and objects may come to touch at corners.
 		What lies outside the image is unset.`,
 })
 

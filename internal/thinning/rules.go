@@ -94,11 +94,12 @@ func HitOrMiss() *Rules {
 func HitOrMissBackground() *Rules { return HitOrMiss().onBackground() }
 
 // Separating returns rules for the complement of a mask, which keep the 8-connected objects of the mask and their holes.
-// Each pass takes the simple pixels that face one way, but for the ends of lines (Rosenfeld, 1975).
+// Each pass takes the simple pixels that face one way, as Rosenfeld (1975) showed it may. The end of a line
+// goes only if it points that way, since then the pixel behind it stays.
 func Separating() *Rules {
 	return newRules(4, func(pass int, n Neighbors) bool {
 		facing := [...]Neighbors{north, south, east, west}[pass]
-		return n&facing == 0 && (^n).isSimple() && (n&sides).count() > 1
+		return n&facing == 0 && (^n).isSimple() && ((n&sides).count() > 1 || n&facing.turned(4) != 0)
 	}).onBackground()
 }
 
