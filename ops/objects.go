@@ -14,7 +14,7 @@ import (
 // Connectivity says which pixels touch: 4 counts those that share a side, and 8 those that share a corner too.
 type Connectivity int
 
-// MAdjacency, in text m, counts a diagonal neighbour only if no set pixel shares a side with both.
+// MAdjacency is m in text. It counts a diagonal neighbour only if no set pixel shares a side with both.
 // That leaves one path between any two neighbours, and connects the same pixels as 8.
 const MAdjacency Connectivity = -1
 

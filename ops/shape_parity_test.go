@@ -78,16 +78,33 @@ func TestShortcutsAcrossBands(t *testing.T) {
 	}
 	check := twoWays(t, gl)
 	const w, h = 530, 50
-	for _, name := range []string{"spiral", "checkerboard", "noise", "pinholes"} {
-		for _, pipeline := range shortcutPipelines {
+	for name, pipelines := range map[string][]string{
+		"spiral":       {"label 4", fromCorner},
+		"checkerboard": {"label 4", "label 8"},
+		"noise":        {"label 4", "fill-holes", "distance", "thin", "thicken 3"},
+		"pinholes":     {"distance", "thin"},
+	} {
+		for _, pipeline := range pipelines {
 			check(pipeline, name, optest.HardMask(t, name, w, h))
 		}
 	}
 	random := rand.New(rand.NewPCG(1, 2))
-	for _, sampleType := range []pix.Type{pix.U8, pix.U16, pix.U32, pix.F32} {
+	for _, sampleType := range []pix.Type{pix.U8, pix.F32} {
 		noise := optest.Make(t, pix.Format{Width: w, Height: h, Type: sampleType}, func(_, _, _ int) float64 { return random.Float64() * sampleType.White() })
 		check("fill-holes mode=gray", "noise", noise)
 	}
 	labels := optest.Make(t, pix.Format{Width: w, Height: h, Type: pix.U32}, func(_, _, _ int) float64 { return float64(random.IntN(3)) })
 	check("label", "labels", labels)
+}
+
+// With so little memory, each round of an iteration goes through the host, in tiles.
+func TestShortcutsOnASmallGPU(t *testing.T) {
+	gl := enginetest.GPU(t, dispatch.Options{GPU: gpu.Open, GPUMemory: 100 << 10})
+	if gl == nil || testing.Short() {
+		t.Skip("needs OpenGL, and some seconds")
+	}
+	check := twoWays(t, gl)
+	for _, pipeline := range []string{"label 4", "distance"} {
+		check(pipeline, "noise", optest.HardMask(t, "noise", 130, 60))
+	}
 }

@@ -57,7 +57,7 @@ def distances() -> None:
 
 
 def reconstruction() -> None:
-    disk, square, cross = morphology.disk(2), np.ones((3, 3)), morphology.diamond(1)
+    square, cross = np.ones((3, 3)), morphology.diamond(1)
     for image in (u8, u16, f32):
         marker = random.permuted(image)
         name = archive.store(marker)
@@ -70,7 +70,12 @@ def reconstruction() -> None:
             above = np.maximum(ndimage.grey_erosion(above, footprint=cross), image)
         exact(f"geodesic {name} iterations=2", image, below)
         exact(f"geodesic {name} iterations=2 method=erosion element=cross:3", image, above)
-    for image in (u8, f32):
+
+
+def filters_by_reconstruction() -> None:
+    disk, cross = morphology.disk(2), morphology.diamond(1)
+    images: list[NDArray[np.uint8] | NDArray[np.float32]] = [u8, f32]
+    for image in images:
         opened = morphology.reconstruction(cv2.erode(image, disk), image).astype(image.dtype)
         exact("open-reconstruct disk:2", image, opened)
         exact("tophat-reconstruct disk:2", image, image - opened)
@@ -134,7 +139,8 @@ def thinning() -> None:
 
 def skeletons() -> None:
     odd = np.array([[1, 1, 0], [0, 1, 1], [0, 0, 0]])
-    for name, element in (("square:3", np.ones((3, 3))), ("diamond:2", morphology.diamond(2)), ("1,1,0;0,1,1;0,0,0", odd)):
+    elements = {"square:3": np.ones((3, 3)), "diamond:2": morphology.diamond(2), "1,1,0;0,1,1;0,0,0": odd}
+    for name, element in elements.items():
         eroded, depth, level = dark, np.zeros(dark.shape), 1
         while eroded.any():
             depth[eroded & ~ndimage.binary_opening(eroded, element)] = level
@@ -179,7 +185,8 @@ def detectors() -> None:
     for border, mode in SCIPY_MODES.items():
         # SciPy's kernel does not quite sum to zero.
         excess = ndimage.gaussian_laplace(np.ones((1, 1)), 1.5)[0, 0]
-        log = ndimage.gaussian_laplace(values, 1.5, mode=mode) - excess * ndimage.gaussian_filter(values, 1.5, mode=mode)
+        log = ndimage.gaussian_laplace(values, 1.5, mode=mode)
+        log -= excess * ndimage.gaussian_filter(values, 1.5, mode=mode)
         archive.case(f"log-filter 1.5 border={border}", u8, log, np.float32)
     archive.case("log-filter 1.5 border=zero normalize=true", u8, log * 1.5**2, np.float32)
 
@@ -198,6 +205,7 @@ def edges() -> None:
 objects()
 distances()
 reconstruction()
+filters_by_reconstruction()
 thinning()
 skeletons()
 hulls()
