@@ -6,6 +6,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 	"sync"
 	"sync/atomic"
@@ -132,6 +133,9 @@ func (d *card) Compile(root *plan.Node) device.Program {
 		p.neverFast = p.neverFast || pass.NeedsCare
 	}
 	p.segments, p.problem = tiling.Schedule(passes, d.limits)
+	if p.problem != nil || slices.ContainsFunc(p.segments, func(s *tiling.Segment) bool { return len(s.Tiles) > 1 }) {
+		p.segments, p.problem = tiling.Schedule(glsl.CompileForTiles(root), d.limits)
+	}
 	return p
 }
 

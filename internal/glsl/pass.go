@@ -49,7 +49,23 @@ func (p *Pass) IsHost() bool {
 }
 
 // Compile returns the passes that compute root, in order.
-func Compile(root *plan.Node) []*Pass {
+func Compile(root *plan.Node) []*Pass { return compile(root, false) }
+
+// CompileForTiles is Compile for a plan that does not fit the device. It keeps a map that reads
+// from afar out of the primitive after it, since the tiles that suit one do not suit the other.
+func CompileForTiles(root *plan.Node) []*Pass { return compile(root, true) }
+
+func gathers(n *plan.Node) bool {
+	return slices.ContainsFunc(n.Code().Instrs, func(in plan.Instr) bool {
+		if in.Op != plan.OpAt {
+			return false
+		}
+		_, isTable := n.In[in.Input].Primitive.(plan.Table)
+		return !isTable
+	})
+}
+
+func compile(root *plan.Node, tiled bool) []*Pass {
 	root = plan.Fuse(plan.Rewrite(plan.Fuse(plan.Expand(root)), func(n, _ *plan.Node) *plan.Node { return lower(n) }))
 	root = plan.Rewrite(root, func(n, _ *plan.Node) *plan.Node { return splitLoop(n) })
 	nodes := plan.Sorted(root)
@@ -63,7 +79,7 @@ func Compile(root *plan.Node) []*Pass {
 		if after := readers[n]; len(after) == 1 && passOf[after[0]] == nil && fusesAsStore(n, after[0]) {
 			p.Result, p.store, absorbed[n] = after[0], plan.Unflatten(after[0]), true
 		}
-		if len(n.In) == 1 && len(readers[n.In[0]]) == 1 && fusesAsLoad(n.In[0], n) && passOf[n.In[0]].store == nil {
+		if len(n.In) == 1 && len(readers[n.In[0]]) == 1 && fusesAsLoad(n.In[0], n) && passOf[n.In[0]].store == nil && (!tiled || !gathers(n.In[0])) {
 			p.load, absorbed[n.In[0]] = n.In[0], true
 		}
 		passOf[p.Result] = p

@@ -27,7 +27,15 @@ func Oracles(tb testing.TB, name string) Archive {
 	return Archive{tb, reader}
 }
 
-func (a Archive) read(name string) []byte {
+// Glob lists the names that match a pattern.
+func (a Archive) Glob(pattern string) []string {
+	names, err := fs.Glob(a.files, pattern)
+	Check(a.tb, err)
+	return names
+}
+
+// Bytes returns a file as it is.
+func (a Archive) Bytes(name string) []byte {
 	a.tb.Helper()
 	data, err := fs.ReadFile(a.files, name)
 	Check(a.tb, err)
@@ -37,7 +45,7 @@ func (a Archive) read(name string) []byte {
 // Image returns the array NAME.npy.
 func (a Archive) Image(name string) *pix.Image {
 	a.tb.Helper()
-	file, err := npy.Decode(a.read(name), &format.Budget{MaxPixels: 1 << 24})
+	file, err := npy.Decode(a.Bytes(name), &format.Budget{MaxPixels: 1 << 24})
 	Check(a.tb, err)
 	return file.Pages[0]
 }
@@ -45,7 +53,7 @@ func (a Archive) Image(name string) *pix.Image {
 // Matrix returns the array NAME.npy at full precision.
 func (a Archive) Matrix(name string) [][]float64 {
 	a.tb.Helper()
-	rows, err := npy.Matrix(a.read(name))
+	rows, err := npy.Matrix(a.Bytes(name))
 	Check(a.tb, err)
 	return rows
 }
@@ -57,7 +65,7 @@ func (a Archive) CheckAll(t *testing.T) {
 		Pipeline, Input, Answer string
 		Tolerance               float64
 	}
-	Check(t, json.Unmarshal(a.read("cases.json"), &cases))
+	Check(t, json.Unmarshal(a.Bytes("cases.json"), &cases))
 	files := ops.Files{
 		Image:  func(name string) (*pix.Image, error) { return a.Image(name), nil },
 		Matrix: func(name string) ([][]float64, error) { return a.Matrix(name), nil },

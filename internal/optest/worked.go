@@ -3,8 +3,8 @@ package optest
 import (
 	"encoding/json"
 	"os"
+	"regexp"
 	"slices"
-	"strings"
 	"testing"
 
 	"github.com/twinpix/twinpix/pix"
@@ -34,11 +34,13 @@ func Worked(tb testing.TB, id string) Example {
 	return all[i]
 }
 
-// numbers flattens a number, or nested lists of them.
+var brackets = regexp.MustCompile(`[][{}]|"\w+":`)
+
+// numbers flattens a number, or nested lists of them. A complex list gives its real parts, and then its imaginary ones.
 func (e Example) numbers(raw json.RawMessage) []float64 {
 	e.tb.Helper()
 	var values []float64
-	Check(e.tb, json.Unmarshal([]byte("["+strings.NewReplacer("[", "", "]", "").Replace(string(raw))+"]"), &values))
+	Check(e.tb, json.Unmarshal([]byte("["+brackets.ReplaceAllString(string(raw), "")+"]"), &values))
 	if len(values) == 0 {
 		e.tb.Fatalf("%s has no such numbers", e.ID)
 	}

@@ -151,7 +151,8 @@ func (a Float) SinCos() (sin, cos Float) {
 	field, mantissa := bits.ShiftRight(I(23)), bits.And(I(1<<23-1)).Or(I(1<<23))
 	high, low := turnsPerUnit().Entry(field, 0).Int(), turnsPerUnit().Entry(field, 1).Int()
 	// Whole turns overflow and vanish. What is left counts 2**-32 of a turn.
-	phase := mantissa.Mul(high).Add(mantissa.ShiftRight(I(8)).Mul(low.ShiftRight(I(16))).ShiftRight(I(8)))
+	upper, lower, lowUpper, lowMiddle := mantissa.ShiftRight(I(12)), mantissa.And(I(0xfff)), low.ShiftRight(I(20)), low.ShiftRight(I(8)).And(I(0xfff))
+	phase := mantissa.Mul(high).Add(upper.Mul(lowUpper)).Add(upper.Mul(lowMiddle).Add(lower.Mul(lowUpper)).ShiftRight(I(12)))
 	quarter := phase.Plus(1 << 29).ShiftRight(I(30))
 	x := phase.Sub(quarter.ShiftLeft(I(30))).Float().Times(2 * math.Pi / (1 << 32))
 	sin, cos = sinCosNear(Select(a.Abs().Less(F(0.75)), a.Abs(), x), quarter)

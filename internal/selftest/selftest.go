@@ -68,10 +68,10 @@ func Run(d device.Device) error {
 	if _, err := d.Compile(Plan()).Run(context.Background(), []plan.Buffer{in}, out); err != nil {
 		return err
 	}
-	for i := range pairs {
-		x, y := i%in.W, i/in.W
-		a, b := math.Float32frombits(in.Word(x, y, 0)), math.Float32frombits(in.Word(x, y, 1))
-		for c, p := range probes {
+	for c, p := range probes {
+		for i := range pairs {
+			x, y := i%in.W, i/in.W
+			a, b := math.Float32frombits(in.Word(x, y, 0)), math.Float32frombits(in.Word(x, y, 1))
 			if got, want := math.Float32frombits(out.Word(x, y, c)), p.right(a, b); got != want {
 				return fmt.Errorf("for a = %g and b = %g it computes %s as %g, not %g", a, b, p.name, got, want)
 			}

@@ -12,6 +12,7 @@ import (
 	"github.com/jsummers/gobmp"
 
 	"github.com/twinpix/twinpix/internal/format"
+	"github.com/twinpix/twinpix/internal/memory"
 	"github.com/twinpix/twinpix/pix"
 )
 
@@ -70,16 +71,34 @@ func asGray(indexed *image.Paletted) *image.Gray {
 // MaxSide is the most pixels each way that the decoder takes.
 const MaxSide = 23170
 
-// Encode writes a grey or RGB page of bytes, with its alpha.
+// Encode writes a grey or RGB page of bytes, with its alpha. Package gobmp would round the colours of translucent pixels.
 func Encode(w io.Writer, file *format.File) error {
-	picture, err := file.Pages[0].ToImage()
-	if err != nil {
-		return err
+	f := file.Pages[0].Format()
+	// Where each byte of a stored pixel comes from: a palette's index, or blue, green, red and alpha.
+	sources := [][]int{{0}, {0, 0, 0, 1}, {2, 1, 0}, {2, 1, 0, 3}}[f.Channels-1]
+	row := make([]byte, memory.RoundUp(f.Width*len(sources), 4))
+	info := []int{40, f.Width, f.Height, 8*len(sources)<<16 | 1, 0, len(row) * f.Height, format.PerMeter(file.DPI[0]), format.PerMeter(file.DPI[1]), 0, 0}
+	if f.Alpha {
+		const version4, bitFields, sRGB = 108, 3, 0x73524742
+		info[0], info[4] = version4, bitFields
+		info = append(append(info, 0xff0000, 0xff00, 0xff, 0xff000000, sRGB), make([]int, 12)...)
 	}
-	var options gobmp.EncoderOptions
-	options.SupportTransparency(file.Pages[0].Format().Alpha)
-	if file.DPI[0] > 0 && file.DPI[1] > 0 {
-		options.SetDensity(format.PerMeter(file.DPI[0]), format.PerMeter(file.DPI[1]))
+	for level := 0; f.Channels == 1 && level < 256; level++ {
+		info = append(info, level*0x010101)
 	}
-	return gobmp.EncodeWithOptions(w, picture, &options)
+	header, start := []byte("BM"), 14+4*len(info)
+	for _, v := range append([]int{start + len(row)*f.Height, 0, start}, info...) {
+		header = binary.LittleEndian.AppendUint32(header, uint32(v))
+	}
+	_, err := w.Write(header)
+	for y := f.Height - 1; y >= 0 && err == nil; y-- {
+		pixels := format.Row(file.Pages[0], y)
+		for i, c := range sources {
+			for x := range f.Width {
+				row[x*len(sources)+i] = pixels[x*f.Channels+c]
+			}
+		}
+		_, err = w.Write(row)
+	}
+	return err
 }

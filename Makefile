@@ -1,0 +1,54 @@
+# Each target installs the Debian packages that it needs, and says which. TWINPIX_INSTALL=no forbids that.
+GO := scripts/go
+GOLANGCI := v2.15.0
+RUFF := 0.17.4
+PYTHON := /usr/bin/python3
+PYTHON_FILES = $(shell git ls-files '*.py')
+
+.PHONY: demo build test test-long test-drivers test-shaders test-cluster fuzz lint generate oracles bench dist
+
+demo: build
+	bin/twinpix run 'gray | gaussian sigma=2 | gradient | threshold level=40 | close element=disk:2' testdata/coffee.png -o out/edges.png
+	@echo "The edges of testdata/coffee.png are in out/edges.png."
+
+build:
+	$(GO) build -o bin/ ./cmd/...
+
+test:
+	$(GO) test -timeout 60m ./...
+
+# All 2^24 colours through each colour transform, and the memory of a 20000x20000 image.
+test-long:
+	TWINPIX_LONG=1 $(GO) test -timeout 60m -v -run 'EveryColor|HugeImage' ./gpu ./dispatch
+
+test-drivers:
+	scripts/check-drivers
+
+test-shaders:
+	scripts/check-shaders
+
+test-cluster: build
+	scripts/check-cluster
+
+FUZZ_TIME := 60s
+fuzz:
+	git grep -o '^func Fuzz[A-Za-z]*' | while IFS=': ' read file _ name; do \
+		$(GO) test ./$$(dirname $$file) -run '^$$' -fuzz "^$$name$$" -fuzztime $(FUZZ_TIME) || exit; done
+
+.tools/$(GOLANGCI)/golangci-lint:
+	GOBIN=$(CURDIR)/$(@D) go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(GOLANGCI)
+
+lint: .tools/$(GOLANGCI)/golangci-lint
+	scripts/install build lint
+	for module in $$(git ls-files '*go.mod'); do (cd $$(dirname $$module) && $(CURDIR)/$< run ./...) || exit; done
+	npm install --silent --no-save --prefix .tools @astral-sh/ruff-wasm-nodejs@$(RUFF)
+	NODE_PATH=.tools/node_modules node scripts/ruff.cjs $(PYTHON_FILES)
+	$(PYTHON) -m mypy --disallow-untyped-defs --ignore-missing-imports --follow-imports=silent $(PYTHON_FILES)
+
+# Assembly, stored hashes and the reference of operations.
+generate:
+	$(GO) generate ./...
+
+oracles:
+	scripts/install python oracles
+	for script in testdata/oracles/*.py; do $(PYTHON) $$script || exit; done

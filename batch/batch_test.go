@@ -1,0 +1,214 @@
+package batch_test
+
+import (
+	"bytes"
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io/fs"
+	"maps"
+	"os"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/twinpix/twinpix/batch"
+	"github.com/twinpix/twinpix/imageio"
+	"github.com/twinpix/twinpix/internal/optest"
+	"github.com/twinpix/twinpix/internal/verify"
+	"github.com/twinpix/twinpix/ops"
+	"github.com/twinpix/twinpix/pix"
+)
+
+func picture(seed int) *pix.Image {
+	return verify.Input{Width: 24, Height: 16, Channels: 1, Type: pix.U8, Content: verify.Photo}.Image(uint64(seed))
+}
+
+func write(t *testing.T, name string, pages ...*pix.Image) {
+	t.Helper()
+	_, err := imageio.Write(t.Context(), name, &imageio.Document{Pages: pages}, imageio.Options{})
+	optest.Check(t, err)
+}
+
+// tree makes images in a new folder, and moves there.
+func tree(t *testing.T, names ...string) {
+	t.Helper()
+	t.Chdir(t.TempDir())
+	for i, name := range names {
+		write(t, name, picture(i))
+	}
+}
+
+func read(t *testing.T, name string) *pix.Image {
+	t.Helper()
+	doc, err := imageio.Read(t.Context(), name, imageio.Options{})
+	optest.Check(t, err)
+	return doc.Pages[0]
+}
+
+func run(t *testing.T, job batch.Job) string {
+	t.Helper()
+	if job.Pipeline == nil {
+		job.Pipeline = ops.Erode{}
+	}
+	s, err := batch.Run(t.Context(), optest.Engine(), job)
+	optest.Check(t, err)
+	return fmt.Sprint(s.Done, s.Skipped, len(s.Failures))
+}
+
+func listing(t *testing.T, folder string) string {
+	t.Helper()
+	var names []string
+	optest.Check(t, fs.WalkDir(os.DirFS(folder), ".", func(name string, entry fs.DirEntry, err error) error {
+		if err == nil && !entry.IsDir() && !strings.HasPrefix(name, ".twinpix/") {
+			names = append(names, name)
+		}
+		return err
+	}))
+	return strings.Join(names, " ")
+}
+
+func expect(t *testing.T, what, got, want string) {
+	t.Helper()
+	if got != want {
+		t.Errorf("%s: %q, want %q", what, got, want)
+	}
+}
+
+func TestOutputsMirrorTheInputs(t *testing.T) {
+	tree(t, "in/a.png", "in/deep/b.TIF", "in/deep/c[1].png", "in/.hidden/d.png", "other/a.png")
+	optest.Check(t, errors.Join(os.WriteFile("in/notes.txt", nil, 0o644), os.Link("in/a.png", "in/slice.001"), os.Symlink("..", "in/deep/up")))
+	for i, c := range []struct{ inputs, format, want string }{
+		{"in", "", "a.png deep/b.TIF deep/c[1].png slice.001.png"}, {"in in/a.png", "npy", "a.npy deep/b.npy deep/c[1].npy slice.001.npy"},
+		{"in/*.png", "", "a.png"}, {"in/**/*.png", "", "a.png deep/c[1].png"}, {"in/a.png other/a.png", "", "in/a.png other/a.png"}, {"in/deep/c[1].png", "", "c[1].png"},
+	} {
+		run(t, batch.Job{Inputs: strings.Fields(c.inputs), Output: fmt.Sprint("out", i, "/"), Format: c.format})
+		expect(t, c.inputs, listing(t, fmt.Sprint("out", i)), c.want)
+	}
+	if !read(t, "out0/deep/b.TIF").Equal(optest.Run(t, "erode", picture(1))) {
+		t.Error("the pixels are wrong")
+	}
+	for range 2 {
+		expect(t, "an output folder among the inputs", run(t, batch.Job{Inputs: []string{"in"}, Output: "in/out"}), "4 0 0")
+	}
+}
+
+func TestOneBadFileStopsNothing(t *testing.T) {
+	tree(t, "in/a.png", "in/z.png")
+	optest.Check(t, os.WriteFile("in/broken.png", []byte("\x89PNG\r\n\x1a\n"), 0o644))
+	// A budget of one byte lets one file at a time go on.
+	s, err := batch.Run(t.Context(), optest.Engine(), batch.Job{Pipeline: ops.Erode{}, Inputs: []string{"in", "in/absent.png"}, Output: "out", Memory: 1})
+	if err != nil || s.Done != 2 || len(s.Failures) != 2 || !errors.Is(s.Failures[0].Err, fs.ErrNotExist) || !strings.Contains(s.Failures[1].Error, "cut short") {
+		t.Errorf("the summary is %+v: %v", s, err)
+	}
+	expect(t, "outputs", listing(t, "out"), "a.png z.png")
+}
+
+func TestDangerousJobsAreRefusedBeforeAnyWork(t *testing.T) {
+	tree(t, "in/a.png", "in/a.bmp", "in/sub/a.png")
+	optest.Check(t, os.Symlink("in", "link"))
+	for cause, job := range map[string]batch.Job{
+		"would both become": {Inputs: []string{"in"}, Output: "out", Format: "tif"}, "is its own input": {Inputs: []string{"in"}, Output: "link"},
+		"its own input: write":     {Inputs: []string{"in/a.png"}, Output: "./in/../in/a.png"},
+		"would replace the input":  {Inputs: []string{"in/a.png", "in/sub/a.png"}, Output: "in/sub", Overwrite: true},
+		"replace the input in/a.b": {Inputs: []string{"in/a.png"}, Output: "in/a.bmp", Keep: []string{"in/a.bmp"}},
+		"looks like a file":        {Inputs: []string{"in"}, Output: "out.png"}, "not a format": {Inputs: []string{"in/a.png"}, Output: "out.xyz"},
+		"takes one image": {Inputs: []string{"in"}, Output: "-"}, "no shard 3 of 3": {Inputs: []string{"in"}, Output: "out", Shard: batch.Shard{Index: 3, Count: 3}},
+	} {
+		if _, err := batch.Run(t.Context(), optest.Engine(), job); !errors.Is(err, batch.ErrInvalid) || !strings.Contains(err.Error(), cause) {
+			t.Errorf("the error is %v, and does not say %q", err, cause)
+		}
+	}
+	expect(t, "files", listing(t, "."), "in/a.bmp in/a.png in/sub/a.png link")
+}
+
+func TestResume(t *testing.T) {
+	tree(t, "in/a.png", "in/b.png", "in/c.png", "in/d.png")
+	job := batch.Job{Inputs: []string{"in"}, Output: "out"}
+	run(t, job)
+	job.Resume = true
+	expect(t, "unchanged", run(t, job), "0 4 0")
+	write(t, "in/a.png", picture(9))
+	write(t, "out/b.png", picture(9))
+	optest.Check(t, os.Remove("out/c.png"))
+	expect(t, "an input and two outputs changed", run(t, job), "3 1 0")
+	job.Pipeline = ops.Merge{With: ops.Operands{ops.Image(picture(1)), ops.Number(0)}}
+	expect(t, "another pipeline", run(t, job), "4 0 0")
+	job.Pipeline = ops.Merge{With: ops.Operands{ops.Image(picture(2)), ops.Number(0)}}
+	expect(t, "another second image", run(t, job), "4 0 0")
+	inPlace := batch.Job{Inputs: []string{"in"}, Output: "in", Overwrite: true, Resume: true}
+	expect(t, "in place", run(t, inPlace)+", "+run(t, inPlace), "4 0 0, 0 4 0")
+}
+
+func TestCancelLeavesWholeFiles(t *testing.T) {
+	tree(t, "in/a.png", "in/b.png", "in/c.png")
+	ctx, cancel := context.WithCancel(t.Context())
+	s, err := batch.Run(ctx, optest.Engine(), batch.Job{Inputs: []string{"in"}, Output: "out", Workers: 1, OnResult: func(batch.Result) { cancel() }})
+	if !errors.Is(err, context.Canceled) || s.Done != 1 || s.Missing != 2 {
+		t.Errorf("the summary is %+v: %v", s, err)
+	}
+	expect(t, "outputs", listing(t, "out"), "a.png")
+}
+
+func TestEveryPageIsKept(t *testing.T) {
+	tree(t)
+	write(t, "stack.tif", picture(1), picture(2))
+	expect(t, "as PNG", run(t, batch.Job{Inputs: []string{"stack.tif"}, Output: "out/page.png"})+" "+listing(t, "out"), "1 0 0 page-0001.png page-0002.png")
+	if !read(t, "out/page-0002.png").Equal(optest.Run(t, "erode", picture(2))) {
+		t.Error("the second page is wrong")
+	}
+	write(t, "stack-0002.png", picture(3))
+	expect(t, "a page's name is taken", run(t, batch.Job{Inputs: []string{"stack*"}, Output: "all", Format: "png"}), "1 0 1")
+}
+
+func TestShardsCoverAllOnceAndMerge(t *testing.T) {
+	var names []string
+	for i := range 30 {
+		names = append(names, fmt.Sprintf("in/%02d.png", i))
+	}
+	tree(t, names...)
+	shards := func() (map[string]int, []bytes.Buffer) {
+		owners, reports := map[string]int{}, make([]bytes.Buffer, 3)
+		for i := range reports {
+			run(t, batch.Job{Inputs: []string{"in"}, Output: "out", Shard: batch.Shard{Index: i, Count: 3}, OnResult: func(r batch.Result) {
+				owners[r.Input] += i + 1
+				if err := json.NewEncoder(&reports[i]).Encode(r); err != nil {
+					t.Error(err)
+				}
+			}})
+		}
+		return owners, reports
+	}
+	owners, reports := shards()
+	reports[1].Truncate(reports[1].Len() - 5) // as if it had been killed
+	var all []batch.Result
+	for i := range reports {
+		results, err := batch.ReadReport(&reports[i])
+		optest.Check(t, err)
+		all = append(all, results...)
+	}
+	merged, err := batch.Merge(append(all, all[0]))
+	optest.Check(t, err)
+	expect(t, "merged", fmt.Sprint(len(all), merged.Done, merged.Missing, merged.Unfinished), "29 29 1 [1/3]")
+	optest.Check(t, os.Remove(names[0]))
+	delete(owners, names[0])
+	if later, _ := shards(); !maps.Equal(later, owners) || slices.Max(slices.Collect(maps.Values(owners))) != 3 {
+		t.Errorf("the shards were %v, and are %v", owners, later)
+	}
+}
+
+func TestShardFromEnv(t *testing.T) {
+	for env, want := range map[string]string{
+		"ID=2 COUNT=4": "2/4", "ID=7 COUNT=3 MIN=1 MAX=7 STEP=3": "2/3", "ID=5 COUNT=2 MIN=2 MAX=5 TWINPIX_SHARDS=8": "5/8", "JOB_COMPLETION_INDEX=1 TWINPIX_SHARDS=2": "1/2",
+		"ID=5 COUNT=2 MIN=2 MAX=5": "gaps", "JOB_COMPLETION_INDEX=1": "TWINPIX_SHARDS", "JOB_COMPLETION_INDEX=0 TWINPIX_SHARDS=0": "I/N", "": "neither",
+	} {
+		shard, err := batch.ShardFromEnv(func(name string) string {
+			_, value, _ := strings.Cut(" "+env, " "+strings.TrimPrefix(name, "SLURM_ARRAY_TASK_")+"=")
+			return strings.Split(value, " ")[0]
+		})
+		if err == nil && shard.String() != want || err != nil && !strings.Contains(err.Error(), want) {
+			t.Errorf("%s gives %s and %v", env, shard, err)
+		}
+	}
+}
