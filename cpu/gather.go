@@ -18,8 +18,13 @@ func (m *machine) gather(c *call) {
 		m.coordinates[i] = m.operand(v)
 	}
 	m.layout, m.clamped = [4]uint32{uint32(from.W - 1), uint32(from.H - 1), uint32(from.C - 1), uint32(from.Stride)}, [kernel.VectorBytes / 4]uint32{}
-	set.Gather[min(from.Type, plan.U32)](dst, &from.Data[0], &m.coordinates, &m.layout, memory.RoundUp(m.n, kernel.VectorBytes/4), &m.clamped[0])
+	n := memory.RoundUp(m.n, kernel.VectorBytes/4)
+	set.Gather[min(from.Type, plan.U32)](dst, &from.Data[0], &m.coordinates, &m.layout, n, &m.clamped[0])
 	if c.instr.Border == plan.Replicate || m.clamped == [kernel.VectorBytes / 4]uint32{} {
+		return
+	}
+	if c.instr.Border == plan.Zero {
+		set.Resampling().ClearOutside(dst, &m.coordinates, &m.layout, n)
 		return
 	}
 	xs, xMask := m.words(c.args[0])

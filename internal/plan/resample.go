@@ -68,6 +68,7 @@ func (p *Resample) Needs(_ *Node, _ int, out image.Rectangle) []Need {
 
 // NewResample returns in through two matrices, as type t.
 func NewResample(in *Node, alongRows, alongColumns *Bands, border Border, t Type) *Node {
+	require(border != Ones, "a resampling has no use for the border of a minimum")
 	if in.Type == U32 {
 		in = Convert(in, F32)
 	}
@@ -77,7 +78,7 @@ func NewResample(in *Node, alongRows, alongColumns *Bands, border Border, t Type
 	}
 	// Along rows is the dearer pass, so it takes whichever has fewer of them.
 	p := &Resample{[2]*Bands{alongRows, alongColumns}, AlongRows, border}
-	if shape.H < in.H {
+	if shape.H <= in.H {
 		p.First = AlongColumns
 	}
 	return Convert(&Node{shape, p, []*Node{in}}, t)

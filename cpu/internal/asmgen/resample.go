@@ -1,48 +1,167 @@
 package main
 
 import (
+	"fmt"
+
 	"github.com/mmcloughlin/avo/reg"
 
 	"github.com/twinpix/twinpix/internal/plan"
 )
 
-// bandUnit is kernel.BandUnit.
-const bandUnit = 4
+// bandRows is kernel.BandRows.
+const bandRows = 4
 
 func (g *generator) resampling() {
-	g.bands()
 	for t := plan.U8; t < plan.F32; t++ {
 		g.gather(t)
 	}
+	// The rest go into a kernel.Resampling, which stands in for the set while they are installed.
+	fmt.Fprintf(&g.installs, "resampling[s.Name] = new(Resampling)\n{\ns := s.Resampling()\n")
+	for _, t := range []plan.Type{plan.U8, plan.U16} {
+		g.blend(t, plan.F32)
+		g.blend(plan.F32, t)
+	}
+	g.blend(plan.F32, plan.F32)
+	g.band(1)
+	g.band(2)
+	g.clearOutside()
+	fmt.Fprintf(&g.installs, "}\n")
 }
 
-func (g *generator) bands() {
-	g.kernel("Bands", "dst, src *byte, starts []int32, weights []float32, taps int", func() {
-		dst, starts, weights, rowBytes, zero := g.argument("dst"), g.base("starts"), g.base("weights"), g.argument("taps"), g.zero()
-		g.SHLQ(imm8(2), rowBytes)
-		threeRows := g.GP64()
-		g.LEAQ(indexed(rowBytes, rowBytes, 2, 0), threeRows)
-		g.count(g.length("starts"), bandUnit, func(i register) {
-			var from [bandUnit]register
-			for u := range from {
-				from[u] = g.GP64()
-				g.MOVLQSX(indexed(starts, i, 4, 4*u), from[u])
-				g.ADDQ(g.address("src"), from[u])
-			}
-			sums := g.vectors(bandUnit, func(int) reg.VecVirtual { return g.load(zero) })
-			g.while(weights, g.sum(weights, rowBytes), func() {
-				rows := []memory{at(weights, 0), indexed(weights, rowBytes, 1, 0), indexed(weights, rowBytes, 2, 0), indexed(weights, threeRows, 1, 0)}
-				for u, sum := range sums {
-					g.VADDPS(g.do(g.VMULPS, at(from[u], 0), g.do(g.VBROADCASTSS, rows[u])), sum, sum)
-					g.ADDQ(imm(g.bytes), from[u])
+func (g *generator) blend(from, to plan.Type) {
+	g.kernel("Blend[plan."+title(from)+"][plan."+title(to)+"]", "dst *byte, src []*byte, weights []float32, at, n int", func() {
+		dst, list, store := g.argument("dst"), g.base("src"), g.storer(to)
+		end := g.listEnd(list, g.length("src"))
+		const vectors = 4 // of floats in one of bytes
+		g.cover(g.argument("n"), vectors*g.lanes(), pick(g, 2, 1), func(i register, runs int) {
+			offset, next, weights := g.GP64(), g.copyOf(list), g.base("weights")
+			g.LEAQ(indexed(g.argument("at"), i, from.Size(), 0), offset)
+			products := func(use func(u int, product reg.VecVirtual)) {
+				weight, row := g.do(g.VBROADCASTSS, at(weights, 0)), g.copyOf(at(next, 0))
+				g.ADDQ(offset, row)
+				for u := range vectors * runs {
+					var v op = at(row, u*g.lanes()*from.Size())
+					if from != plan.F32 {
+						v = g.do(g.VCVTDQ2PS, g.do([]instruction{g.VPMOVZXBD, g.VPMOVZXWD}[from], v))
+					}
+					use(u, g.do(g.VMULPS, v, weight))
 				}
+				g.ADDQ(imm(8), next)
 				g.ADDQ(imm(4), weights)
-			})
-			for u, sum := range sums {
-				g.VMOVUPS(sum, at(dst, u*g.bytes))
 			}
-			g.ADDQ(threeRows, weights)
-			g.ADDQ(imm(bandUnit*g.bytes), dst)
+			sums := make([]reg.VecVirtual, vectors*runs)
+			products(func(u int, product reg.VecVirtual) { sums[u] = product })
+			g.while(next, end, func() { products(func(u int, product reg.VecVirtual) { g.VADDPS(product, sums[u], sums[u]) }) })
+			for each, u := 4/to.Size(), 0; u < len(sums); u += each {
+				g.VMOVUPS(store(sums[u:u+each]), indexed(dst, i, to.Size(), u/each*g.bytes))
+			}
+		})
+	})
+}
+
+// storer loads its constants, and returns a function that turns floats into one vector of type t.
+func (g *generator) storer(t plan.Type) func(floats []reg.VecVirtual) op {
+	if t == plan.F32 {
+		canonical := g.canonicalizer()
+		return func(floats []reg.VecVirtual) op { return canonical(floats[0]) }
+	}
+	top, order := g.splatFloat(float32(t.Max())), g.packOrder(t.Size())
+	pair := func(pack instruction, floats []reg.VecVirtual) op {
+		// Packing takes care of the negatives, and of NaN, which converts to the most negative.
+		word := func(v op) op { return g.do(g.VCVTPS2DQ, g.do(g.VMINPS, v, top)) }
+		return g.do(pack, word(floats[1]), word(floats[0]))
+	}
+	return func(floats []reg.VecVirtual) op {
+		if t == plan.U16 {
+			return g.do(g.VPERMD, pair(g.VPACKUSDW, floats), order)
+		}
+		return g.do(g.VPERMD, g.do(g.VPACKUSWB, pair(g.VPACKSSDW, floats[2:]), pair(g.VPACKSSDW, floats)), order)
+	}
+}
+
+// band picks each tap's samples from a window of one vector or two, which costs far less than a gather.
+func (g *generator) band(window int) {
+	g.kernel(fmt.Sprintf("Band[%d]", window-1), "dst, src *byte, dstStride, srcStride int, groups [][2]int32, table *byte, taps, step int", func() {
+		groups, table, step := g.base("groups"), g.argument("table"), g.argument("step")
+		rowsOf := func(name string) func(first register, row int) memory {
+			stride, triple := g.argument(name), g.GP64()
+			g.LEAQ(indexed(stride, stride, 2, 0), triple)
+			return func(first register, row int) memory {
+				return [bandRows]memory{at(first, 0), indexed(first, stride, 1, 0), indexed(first, stride, 2, 0), indexed(first, triple, 1, 0)}[row]
+			}
+		}
+		source, target := rowsOf("srcStride"), rowsOf("dstStride")
+		g.while(groups, g.listEnd(groups, g.length("groups")), func() {
+			place := func(image string, field int) register {
+				p := g.GP64()
+				g.MOVLQSX(at(groups, field), p)
+				g.ADDQ(g.address(image), p)
+				return p
+			}
+			from, end, picker := place("src", 4), g.argument("taps"), g.picker(window, g.load(at(table, 0)))
+			g.ADDQ(imm(g.bytes), table)
+			g.IMUL3Q(imm(g.bytes), end, end)
+			g.ADDQ(table, end)
+			products := func(use func(row int, product reg.VecVirtual)) {
+				weights := g.load(at(table, 0))
+				for row := range bandRows {
+					use(row, g.do(g.VMULPS, picker(source(from, row)), weights))
+				}
+				g.ADDQ(step, from)
+				g.ADDQ(imm(g.bytes), table)
+			}
+			var sums [bandRows]op
+			products(func(row int, product reg.VecVirtual) { sums[row] = product })
+			g.while(table, end, func() { products(func(row int, product reg.VecVirtual) { g.VADDPS(product, sums[row], sums[row]) }) })
+			to := place("dst", 0)
+			for row, sum := range sums {
+				g.VMOVUPS(sum, target(to, row))
+			}
+			g.ADDQ(imm(8), groups)
+		})
+	})
+}
+
+// picker returns a function that takes the floats at the given indexes from a window of so many vectors.
+func (g *generator) picker(window int, indexes op) func(from memory) op {
+	switch {
+	case window == 1:
+		return func(from memory) op { return g.do(g.VPERMPS, from, indexes) }
+	case g.wide():
+		return func(from memory) op {
+			v := g.load(from)
+			g.VPERMT2PS(from.Offset(g.bytes), indexes, v)
+			return v
+		}
+	}
+	inSecond := g.do(g.VPSLLD, imm8(28), indexes)
+	return func(from memory) op {
+		v := g.do(g.VPERMPS, from, indexes)
+		g.VBLENDVPS(inSecond, g.do(g.VPERMPS, from.Offset(g.bytes), indexes), v, v)
+		return v
+	}
+}
+
+// coordinates returns a function that loads the next vector of an operand of a gather.
+func (g *generator) coordinates(axis int) func() reg.VecVirtual {
+	operands := g.argument("at")
+	next, stride := g.copyOf(at(g.copyOf(at(operands, axis*operandBytes)), 0)), g.copyOf(at(operands, axis*operandBytes+8))
+	g.ANDQ(imm(g.bytes), stride)
+	return func() reg.VecVirtual {
+		v := g.load(at(next, 0))
+		g.ADDQ(stride, next)
+		return v
+	}
+}
+
+func (g *generator) clearOutside() {
+	g.kernel("ClearOutside", "dst *byte, at *[3]Operand, layout *[4]uint32, n int", func() {
+		dst, layout := g.argument("dst"), g.argument("layout")
+		nextX, nextY, lastX, lastY := g.coordinates(0), g.coordinates(1), g.do(g.VBROADCASTSS, at(layout, 0)), g.do(g.VBROADCASTSS, at(layout, 4))
+		g.count(g.inBytes(plan.U32), g.bytes, func(i register) {
+			within := func(v, last op) op { return g.compareIntegers(g.VPCMPEQD, last, g.do(g.VPMAXUD, v, last)) }
+			inside := g.do(g.VANDPS, within(nextX(), lastX), within(nextY(), lastY))
+			g.VMOVUPS(g.do(g.VANDPS, indexed(dst, i, 1, 0), inside), indexed(dst, i, 1, 0))
 		})
 	})
 }
@@ -50,13 +169,11 @@ func (g *generator) bands() {
 // gather reads whole aligned words, so that it never touches a page that holds no sample.
 func (g *generator) gather(t plan.Type) {
 	g.kernel("Gather[plan."+title(t)+"]", "dst, base *byte, at *[3]Operand, layout *[4]uint32, n int, outside *uint32", func() {
-		dst, base, layout, operands := g.argument("dst"), g.argument("base"), g.argument("layout"), g.argument("at")
-		var coordinates, strides [3]register
+		dst, base, layout := g.argument("dst"), g.argument("base"), g.argument("layout")
+		var coordinates [3]func() reg.VecVirtual
 		var lasts [3]op
 		for i := range coordinates {
-			coordinates[i], strides[i] = g.copyOf(at(g.copyOf(at(operands, i*operandBytes)), 0)), g.copyOf(at(operands, i*operandBytes+8))
-			g.ANDQ(imm(g.bytes), strides[i])
-			lasts[i] = g.do(g.VBROADCASTSS, at(layout, 4*i))
+			coordinates[i], lasts[i] = g.coordinates(i), g.do(g.VBROADCASTSS, at(layout, 4*i))
 		}
 		misalignment, skew := g.copyOf(base), g.XMM()
 		g.ANDQ(imm(3), misalignment)
@@ -66,11 +183,10 @@ func (g *generator) gather(t plan.Type) {
 		zero, clamped, three, mask := g.zero(), g.zero(), g.splat(3), g.splat(t.Max())
 		g.count(g.inBytes(plan.U32), g.bytes, func(i register) {
 			var inside [3]op
-			for axis, p := range coordinates {
-				v := g.load(at(p, 0))
+			for axis, next := range coordinates {
+				v := next()
 				inside[axis] = g.do(g.VPMINSD, lasts[axis], g.do(g.VPMAXSD, zero, v))
 				g.VORPS(g.do(g.VXORPS, inside[axis], v), clamped, clamped)
-				g.ADDQ(strides[axis], p)
 			}
 			offset := g.do(g.VPADDD, inside[2], g.do(g.VPMULLD, channels, inside[0]))
 			if t != plan.U8 {

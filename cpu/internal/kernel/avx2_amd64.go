@@ -50,10 +50,21 @@ func installAVX2(s *Set) {
 	s.Median5[plan.U32] = median5U32AVX2
 	s.Select[plan.U32] = selectU32AVX2
 	s.Combine[plan.Sum][plan.F32] = combineSumF32AVX2
-	s.Bands = bandsAVX2
 	s.Gather[plan.U8] = gatherU8AVX2
 	s.Gather[plan.U16] = gatherU16AVX2
 	s.Gather[plan.U32] = gatherU32AVX2
+	resampling[s.Name] = new(Resampling)
+	{
+		s := s.Resampling()
+		s.Blend[plan.U8][plan.F32] = blendU8F32AVX2
+		s.Blend[plan.F32][plan.U8] = blendF32U8AVX2
+		s.Blend[plan.U16][plan.F32] = blendU16F32AVX2
+		s.Blend[plan.F32][plan.U16] = blendF32U16AVX2
+		s.Blend[plan.F32][plan.F32] = blendF32F32AVX2
+		s.Band[0] = band0AVX2
+		s.Band[1] = band1AVX2
+		s.ClearOutside = clearOutsideAVX2
+	}
 	s.FirstStage[8] = firstStage8AVX2
 	s.Stage[8] = stage8AVX2
 	s.FirstStage[4] = firstStage4AVX2
@@ -289,11 +300,6 @@ func selectU32AVX2(dst *byte, src []*byte, k, at, n int)
 //go:noescape
 func combineSumF32AVX2(dst *byte, src []*byte, at, n int)
 
-// bandsAVX2 is Set.Bands; its loop in Go is Portable.Bands.
-//
-//go:noescape
-func bandsAVX2(dst, src *byte, starts []int32, weights []float32, taps int)
-
 // gatherU8AVX2 is Set.Gather[plan.U8]; its loop in Go is Portable.Gather[plan.U8].
 //
 //go:noescape
@@ -308,6 +314,46 @@ func gatherU16AVX2(dst, base *byte, at *[3]Operand, layout *[4]uint32, n int, ou
 //
 //go:noescape
 func gatherU32AVX2(dst, base *byte, at *[3]Operand, layout *[4]uint32, n int, outside *uint32)
+
+// blendU8F32AVX2 is Set.Blend[plan.U8][plan.F32]; its loop in Go is Portable.Blend[plan.U8][plan.F32].
+//
+//go:noescape
+func blendU8F32AVX2(dst *byte, src []*byte, weights []float32, at, n int)
+
+// blendF32U8AVX2 is Set.Blend[plan.F32][plan.U8]; its loop in Go is Portable.Blend[plan.F32][plan.U8].
+//
+//go:noescape
+func blendF32U8AVX2(dst *byte, src []*byte, weights []float32, at, n int)
+
+// blendU16F32AVX2 is Set.Blend[plan.U16][plan.F32]; its loop in Go is Portable.Blend[plan.U16][plan.F32].
+//
+//go:noescape
+func blendU16F32AVX2(dst *byte, src []*byte, weights []float32, at, n int)
+
+// blendF32U16AVX2 is Set.Blend[plan.F32][plan.U16]; its loop in Go is Portable.Blend[plan.F32][plan.U16].
+//
+//go:noescape
+func blendF32U16AVX2(dst *byte, src []*byte, weights []float32, at, n int)
+
+// blendF32F32AVX2 is Set.Blend[plan.F32][plan.F32]; its loop in Go is Portable.Blend[plan.F32][plan.F32].
+//
+//go:noescape
+func blendF32F32AVX2(dst *byte, src []*byte, weights []float32, at, n int)
+
+// band0AVX2 is Set.Band[0]; its loop in Go is Portable.Band[0].
+//
+//go:noescape
+func band0AVX2(dst, src *byte, dstStride, srcStride int, groups [][2]int32, table *byte, taps, step int)
+
+// band1AVX2 is Set.Band[1]; its loop in Go is Portable.Band[1].
+//
+//go:noescape
+func band1AVX2(dst, src *byte, dstStride, srcStride int, groups [][2]int32, table *byte, taps, step int)
+
+// clearOutsideAVX2 is Set.ClearOutside; its loop in Go is Portable.ClearOutside.
+//
+//go:noescape
+func clearOutsideAVX2(dst *byte, at *[3]Operand, layout *[4]uint32, n int)
 
 // firstStage8AVX2 is Set.FirstStage[8]; its loop in Go is Portable.FirstStage[8].
 //

@@ -4835,72 +4835,6 @@ test6:
 	VZEROUPPER
 	RET
 
-// func bandsAVX2(dst *byte, src *byte, starts []int32, weights []float32, taps int)
-// Requires: AVX
-TEXT ·bandsAVX2(SB), $0-72
-	MOVQ         dst+0(FP), AX
-	MOVQ         starts_base+16(FP), CX
-	MOVQ         weights_base+40(FP), DX
-	MOVQ         taps+64(FP), BX
-	VBROADCASTSS table0<>+0(SB), Y0
-	SHLQ         $0x02, BX
-	LEAQ         (BX)(BX*2), SI
-	MOVQ         starts_len+24(FP), DI
-	XORQ         R8, R8
-	JMP          test2
-
-loop1:
-	MOVLQSX (CX)(R8*4), R9
-	ADDQ    src+8(FP), R9
-	MOVLQSX 4(CX)(R8*4), R10
-	ADDQ    src+8(FP), R10
-	MOVLQSX 8(CX)(R8*4), R11
-	ADDQ    src+8(FP), R11
-	MOVLQSX 12(CX)(R8*4), R12
-	ADDQ    src+8(FP), R12
-	VMOVUPS Y0, Y1
-	VMOVUPS Y0, Y2
-	VMOVUPS Y0, Y3
-	VMOVUPS Y0, Y4
-	LEAQ    (DX)(BX*1), R13
-	JMP     test4
-
-loop3:
-	VBROADCASTSS (DX), Y5
-	VMULPS       (R9), Y5, Y5
-	VADDPS       Y5, Y1, Y1
-	ADDQ         $+32, R9
-	VBROADCASTSS (DX)(BX*1), Y5
-	VMULPS       (R10), Y5, Y5
-	VADDPS       Y5, Y2, Y2
-	ADDQ         $+32, R10
-	VBROADCASTSS (DX)(BX*2), Y5
-	VMULPS       (R11), Y5, Y5
-	VADDPS       Y5, Y3, Y3
-	ADDQ         $+32, R11
-	VBROADCASTSS (DX)(SI*1), Y5
-	VMULPS       (R12), Y5, Y5
-	VADDPS       Y5, Y4, Y4
-	ADDQ         $+32, R12
-	ADDQ         $+4, DX
-
-test4:
-	CMPQ    DX, R13
-	JL      loop3
-	VMOVUPS Y1, (AX)
-	VMOVUPS Y2, 32(AX)
-	VMOVUPS Y3, 64(AX)
-	VMOVUPS Y4, 96(AX)
-	ADDQ    SI, DX
-	ADDQ    $+128, AX
-	ADDQ    $+4, R8
-
-test2:
-	CMPQ R8, DI
-	JL   loop1
-	VZEROUPPER
-	RET
-
 // func gatherU8AVX2(dst *byte, base *byte, at *[3]byte, layout *[4]uint32, n int, outside *uint32)
 // Requires: AVX, AVX2
 TEXT ·gatherU8AVX2(SB), $0-48
@@ -4910,18 +4844,20 @@ TEXT ·gatherU8AVX2(SB), $0-48
 	MOVQ         at+16(FP), BX
 	MOVQ         (BX), SI
 	MOVQ         (SI), SI
-	MOVQ         8(BX), DI
-	ANDQ         $+32, DI
-	VBROADCASTSS (DX), Y0
-	MOVQ         16(BX), R8
-	MOVQ         (R8), R8
-	MOVQ         24(BX), R9
-	ANDQ         $+32, R9
-	VBROADCASTSS 4(DX), Y1
-	MOVQ         32(BX), R10
-	MOVQ         (R10), R10
-	MOVQ         40(BX), BX
+	MOVQ         8(BX), BX
 	ANDQ         $+32, BX
+	VBROADCASTSS (DX), Y0
+	MOVQ         at+16(FP), DI
+	MOVQ         16(DI), R8
+	MOVQ         (R8), R8
+	MOVQ         24(DI), DI
+	ANDQ         $+32, DI
+	VBROADCASTSS 4(DX), Y1
+	MOVQ         at+16(FP), R9
+	MOVQ         32(R9), R10
+	MOVQ         (R10), R10
+	MOVQ         40(R9), R9
+	ANDQ         $+32, R9
 	VBROADCASTSS 8(DX), Y2
 	MOVQ         CX, R11
 	ANDQ         $+3, R11
@@ -4942,23 +4878,23 @@ TEXT ·gatherU8AVX2(SB), $0-48
 
 loop1:
 	VMOVUPS    (SI), Y10
+	ADDQ       BX, SI
 	VPMAXSD    Y6, Y10, Y11
 	VPMINSD    Y0, Y11, Y11
 	VXORPS     Y11, Y10, Y10
 	VORPS      Y10, Y7, Y7
-	ADDQ       DI, SI
 	VMOVUPS    (R8), Y10
+	ADDQ       DI, R8
 	VPMAXSD    Y6, Y10, Y12
 	VPMINSD    Y1, Y12, Y12
 	VXORPS     Y12, Y10, Y10
 	VORPS      Y10, Y7, Y7
-	ADDQ       R9, R8
 	VMOVUPS    (R10), Y10
+	ADDQ       R9, R10
 	VPMAXSD    Y6, Y10, Y13
 	VPMINSD    Y2, Y13, Y13
 	VXORPS     Y13, Y10, Y10
 	VORPS      Y10, Y7, Y7
-	ADDQ       BX, R10
 	VPMULLD    Y5, Y11, Y10
 	VPADDD     Y13, Y10, Y10
 	VPADDD     Y3, Y10, Y10
@@ -4998,18 +4934,20 @@ TEXT ·gatherU16AVX2(SB), $0-48
 	MOVQ         at+16(FP), BX
 	MOVQ         (BX), SI
 	MOVQ         (SI), SI
-	MOVQ         8(BX), DI
-	ANDQ         $+32, DI
-	VBROADCASTSS (DX), Y0
-	MOVQ         16(BX), R8
-	MOVQ         (R8), R8
-	MOVQ         24(BX), R9
-	ANDQ         $+32, R9
-	VBROADCASTSS 4(DX), Y1
-	MOVQ         32(BX), R10
-	MOVQ         (R10), R10
-	MOVQ         40(BX), BX
+	MOVQ         8(BX), BX
 	ANDQ         $+32, BX
+	VBROADCASTSS (DX), Y0
+	MOVQ         at+16(FP), DI
+	MOVQ         16(DI), R8
+	MOVQ         (R8), R8
+	MOVQ         24(DI), DI
+	ANDQ         $+32, DI
+	VBROADCASTSS 4(DX), Y1
+	MOVQ         at+16(FP), R9
+	MOVQ         32(R9), R10
+	MOVQ         (R10), R10
+	MOVQ         40(R9), R9
+	ANDQ         $+32, R9
 	VBROADCASTSS 8(DX), Y2
 	MOVQ         CX, R11
 	ANDQ         $+3, R11
@@ -5030,23 +4968,23 @@ TEXT ·gatherU16AVX2(SB), $0-48
 
 loop1:
 	VMOVUPS    (SI), Y10
+	ADDQ       BX, SI
 	VPMAXSD    Y6, Y10, Y11
 	VPMINSD    Y0, Y11, Y11
 	VXORPS     Y11, Y10, Y10
 	VORPS      Y10, Y7, Y7
-	ADDQ       DI, SI
 	VMOVUPS    (R8), Y10
+	ADDQ       DI, R8
 	VPMAXSD    Y6, Y10, Y12
 	VPMINSD    Y1, Y12, Y12
 	VXORPS     Y12, Y10, Y10
 	VORPS      Y10, Y7, Y7
-	ADDQ       R9, R8
 	VMOVUPS    (R10), Y10
+	ADDQ       R9, R10
 	VPMAXSD    Y6, Y10, Y13
 	VPMINSD    Y2, Y13, Y13
 	VXORPS     Y13, Y10, Y10
 	VORPS      Y10, Y7, Y7
-	ADDQ       BX, R10
 	VPMULLD    Y5, Y11, Y10
 	VPADDD     Y13, Y10, Y10
 	VPSLLD     $0x01, Y10, Y10
@@ -5081,18 +5019,20 @@ TEXT ·gatherU32AVX2(SB), $0-48
 	MOVQ         at+16(FP), BX
 	MOVQ         (BX), SI
 	MOVQ         (SI), SI
-	MOVQ         8(BX), DI
-	ANDQ         $+32, DI
-	VBROADCASTSS (DX), Y0
-	MOVQ         16(BX), R8
-	MOVQ         (R8), R8
-	MOVQ         24(BX), R9
-	ANDQ         $+32, R9
-	VBROADCASTSS 4(DX), Y1
-	MOVQ         32(BX), R10
-	MOVQ         (R10), R10
-	MOVQ         40(BX), BX
+	MOVQ         8(BX), BX
 	ANDQ         $+32, BX
+	VBROADCASTSS (DX), Y0
+	MOVQ         at+16(FP), DI
+	MOVQ         16(DI), R8
+	MOVQ         (R8), R8
+	MOVQ         24(DI), DI
+	ANDQ         $+32, DI
+	VBROADCASTSS 4(DX), Y1
+	MOVQ         at+16(FP), R9
+	MOVQ         32(R9), R10
+	MOVQ         (R10), R10
+	MOVQ         40(R9), R9
+	ANDQ         $+32, R9
 	VBROADCASTSS 8(DX), Y2
 	MOVQ         CX, R11
 	ANDQ         $+3, R11
@@ -5113,23 +5053,23 @@ TEXT ·gatherU32AVX2(SB), $0-48
 
 loop1:
 	VMOVUPS    (SI), Y9
+	ADDQ       BX, SI
 	VPMAXSD    Y6, Y9, Y10
 	VPMINSD    Y0, Y10, Y10
 	VXORPS     Y10, Y9, Y9
 	VORPS      Y9, Y7, Y7
-	ADDQ       DI, SI
 	VMOVUPS    (R8), Y9
+	ADDQ       DI, R8
 	VPMAXSD    Y6, Y9, Y11
 	VPMINSD    Y1, Y11, Y11
 	VXORPS     Y11, Y9, Y9
 	VORPS      Y9, Y7, Y7
-	ADDQ       R9, R8
 	VMOVUPS    (R10), Y9
+	ADDQ       R9, R10
 	VPMAXSD    Y6, Y9, Y12
 	VPMINSD    Y2, Y12, Y12
 	VXORPS     Y12, Y9, Y9
 	VORPS      Y9, Y7, Y7
-	ADDQ       BX, R10
 	VPMULLD    Y5, Y10, Y9
 	VPADDD     Y12, Y9, Y9
 	VPSLLD     $0x02, Y9, Y9
@@ -5150,6 +5090,600 @@ test2:
 	JL      loop1
 	MOVQ    outside+40(FP), AX
 	VMOVUPS Y7, (AX)
+	VZEROUPPER
+	RET
+
+// func blendU8F32AVX2(dst *byte, src []*byte, weights []float32, at int, n int)
+// Requires: AVX, AVX2, CMOV
+TEXT ·blendU8F32AVX2(SB), $0-72
+	MOVQ         dst+0(FP), AX
+	MOVQ         src_base+8(FP), CX
+	VBROADCASTSS table5<>+0(SB), Y0
+	VBROADCASTSS table0<>+0(SB), Y1
+	MOVQ         src_len+16(FP), DX
+	LEAQ         (CX)(DX*8), DX
+	MOVQ         n+64(FP), BX
+	XORQ         SI, SI
+	LEAQ         -32(BX), DI
+	JMP          test2
+
+loop1:
+	CMPQ         SI, DI
+	CMOVQGT      DI, SI
+	MOVQ         CX, R9
+	MOVQ         weights_base+32(FP), R10
+	MOVQ         at+56(FP), R8
+	LEAQ         (R8)(SI*1), R8
+	VBROADCASTSS (R10), Y2
+	MOVQ         (R9), R11
+	ADDQ         R8, R11
+	VPMOVZXBD    (R11), Y3
+	VCVTDQ2PS    Y3, Y3
+	VMULPS       Y3, Y2, Y3
+	VPMOVZXBD    8(R11), Y4
+	VCVTDQ2PS    Y4, Y4
+	VMULPS       Y4, Y2, Y4
+	VPMOVZXBD    16(R11), Y5
+	VCVTDQ2PS    Y5, Y5
+	VMULPS       Y5, Y2, Y5
+	VPMOVZXBD    24(R11), Y6
+	VCVTDQ2PS    Y6, Y6
+	VMULPS       Y6, Y2, Y2
+	ADDQ         $+8, R9
+	ADDQ         $+4, R10
+	JMP          test4
+
+loop3:
+	VBROADCASTSS (R10), Y6
+	MOVQ         (R9), R11
+	ADDQ         R8, R11
+	VPMOVZXBD    (R11), Y7
+	VCVTDQ2PS    Y7, Y7
+	VMULPS       Y7, Y6, Y7
+	VADDPS       Y7, Y3, Y3
+	VPMOVZXBD    8(R11), Y7
+	VCVTDQ2PS    Y7, Y7
+	VMULPS       Y7, Y6, Y7
+	VADDPS       Y7, Y4, Y4
+	VPMOVZXBD    16(R11), Y7
+	VCVTDQ2PS    Y7, Y7
+	VMULPS       Y7, Y6, Y7
+	VADDPS       Y7, Y5, Y5
+	VPMOVZXBD    24(R11), Y7
+	VCVTDQ2PS    Y7, Y7
+	VMULPS       Y7, Y6, Y6
+	VADDPS       Y6, Y2, Y2
+	ADDQ         $+8, R9
+	ADDQ         $+4, R10
+
+test4:
+	CMPQ      R9, DX
+	JL        loop3
+	VADDPS    Y1, Y3, Y6
+	VCMPPS    $0x03, Y3, Y3, Y3
+	VBLENDVPS Y3, Y0, Y6, Y3
+	VMOVUPS   Y3, (AX)(SI*4)
+	VADDPS    Y1, Y4, Y3
+	VCMPPS    $0x03, Y4, Y4, Y4
+	VBLENDVPS Y4, Y0, Y3, Y3
+	VMOVUPS   Y3, 32(AX)(SI*4)
+	VADDPS    Y1, Y5, Y3
+	VCMPPS    $0x03, Y5, Y5, Y4
+	VBLENDVPS Y4, Y0, Y3, Y3
+	VMOVUPS   Y3, 64(AX)(SI*4)
+	VADDPS    Y1, Y2, Y3
+	VCMPPS    $0x03, Y2, Y2, Y2
+	VBLENDVPS Y2, Y0, Y3, Y2
+	VMOVUPS   Y2, 96(AX)(SI*4)
+	ADDQ      $+32, SI
+
+test2:
+	CMPQ SI, BX
+	JL   loop1
+	VZEROUPPER
+	RET
+
+// func blendF32U8AVX2(dst *byte, src []*byte, weights []float32, at int, n int)
+// Requires: AVX, AVX2, CMOV
+TEXT ·blendF32U8AVX2(SB), $0-72
+	MOVQ         dst+0(FP), AX
+	MOVQ         src_base+8(FP), CX
+	VBROADCASTSS table10<>+0(SB), Y0
+	VMOVUPS      table9<>+0(SB), Y1
+	MOVQ         src_len+16(FP), DX
+	LEAQ         (CX)(DX*8), DX
+	MOVQ         n+64(FP), BX
+	XORQ         SI, SI
+	LEAQ         -32(BX), DI
+	JMP          test2
+
+loop1:
+	CMPQ         SI, DI
+	CMOVQGT      DI, SI
+	MOVQ         CX, R9
+	MOVQ         weights_base+32(FP), R10
+	MOVQ         at+56(FP), R8
+	LEAQ         (R8)(SI*4), R8
+	VBROADCASTSS (R10), Y2
+	MOVQ         (R9), R11
+	ADDQ         R8, R11
+	VMULPS       (R11), Y2, Y3
+	VMULPS       32(R11), Y2, Y4
+	VMULPS       64(R11), Y2, Y5
+	VMULPS       96(R11), Y2, Y2
+	ADDQ         $+8, R9
+	ADDQ         $+4, R10
+	JMP          test4
+
+loop3:
+	VBROADCASTSS (R10), Y6
+	MOVQ         (R9), R11
+	ADDQ         R8, R11
+	VMULPS       (R11), Y6, Y7
+	VADDPS       Y7, Y3, Y3
+	VMULPS       32(R11), Y6, Y7
+	VADDPS       Y7, Y4, Y4
+	VMULPS       64(R11), Y6, Y7
+	VADDPS       Y7, Y5, Y5
+	VMULPS       96(R11), Y6, Y6
+	VADDPS       Y6, Y2, Y2
+	ADDQ         $+8, R9
+	ADDQ         $+4, R10
+
+test4:
+	CMPQ      R9, DX
+	JL        loop3
+	VMINPS    Y2, Y0, Y2
+	VCVTPS2DQ Y2, Y2
+	VMINPS    Y5, Y0, Y5
+	VCVTPS2DQ Y5, Y5
+	VPACKSSDW Y2, Y5, Y2
+	VMINPS    Y4, Y0, Y4
+	VCVTPS2DQ Y4, Y4
+	VMINPS    Y3, Y0, Y3
+	VCVTPS2DQ Y3, Y3
+	VPACKSSDW Y4, Y3, Y3
+	VPACKUSWB Y2, Y3, Y2
+	VPERMD    Y2, Y1, Y2
+	VMOVUPS   Y2, (AX)(SI*1)
+	ADDQ      $+32, SI
+
+test2:
+	CMPQ SI, BX
+	JL   loop1
+	VZEROUPPER
+	RET
+
+// func blendU16F32AVX2(dst *byte, src []*byte, weights []float32, at int, n int)
+// Requires: AVX, AVX2, CMOV
+TEXT ·blendU16F32AVX2(SB), $0-72
+	MOVQ         dst+0(FP), AX
+	MOVQ         src_base+8(FP), CX
+	VBROADCASTSS table5<>+0(SB), Y0
+	VBROADCASTSS table0<>+0(SB), Y1
+	MOVQ         src_len+16(FP), DX
+	LEAQ         (CX)(DX*8), DX
+	MOVQ         n+64(FP), BX
+	XORQ         SI, SI
+	LEAQ         -32(BX), DI
+	JMP          test2
+
+loop1:
+	CMPQ         SI, DI
+	CMOVQGT      DI, SI
+	MOVQ         CX, R9
+	MOVQ         weights_base+32(FP), R10
+	MOVQ         at+56(FP), R8
+	LEAQ         (R8)(SI*2), R8
+	VBROADCASTSS (R10), Y2
+	MOVQ         (R9), R11
+	ADDQ         R8, R11
+	VPMOVZXWD    (R11), Y3
+	VCVTDQ2PS    Y3, Y3
+	VMULPS       Y3, Y2, Y3
+	VPMOVZXWD    16(R11), Y4
+	VCVTDQ2PS    Y4, Y4
+	VMULPS       Y4, Y2, Y4
+	VPMOVZXWD    32(R11), Y5
+	VCVTDQ2PS    Y5, Y5
+	VMULPS       Y5, Y2, Y5
+	VPMOVZXWD    48(R11), Y6
+	VCVTDQ2PS    Y6, Y6
+	VMULPS       Y6, Y2, Y2
+	ADDQ         $+8, R9
+	ADDQ         $+4, R10
+	JMP          test4
+
+loop3:
+	VBROADCASTSS (R10), Y6
+	MOVQ         (R9), R11
+	ADDQ         R8, R11
+	VPMOVZXWD    (R11), Y7
+	VCVTDQ2PS    Y7, Y7
+	VMULPS       Y7, Y6, Y7
+	VADDPS       Y7, Y3, Y3
+	VPMOVZXWD    16(R11), Y7
+	VCVTDQ2PS    Y7, Y7
+	VMULPS       Y7, Y6, Y7
+	VADDPS       Y7, Y4, Y4
+	VPMOVZXWD    32(R11), Y7
+	VCVTDQ2PS    Y7, Y7
+	VMULPS       Y7, Y6, Y7
+	VADDPS       Y7, Y5, Y5
+	VPMOVZXWD    48(R11), Y7
+	VCVTDQ2PS    Y7, Y7
+	VMULPS       Y7, Y6, Y6
+	VADDPS       Y6, Y2, Y2
+	ADDQ         $+8, R9
+	ADDQ         $+4, R10
+
+test4:
+	CMPQ      R9, DX
+	JL        loop3
+	VADDPS    Y1, Y3, Y6
+	VCMPPS    $0x03, Y3, Y3, Y3
+	VBLENDVPS Y3, Y0, Y6, Y3
+	VMOVUPS   Y3, (AX)(SI*4)
+	VADDPS    Y1, Y4, Y3
+	VCMPPS    $0x03, Y4, Y4, Y4
+	VBLENDVPS Y4, Y0, Y3, Y3
+	VMOVUPS   Y3, 32(AX)(SI*4)
+	VADDPS    Y1, Y5, Y3
+	VCMPPS    $0x03, Y5, Y5, Y4
+	VBLENDVPS Y4, Y0, Y3, Y3
+	VMOVUPS   Y3, 64(AX)(SI*4)
+	VADDPS    Y1, Y2, Y3
+	VCMPPS    $0x03, Y2, Y2, Y2
+	VBLENDVPS Y2, Y0, Y3, Y2
+	VMOVUPS   Y2, 96(AX)(SI*4)
+	ADDQ      $+32, SI
+
+test2:
+	CMPQ SI, BX
+	JL   loop1
+	VZEROUPPER
+	RET
+
+// func blendF32U16AVX2(dst *byte, src []*byte, weights []float32, at int, n int)
+// Requires: AVX, AVX2, CMOV
+TEXT ·blendF32U16AVX2(SB), $0-72
+	MOVQ         dst+0(FP), AX
+	MOVQ         src_base+8(FP), CX
+	VBROADCASTSS table13<>+0(SB), Y0
+	VMOVUPS      table12<>+0(SB), Y1
+	MOVQ         src_len+16(FP), DX
+	LEAQ         (CX)(DX*8), DX
+	MOVQ         n+64(FP), BX
+	XORQ         SI, SI
+	LEAQ         -32(BX), DI
+	JMP          test2
+
+loop1:
+	CMPQ         SI, DI
+	CMOVQGT      DI, SI
+	MOVQ         CX, R9
+	MOVQ         weights_base+32(FP), R10
+	MOVQ         at+56(FP), R8
+	LEAQ         (R8)(SI*4), R8
+	VBROADCASTSS (R10), Y2
+	MOVQ         (R9), R11
+	ADDQ         R8, R11
+	VMULPS       (R11), Y2, Y3
+	VMULPS       32(R11), Y2, Y4
+	VMULPS       64(R11), Y2, Y5
+	VMULPS       96(R11), Y2, Y2
+	ADDQ         $+8, R9
+	ADDQ         $+4, R10
+	JMP          test4
+
+loop3:
+	VBROADCASTSS (R10), Y6
+	MOVQ         (R9), R11
+	ADDQ         R8, R11
+	VMULPS       (R11), Y6, Y7
+	VADDPS       Y7, Y3, Y3
+	VMULPS       32(R11), Y6, Y7
+	VADDPS       Y7, Y4, Y4
+	VMULPS       64(R11), Y6, Y7
+	VADDPS       Y7, Y5, Y5
+	VMULPS       96(R11), Y6, Y6
+	VADDPS       Y6, Y2, Y2
+	ADDQ         $+8, R9
+	ADDQ         $+4, R10
+
+test4:
+	CMPQ      R9, DX
+	JL        loop3
+	VMINPS    Y4, Y0, Y4
+	VCVTPS2DQ Y4, Y4
+	VMINPS    Y3, Y0, Y3
+	VCVTPS2DQ Y3, Y3
+	VPACKUSDW Y4, Y3, Y3
+	VPERMD    Y3, Y1, Y3
+	VMOVUPS   Y3, (AX)(SI*2)
+	VMINPS    Y2, Y0, Y2
+	VCVTPS2DQ Y2, Y2
+	VMINPS    Y5, Y0, Y3
+	VCVTPS2DQ Y3, Y3
+	VPACKUSDW Y2, Y3, Y2
+	VPERMD    Y2, Y1, Y2
+	VMOVUPS   Y2, 32(AX)(SI*2)
+	ADDQ      $+32, SI
+
+test2:
+	CMPQ SI, BX
+	JL   loop1
+	VZEROUPPER
+	RET
+
+// func blendF32F32AVX2(dst *byte, src []*byte, weights []float32, at int, n int)
+// Requires: AVX, CMOV
+TEXT ·blendF32F32AVX2(SB), $0-72
+	MOVQ         dst+0(FP), AX
+	MOVQ         src_base+8(FP), CX
+	VBROADCASTSS table5<>+0(SB), Y0
+	VBROADCASTSS table0<>+0(SB), Y1
+	MOVQ         src_len+16(FP), DX
+	LEAQ         (CX)(DX*8), DX
+	MOVQ         n+64(FP), BX
+	XORQ         SI, SI
+	LEAQ         -32(BX), DI
+	JMP          test2
+
+loop1:
+	CMPQ         SI, DI
+	CMOVQGT      DI, SI
+	MOVQ         CX, R9
+	MOVQ         weights_base+32(FP), R10
+	MOVQ         at+56(FP), R8
+	LEAQ         (R8)(SI*4), R8
+	VBROADCASTSS (R10), Y2
+	MOVQ         (R9), R11
+	ADDQ         R8, R11
+	VMULPS       (R11), Y2, Y3
+	VMULPS       32(R11), Y2, Y4
+	VMULPS       64(R11), Y2, Y5
+	VMULPS       96(R11), Y2, Y2
+	ADDQ         $+8, R9
+	ADDQ         $+4, R10
+	JMP          test4
+
+loop3:
+	VBROADCASTSS (R10), Y6
+	MOVQ         (R9), R11
+	ADDQ         R8, R11
+	VMULPS       (R11), Y6, Y7
+	VADDPS       Y7, Y3, Y3
+	VMULPS       32(R11), Y6, Y7
+	VADDPS       Y7, Y4, Y4
+	VMULPS       64(R11), Y6, Y7
+	VADDPS       Y7, Y5, Y5
+	VMULPS       96(R11), Y6, Y6
+	VADDPS       Y6, Y2, Y2
+	ADDQ         $+8, R9
+	ADDQ         $+4, R10
+
+test4:
+	CMPQ      R9, DX
+	JL        loop3
+	VADDPS    Y1, Y3, Y6
+	VCMPPS    $0x03, Y3, Y3, Y3
+	VBLENDVPS Y3, Y0, Y6, Y3
+	VMOVUPS   Y3, (AX)(SI*4)
+	VADDPS    Y1, Y4, Y3
+	VCMPPS    $0x03, Y4, Y4, Y4
+	VBLENDVPS Y4, Y0, Y3, Y3
+	VMOVUPS   Y3, 32(AX)(SI*4)
+	VADDPS    Y1, Y5, Y3
+	VCMPPS    $0x03, Y5, Y5, Y4
+	VBLENDVPS Y4, Y0, Y3, Y3
+	VMOVUPS   Y3, 64(AX)(SI*4)
+	VADDPS    Y1, Y2, Y3
+	VCMPPS    $0x03, Y2, Y2, Y2
+	VBLENDVPS Y2, Y0, Y3, Y2
+	VMOVUPS   Y2, 96(AX)(SI*4)
+	ADDQ      $+32, SI
+
+test2:
+	CMPQ SI, BX
+	JL   loop1
+	VZEROUPPER
+	RET
+
+// func band0AVX2(dst *byte, src *byte, dstStride int, srcStride int, groups [][2]int32, table *byte, taps int, step int)
+// Requires: AVX, AVX2
+TEXT ·band0AVX2(SB), $0-80
+	MOVQ groups_base+32(FP), AX
+	MOVQ table+56(FP), CX
+	MOVQ step+72(FP), DX
+	MOVQ srcStride+24(FP), BX
+	LEAQ (BX)(BX*2), SI
+	MOVQ dstStride+16(FP), DI
+	LEAQ (DI)(DI*2), R8
+	MOVQ groups_len+40(FP), R9
+	LEAQ (AX)(R9*8), R9
+	JMP  test2
+
+loop1:
+	MOVLQSX 4(AX), R10
+	ADDQ    src+8(FP), R10
+	MOVQ    taps+64(FP), R11
+	VMOVUPS (CX), Y0
+	ADDQ    $+32, CX
+	IMUL3Q  $+32, R11, R11
+	ADDQ    CX, R11
+	VMOVUPS (CX), Y1
+	VPERMPS (R10), Y0, Y2
+	VMULPS  Y2, Y1, Y2
+	VPERMPS (R10)(BX*1), Y0, Y3
+	VMULPS  Y3, Y1, Y3
+	VPERMPS (R10)(BX*2), Y0, Y4
+	VMULPS  Y4, Y1, Y4
+	VPERMPS (R10)(SI*1), Y0, Y5
+	VMULPS  Y5, Y1, Y1
+	ADDQ    DX, R10
+	ADDQ    $+32, CX
+	JMP     test4
+
+loop3:
+	VMOVUPS (CX), Y5
+	VPERMPS (R10), Y0, Y6
+	VMULPS  Y6, Y5, Y6
+	VADDPS  Y6, Y2, Y2
+	VPERMPS (R10)(BX*1), Y0, Y6
+	VMULPS  Y6, Y5, Y6
+	VADDPS  Y6, Y3, Y3
+	VPERMPS (R10)(BX*2), Y0, Y6
+	VMULPS  Y6, Y5, Y6
+	VADDPS  Y6, Y4, Y4
+	VPERMPS (R10)(SI*1), Y0, Y6
+	VMULPS  Y6, Y5, Y5
+	VADDPS  Y5, Y1, Y1
+	ADDQ    DX, R10
+	ADDQ    $+32, CX
+
+test4:
+	CMPQ    CX, R11
+	JL      loop3
+	MOVLQSX (AX), R10
+	ADDQ    dst+0(FP), R10
+	VMOVUPS Y2, (R10)
+	VMOVUPS Y3, (R10)(DI*1)
+	VMOVUPS Y4, (R10)(DI*2)
+	VMOVUPS Y1, (R10)(R8*1)
+	ADDQ    $+8, AX
+
+test2:
+	CMPQ AX, R9
+	JL   loop1
+	VZEROUPPER
+	RET
+
+// func band1AVX2(dst *byte, src *byte, dstStride int, srcStride int, groups [][2]int32, table *byte, taps int, step int)
+// Requires: AVX, AVX2
+TEXT ·band1AVX2(SB), $0-80
+	MOVQ groups_base+32(FP), AX
+	MOVQ table+56(FP), CX
+	MOVQ step+72(FP), DX
+	MOVQ srcStride+24(FP), BX
+	LEAQ (BX)(BX*2), SI
+	MOVQ dstStride+16(FP), DI
+	LEAQ (DI)(DI*2), R8
+	MOVQ groups_len+40(FP), R9
+	LEAQ (AX)(R9*8), R9
+	JMP  test2
+
+loop1:
+	MOVLQSX   4(AX), R10
+	ADDQ      src+8(FP), R10
+	MOVQ      taps+64(FP), R11
+	VMOVUPS   (CX), Y0
+	VPSLLD    $0x1c, Y0, Y1
+	ADDQ      $+32, CX
+	IMUL3Q    $+32, R11, R11
+	ADDQ      CX, R11
+	VMOVUPS   (CX), Y2
+	VPERMPS   (R10), Y0, Y3
+	VPERMPS   32(R10), Y0, Y4
+	VBLENDVPS Y1, Y4, Y3, Y3
+	VMULPS    Y3, Y2, Y3
+	VPERMPS   (R10)(BX*1), Y0, Y4
+	VPERMPS   32(R10)(BX*1), Y0, Y5
+	VBLENDVPS Y1, Y5, Y4, Y4
+	VMULPS    Y4, Y2, Y4
+	VPERMPS   (R10)(BX*2), Y0, Y5
+	VPERMPS   32(R10)(BX*2), Y0, Y6
+	VBLENDVPS Y1, Y6, Y5, Y5
+	VMULPS    Y5, Y2, Y5
+	VPERMPS   (R10)(SI*1), Y0, Y6
+	VPERMPS   32(R10)(SI*1), Y0, Y7
+	VBLENDVPS Y1, Y7, Y6, Y6
+	VMULPS    Y6, Y2, Y2
+	ADDQ      DX, R10
+	ADDQ      $+32, CX
+	JMP       test4
+
+loop3:
+	VMOVUPS   (CX), Y6
+	VPERMPS   (R10), Y0, Y7
+	VPERMPS   32(R10), Y0, Y8
+	VBLENDVPS Y1, Y8, Y7, Y7
+	VMULPS    Y7, Y6, Y7
+	VADDPS    Y7, Y3, Y3
+	VPERMPS   (R10)(BX*1), Y0, Y7
+	VPERMPS   32(R10)(BX*1), Y0, Y8
+	VBLENDVPS Y1, Y8, Y7, Y7
+	VMULPS    Y7, Y6, Y7
+	VADDPS    Y7, Y4, Y4
+	VPERMPS   (R10)(BX*2), Y0, Y7
+	VPERMPS   32(R10)(BX*2), Y0, Y8
+	VBLENDVPS Y1, Y8, Y7, Y7
+	VMULPS    Y7, Y6, Y7
+	VADDPS    Y7, Y5, Y5
+	VPERMPS   (R10)(SI*1), Y0, Y7
+	VPERMPS   32(R10)(SI*1), Y0, Y8
+	VBLENDVPS Y1, Y8, Y7, Y7
+	VMULPS    Y7, Y6, Y6
+	VADDPS    Y6, Y2, Y2
+	ADDQ      DX, R10
+	ADDQ      $+32, CX
+
+test4:
+	CMPQ    CX, R11
+	JL      loop3
+	MOVLQSX (AX), R10
+	ADDQ    dst+0(FP), R10
+	VMOVUPS Y3, (R10)
+	VMOVUPS Y4, (R10)(DI*1)
+	VMOVUPS Y5, (R10)(DI*2)
+	VMOVUPS Y2, (R10)(R8*1)
+	ADDQ    $+8, AX
+
+test2:
+	CMPQ AX, R9
+	JL   loop1
+	VZEROUPPER
+	RET
+
+// func clearOutsideAVX2(dst *byte, at *[3]byte, layout *[4]uint32, n int)
+// Requires: AVX, AVX2
+TEXT ·clearOutsideAVX2(SB), $0-32
+	MOVQ         dst+0(FP), AX
+	MOVQ         layout+16(FP), CX
+	MOVQ         at+8(FP), DX
+	MOVQ         (DX), BX
+	MOVQ         (BX), BX
+	MOVQ         8(DX), DX
+	ANDQ         $+32, DX
+	MOVQ         at+8(FP), SI
+	MOVQ         16(SI), DI
+	MOVQ         (DI), DI
+	MOVQ         24(SI), SI
+	ANDQ         $+32, SI
+	VBROADCASTSS (CX), Y0
+	VBROADCASTSS 4(CX), Y1
+	MOVQ         n+24(FP), CX
+	SHLQ         $0x02, CX
+	XORQ         R8, R8
+	JMP          test2
+
+loop1:
+	VMOVUPS  (BX), Y2
+	ADDQ     DX, BX
+	VPMAXUD  Y2, Y0, Y2
+	VPCMPEQD Y2, Y0, Y2
+	VMOVUPS  (DI), Y3
+	ADDQ     SI, DI
+	VPMAXUD  Y3, Y1, Y3
+	VPCMPEQD Y3, Y1, Y3
+	VANDPS   Y2, Y3, Y2
+	VANDPS   (AX)(R8*1), Y2, Y2
+	VMOVUPS  Y2, (AX)(R8*1)
+	ADDQ     $+32, R8
+
+test2:
+	CMPQ R8, CX
+	JL   loop1
 	VZEROUPPER
 	RET
 

@@ -51,10 +51,21 @@ func installAVX512(s *Set) {
 	s.Median5[plan.U32] = median5U32AVX512
 	s.Select[plan.U32] = selectU32AVX512
 	s.Combine[plan.Sum][plan.F32] = combineSumF32AVX512
-	s.Bands = bandsAVX512
 	s.Gather[plan.U8] = gatherU8AVX512
 	s.Gather[plan.U16] = gatherU16AVX512
 	s.Gather[plan.U32] = gatherU32AVX512
+	resampling[s.Name] = new(Resampling)
+	{
+		s := s.Resampling()
+		s.Blend[plan.U8][plan.F32] = blendU8F32AVX512
+		s.Blend[plan.F32][plan.U8] = blendF32U8AVX512
+		s.Blend[plan.U16][plan.F32] = blendU16F32AVX512
+		s.Blend[plan.F32][plan.U16] = blendF32U16AVX512
+		s.Blend[plan.F32][plan.F32] = blendF32F32AVX512
+		s.Band[0] = band0AVX512
+		s.Band[1] = band1AVX512
+		s.ClearOutside = clearOutsideAVX512
+	}
 	s.FirstStage[8] = firstStage8AVX512
 	s.Stage[8] = stage8AVX512
 	s.FirstStage[4] = firstStage4AVX512
@@ -295,11 +306,6 @@ func selectU32AVX512(dst *byte, src []*byte, k, at, n int)
 //go:noescape
 func combineSumF32AVX512(dst *byte, src []*byte, at, n int)
 
-// bandsAVX512 is Set.Bands; its loop in Go is Portable.Bands.
-//
-//go:noescape
-func bandsAVX512(dst, src *byte, starts []int32, weights []float32, taps int)
-
 // gatherU8AVX512 is Set.Gather[plan.U8]; its loop in Go is Portable.Gather[plan.U8].
 //
 //go:noescape
@@ -314,6 +320,46 @@ func gatherU16AVX512(dst, base *byte, at *[3]Operand, layout *[4]uint32, n int, 
 //
 //go:noescape
 func gatherU32AVX512(dst, base *byte, at *[3]Operand, layout *[4]uint32, n int, outside *uint32)
+
+// blendU8F32AVX512 is Set.Blend[plan.U8][plan.F32]; its loop in Go is Portable.Blend[plan.U8][plan.F32].
+//
+//go:noescape
+func blendU8F32AVX512(dst *byte, src []*byte, weights []float32, at, n int)
+
+// blendF32U8AVX512 is Set.Blend[plan.F32][plan.U8]; its loop in Go is Portable.Blend[plan.F32][plan.U8].
+//
+//go:noescape
+func blendF32U8AVX512(dst *byte, src []*byte, weights []float32, at, n int)
+
+// blendU16F32AVX512 is Set.Blend[plan.U16][plan.F32]; its loop in Go is Portable.Blend[plan.U16][plan.F32].
+//
+//go:noescape
+func blendU16F32AVX512(dst *byte, src []*byte, weights []float32, at, n int)
+
+// blendF32U16AVX512 is Set.Blend[plan.F32][plan.U16]; its loop in Go is Portable.Blend[plan.F32][plan.U16].
+//
+//go:noescape
+func blendF32U16AVX512(dst *byte, src []*byte, weights []float32, at, n int)
+
+// blendF32F32AVX512 is Set.Blend[plan.F32][plan.F32]; its loop in Go is Portable.Blend[plan.F32][plan.F32].
+//
+//go:noescape
+func blendF32F32AVX512(dst *byte, src []*byte, weights []float32, at, n int)
+
+// band0AVX512 is Set.Band[0]; its loop in Go is Portable.Band[0].
+//
+//go:noescape
+func band0AVX512(dst, src *byte, dstStride, srcStride int, groups [][2]int32, table *byte, taps, step int)
+
+// band1AVX512 is Set.Band[1]; its loop in Go is Portable.Band[1].
+//
+//go:noescape
+func band1AVX512(dst, src *byte, dstStride, srcStride int, groups [][2]int32, table *byte, taps, step int)
+
+// clearOutsideAVX512 is Set.ClearOutside; its loop in Go is Portable.ClearOutside.
+//
+//go:noescape
+func clearOutsideAVX512(dst *byte, at *[3]Operand, layout *[4]uint32, n int)
 
 // firstStage8AVX512 is Set.FirstStage[8]; its loop in Go is Portable.FirstStage[8].
 //

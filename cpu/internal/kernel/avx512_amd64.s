@@ -4930,72 +4930,6 @@ test6:
 	VZEROUPPER
 	RET
 
-// func bandsAVX512(dst *byte, src *byte, starts []int32, weights []float32, taps int)
-// Requires: AVX, AVX512F
-TEXT ·bandsAVX512(SB), $0-72
-	MOVQ         dst+0(FP), AX
-	MOVQ         starts_base+16(FP), CX
-	MOVQ         weights_base+40(FP), DX
-	MOVQ         taps+64(FP), BX
-	VBROADCASTSS table0<>+0(SB), Z0
-	SHLQ         $0x02, BX
-	LEAQ         (BX)(BX*2), SI
-	MOVQ         starts_len+24(FP), DI
-	XORQ         R8, R8
-	JMP          test2
-
-loop1:
-	MOVLQSX (CX)(R8*4), R9
-	ADDQ    src+8(FP), R9
-	MOVLQSX 4(CX)(R8*4), R10
-	ADDQ    src+8(FP), R10
-	MOVLQSX 8(CX)(R8*4), R11
-	ADDQ    src+8(FP), R11
-	MOVLQSX 12(CX)(R8*4), R12
-	ADDQ    src+8(FP), R12
-	VMOVUPS Z0, Z1
-	VMOVUPS Z0, Z2
-	VMOVUPS Z0, Z3
-	VMOVUPS Z0, Z4
-	LEAQ    (DX)(BX*1), R13
-	JMP     test4
-
-loop3:
-	VBROADCASTSS (DX), Z5
-	VMULPS       (R9), Z5, Z5
-	VADDPS       Z5, Z1, Z1
-	ADDQ         $+64, R9
-	VBROADCASTSS (DX)(BX*1), Z5
-	VMULPS       (R10), Z5, Z5
-	VADDPS       Z5, Z2, Z2
-	ADDQ         $+64, R10
-	VBROADCASTSS (DX)(BX*2), Z5
-	VMULPS       (R11), Z5, Z5
-	VADDPS       Z5, Z3, Z3
-	ADDQ         $+64, R11
-	VBROADCASTSS (DX)(SI*1), Z5
-	VMULPS       (R12), Z5, Z5
-	VADDPS       Z5, Z4, Z4
-	ADDQ         $+64, R12
-	ADDQ         $+4, DX
-
-test4:
-	CMPQ    DX, R13
-	JL      loop3
-	VMOVUPS Z1, (AX)
-	VMOVUPS Z2, 64(AX)
-	VMOVUPS Z3, 128(AX)
-	VMOVUPS Z4, 192(AX)
-	ADDQ    SI, DX
-	ADDQ    $+256, AX
-	ADDQ    $+4, R8
-
-test2:
-	CMPQ R8, DI
-	JL   loop1
-	VZEROUPPER
-	RET
-
 // func gatherU8AVX512(dst *byte, base *byte, at *[3]byte, layout *[4]uint32, n int, outside *uint32)
 // Requires: AVX, AVX512DQ, AVX512F
 TEXT ·gatherU8AVX512(SB), $0-48
@@ -5005,18 +4939,20 @@ TEXT ·gatherU8AVX512(SB), $0-48
 	MOVQ         at+16(FP), BX
 	MOVQ         (BX), SI
 	MOVQ         (SI), SI
-	MOVQ         8(BX), DI
-	ANDQ         $+64, DI
-	VBROADCASTSS (DX), Z0
-	MOVQ         16(BX), R8
-	MOVQ         (R8), R8
-	MOVQ         24(BX), R9
-	ANDQ         $+64, R9
-	VBROADCASTSS 4(DX), Z1
-	MOVQ         32(BX), R10
-	MOVQ         (R10), R10
-	MOVQ         40(BX), BX
+	MOVQ         8(BX), BX
 	ANDQ         $+64, BX
+	VBROADCASTSS (DX), Z0
+	MOVQ         at+16(FP), DI
+	MOVQ         16(DI), R8
+	MOVQ         (R8), R8
+	MOVQ         24(DI), DI
+	ANDQ         $+64, DI
+	VBROADCASTSS 4(DX), Z1
+	MOVQ         at+16(FP), R9
+	MOVQ         32(R9), R10
+	MOVQ         (R10), R10
+	MOVQ         40(R9), R9
+	ANDQ         $+64, R9
 	VBROADCASTSS 8(DX), Z2
 	MOVQ         CX, R11
 	ANDQ         $+3, R11
@@ -5037,23 +4973,23 @@ TEXT ·gatherU8AVX512(SB), $0-48
 
 loop1:
 	VMOVUPS    (SI), Z10
+	ADDQ       BX, SI
 	VPMAXSD    Z6, Z10, Z11
 	VPMINSD    Z0, Z11, Z11
 	VXORPS     Z11, Z10, Z10
 	VORPS      Z10, Z7, Z7
-	ADDQ       DI, SI
 	VMOVUPS    (R8), Z10
+	ADDQ       DI, R8
 	VPMAXSD    Z6, Z10, Z12
 	VPMINSD    Z1, Z12, Z12
 	VXORPS     Z12, Z10, Z10
 	VORPS      Z10, Z7, Z7
-	ADDQ       R9, R8
 	VMOVUPS    (R10), Z10
+	ADDQ       R9, R10
 	VPMAXSD    Z6, Z10, Z13
 	VPMINSD    Z2, Z13, Z13
 	VXORPS     Z13, Z10, Z10
 	VORPS      Z10, Z7, Z7
-	ADDQ       BX, R10
 	VPMULLD    Z5, Z11, Z10
 	VPADDD     Z13, Z10, Z10
 	VPADDD     Z3, Z10, Z10
@@ -5093,18 +5029,20 @@ TEXT ·gatherU16AVX512(SB), $0-48
 	MOVQ         at+16(FP), BX
 	MOVQ         (BX), SI
 	MOVQ         (SI), SI
-	MOVQ         8(BX), DI
-	ANDQ         $+64, DI
-	VBROADCASTSS (DX), Z0
-	MOVQ         16(BX), R8
-	MOVQ         (R8), R8
-	MOVQ         24(BX), R9
-	ANDQ         $+64, R9
-	VBROADCASTSS 4(DX), Z1
-	MOVQ         32(BX), R10
-	MOVQ         (R10), R10
-	MOVQ         40(BX), BX
+	MOVQ         8(BX), BX
 	ANDQ         $+64, BX
+	VBROADCASTSS (DX), Z0
+	MOVQ         at+16(FP), DI
+	MOVQ         16(DI), R8
+	MOVQ         (R8), R8
+	MOVQ         24(DI), DI
+	ANDQ         $+64, DI
+	VBROADCASTSS 4(DX), Z1
+	MOVQ         at+16(FP), R9
+	MOVQ         32(R9), R10
+	MOVQ         (R10), R10
+	MOVQ         40(R9), R9
+	ANDQ         $+64, R9
 	VBROADCASTSS 8(DX), Z2
 	MOVQ         CX, R11
 	ANDQ         $+3, R11
@@ -5125,23 +5063,23 @@ TEXT ·gatherU16AVX512(SB), $0-48
 
 loop1:
 	VMOVUPS    (SI), Z10
+	ADDQ       BX, SI
 	VPMAXSD    Z6, Z10, Z11
 	VPMINSD    Z0, Z11, Z11
 	VXORPS     Z11, Z10, Z10
 	VORPS      Z10, Z7, Z7
-	ADDQ       DI, SI
 	VMOVUPS    (R8), Z10
+	ADDQ       DI, R8
 	VPMAXSD    Z6, Z10, Z12
 	VPMINSD    Z1, Z12, Z12
 	VXORPS     Z12, Z10, Z10
 	VORPS      Z10, Z7, Z7
-	ADDQ       R9, R8
 	VMOVUPS    (R10), Z10
+	ADDQ       R9, R10
 	VPMAXSD    Z6, Z10, Z13
 	VPMINSD    Z2, Z13, Z13
 	VXORPS     Z13, Z10, Z10
 	VORPS      Z10, Z7, Z7
-	ADDQ       BX, R10
 	VPMULLD    Z5, Z11, Z10
 	VPADDD     Z13, Z10, Z10
 	VPSLLD     $0x01, Z10, Z10
@@ -5176,18 +5114,20 @@ TEXT ·gatherU32AVX512(SB), $0-48
 	MOVQ         at+16(FP), BX
 	MOVQ         (BX), SI
 	MOVQ         (SI), SI
-	MOVQ         8(BX), DI
-	ANDQ         $+64, DI
-	VBROADCASTSS (DX), Z0
-	MOVQ         16(BX), R8
-	MOVQ         (R8), R8
-	MOVQ         24(BX), R9
-	ANDQ         $+64, R9
-	VBROADCASTSS 4(DX), Z1
-	MOVQ         32(BX), R10
-	MOVQ         (R10), R10
-	MOVQ         40(BX), BX
+	MOVQ         8(BX), BX
 	ANDQ         $+64, BX
+	VBROADCASTSS (DX), Z0
+	MOVQ         at+16(FP), DI
+	MOVQ         16(DI), R8
+	MOVQ         (R8), R8
+	MOVQ         24(DI), DI
+	ANDQ         $+64, DI
+	VBROADCASTSS 4(DX), Z1
+	MOVQ         at+16(FP), R9
+	MOVQ         32(R9), R10
+	MOVQ         (R10), R10
+	MOVQ         40(R9), R9
+	ANDQ         $+64, R9
 	VBROADCASTSS 8(DX), Z2
 	MOVQ         CX, R11
 	ANDQ         $+3, R11
@@ -5208,23 +5148,23 @@ TEXT ·gatherU32AVX512(SB), $0-48
 
 loop1:
 	VMOVUPS    (SI), Z9
+	ADDQ       BX, SI
 	VPMAXSD    Z6, Z9, Z10
 	VPMINSD    Z0, Z10, Z10
 	VXORPS     Z10, Z9, Z9
 	VORPS      Z9, Z7, Z7
-	ADDQ       DI, SI
 	VMOVUPS    (R8), Z9
+	ADDQ       DI, R8
 	VPMAXSD    Z6, Z9, Z11
 	VPMINSD    Z1, Z11, Z11
 	VXORPS     Z11, Z9, Z9
 	VORPS      Z9, Z7, Z7
-	ADDQ       R9, R8
 	VMOVUPS    (R10), Z9
+	ADDQ       R9, R10
 	VPMAXSD    Z6, Z9, Z12
 	VPMINSD    Z2, Z12, Z12
 	VXORPS     Z12, Z9, Z9
 	VORPS      Z9, Z7, Z7
-	ADDQ       BX, R10
 	VPMULLD    Z5, Z10, Z9
 	VPADDD     Z12, Z9, Z9
 	VPSLLD     $0x02, Z9, Z9
@@ -5245,6 +5185,1041 @@ test2:
 	JL      loop1
 	MOVQ    outside+40(FP), AX
 	VMOVUPS Z7, (AX)
+	VZEROUPPER
+	RET
+
+// func blendU8F32AVX512(dst *byte, src []*byte, weights []float32, at int, n int)
+// Requires: AVX, AVX512F, CMOV
+TEXT ·blendU8F32AVX512(SB), $0-72
+	MOVQ         dst+0(FP), AX
+	MOVQ         src_base+8(FP), CX
+	VBROADCASTSS table5<>+0(SB), Z0
+	VBROADCASTSS table6<>+0(SB), Z1
+	MOVQ         src_len+16(FP), DX
+	LEAQ         (CX)(DX*8), DX
+	MOVQ         n+64(FP), BX
+	XORQ         SI, SI
+	LEAQ         -127(BX), DI
+	JMP          test2
+
+loop1:
+	MOVQ         CX, R9
+	MOVQ         weights_base+32(FP), R10
+	MOVQ         at+56(FP), R8
+	LEAQ         (R8)(SI*1), R8
+	VBROADCASTSS (R10), Z2
+	MOVQ         (R9), R11
+	ADDQ         R8, R11
+	VPMOVZXBD    (R11), Z3
+	VCVTDQ2PS    Z3, Z3
+	VMULPS       Z3, Z2, Z3
+	VPMOVZXBD    16(R11), Z4
+	VCVTDQ2PS    Z4, Z4
+	VMULPS       Z4, Z2, Z4
+	VPMOVZXBD    32(R11), Z5
+	VCVTDQ2PS    Z5, Z5
+	VMULPS       Z5, Z2, Z5
+	VPMOVZXBD    48(R11), Z6
+	VCVTDQ2PS    Z6, Z6
+	VMULPS       Z6, Z2, Z6
+	VPMOVZXBD    64(R11), Z7
+	VCVTDQ2PS    Z7, Z7
+	VMULPS       Z7, Z2, Z7
+	VPMOVZXBD    80(R11), Z8
+	VCVTDQ2PS    Z8, Z8
+	VMULPS       Z8, Z2, Z8
+	VPMOVZXBD    96(R11), Z9
+	VCVTDQ2PS    Z9, Z9
+	VMULPS       Z9, Z2, Z9
+	VPMOVZXBD    112(R11), Z10
+	VCVTDQ2PS    Z10, Z10
+	VMULPS       Z10, Z2, Z2
+	ADDQ         $+8, R9
+	ADDQ         $+4, R10
+	JMP          test4
+
+loop3:
+	VBROADCASTSS (R10), Z10
+	MOVQ         (R9), R11
+	ADDQ         R8, R11
+	VPMOVZXBD    (R11), Z11
+	VCVTDQ2PS    Z11, Z11
+	VMULPS       Z11, Z10, Z11
+	VADDPS       Z11, Z3, Z3
+	VPMOVZXBD    16(R11), Z11
+	VCVTDQ2PS    Z11, Z11
+	VMULPS       Z11, Z10, Z11
+	VADDPS       Z11, Z4, Z4
+	VPMOVZXBD    32(R11), Z11
+	VCVTDQ2PS    Z11, Z11
+	VMULPS       Z11, Z10, Z11
+	VADDPS       Z11, Z5, Z5
+	VPMOVZXBD    48(R11), Z11
+	VCVTDQ2PS    Z11, Z11
+	VMULPS       Z11, Z10, Z11
+	VADDPS       Z11, Z6, Z6
+	VPMOVZXBD    64(R11), Z11
+	VCVTDQ2PS    Z11, Z11
+	VMULPS       Z11, Z10, Z11
+	VADDPS       Z11, Z7, Z7
+	VPMOVZXBD    80(R11), Z11
+	VCVTDQ2PS    Z11, Z11
+	VMULPS       Z11, Z10, Z11
+	VADDPS       Z11, Z8, Z8
+	VPMOVZXBD    96(R11), Z11
+	VCVTDQ2PS    Z11, Z11
+	VMULPS       Z11, Z10, Z11
+	VADDPS       Z11, Z9, Z9
+	VPMOVZXBD    112(R11), Z11
+	VCVTDQ2PS    Z11, Z11
+	VMULPS       Z11, Z10, Z10
+	VADDPS       Z10, Z2, Z2
+	ADDQ         $+8, R9
+	ADDQ         $+4, R10
+
+test4:
+	CMPQ        R9, DX
+	JL          loop3
+	VMOVUPS     Z0, Z10
+	VFIXUPIMMPS $0x00, Z1, Z3, Z10
+	VMOVUPS     Z10, (AX)(SI*4)
+	VMOVUPS     Z0, Z3
+	VFIXUPIMMPS $0x00, Z1, Z4, Z3
+	VMOVUPS     Z3, 64(AX)(SI*4)
+	VMOVUPS     Z0, Z3
+	VFIXUPIMMPS $0x00, Z1, Z5, Z3
+	VMOVUPS     Z3, 128(AX)(SI*4)
+	VMOVUPS     Z0, Z3
+	VFIXUPIMMPS $0x00, Z1, Z6, Z3
+	VMOVUPS     Z3, 192(AX)(SI*4)
+	VMOVUPS     Z0, Z3
+	VFIXUPIMMPS $0x00, Z1, Z7, Z3
+	VMOVUPS     Z3, 256(AX)(SI*4)
+	VMOVUPS     Z0, Z3
+	VFIXUPIMMPS $0x00, Z1, Z8, Z3
+	VMOVUPS     Z3, 320(AX)(SI*4)
+	VMOVUPS     Z0, Z3
+	VFIXUPIMMPS $0x00, Z1, Z9, Z3
+	VMOVUPS     Z3, 384(AX)(SI*4)
+	VMOVUPS     Z0, Z3
+	VFIXUPIMMPS $0x00, Z1, Z2, Z3
+	VMOVUPS     Z3, 448(AX)(SI*4)
+	ADDQ        $+128, SI
+
+test2:
+	CMPQ SI, DI
+	JL   loop1
+	LEAQ -64(BX), DI
+	JMP  test6
+
+loop5:
+	CMPQ         SI, DI
+	CMOVQGT      DI, SI
+	MOVQ         CX, R9
+	MOVQ         weights_base+32(FP), R10
+	MOVQ         at+56(FP), R8
+	LEAQ         (R8)(SI*1), R8
+	VBROADCASTSS (R10), Z2
+	MOVQ         (R9), R11
+	ADDQ         R8, R11
+	VPMOVZXBD    (R11), Z3
+	VCVTDQ2PS    Z3, Z3
+	VMULPS       Z3, Z2, Z3
+	VPMOVZXBD    16(R11), Z4
+	VCVTDQ2PS    Z4, Z4
+	VMULPS       Z4, Z2, Z4
+	VPMOVZXBD    32(R11), Z5
+	VCVTDQ2PS    Z5, Z5
+	VMULPS       Z5, Z2, Z5
+	VPMOVZXBD    48(R11), Z6
+	VCVTDQ2PS    Z6, Z6
+	VMULPS       Z6, Z2, Z2
+	ADDQ         $+8, R9
+	ADDQ         $+4, R10
+	JMP          test8
+
+loop7:
+	VBROADCASTSS (R10), Z6
+	MOVQ         (R9), R11
+	ADDQ         R8, R11
+	VPMOVZXBD    (R11), Z7
+	VCVTDQ2PS    Z7, Z7
+	VMULPS       Z7, Z6, Z7
+	VADDPS       Z7, Z3, Z3
+	VPMOVZXBD    16(R11), Z7
+	VCVTDQ2PS    Z7, Z7
+	VMULPS       Z7, Z6, Z7
+	VADDPS       Z7, Z4, Z4
+	VPMOVZXBD    32(R11), Z7
+	VCVTDQ2PS    Z7, Z7
+	VMULPS       Z7, Z6, Z7
+	VADDPS       Z7, Z5, Z5
+	VPMOVZXBD    48(R11), Z7
+	VCVTDQ2PS    Z7, Z7
+	VMULPS       Z7, Z6, Z6
+	VADDPS       Z6, Z2, Z2
+	ADDQ         $+8, R9
+	ADDQ         $+4, R10
+
+test8:
+	CMPQ        R9, DX
+	JL          loop7
+	VMOVUPS     Z0, Z6
+	VFIXUPIMMPS $0x00, Z1, Z3, Z6
+	VMOVUPS     Z6, (AX)(SI*4)
+	VMOVUPS     Z0, Z3
+	VFIXUPIMMPS $0x00, Z1, Z4, Z3
+	VMOVUPS     Z3, 64(AX)(SI*4)
+	VMOVUPS     Z0, Z3
+	VFIXUPIMMPS $0x00, Z1, Z5, Z3
+	VMOVUPS     Z3, 128(AX)(SI*4)
+	VMOVUPS     Z0, Z3
+	VFIXUPIMMPS $0x00, Z1, Z2, Z3
+	VMOVUPS     Z3, 192(AX)(SI*4)
+	ADDQ        $+64, SI
+
+test6:
+	CMPQ SI, BX
+	JL   loop5
+	VZEROUPPER
+	RET
+
+// func blendF32U8AVX512(dst *byte, src []*byte, weights []float32, at int, n int)
+// Requires: AVX, AVX512BW, AVX512F, CMOV
+TEXT ·blendF32U8AVX512(SB), $0-72
+	MOVQ         dst+0(FP), AX
+	MOVQ         src_base+8(FP), CX
+	VBROADCASTSS table11<>+0(SB), Z0
+	VMOVUPS      table10<>+0(SB), Z1
+	MOVQ         src_len+16(FP), DX
+	LEAQ         (CX)(DX*8), DX
+	MOVQ         n+64(FP), BX
+	XORQ         SI, SI
+	LEAQ         -127(BX), DI
+	JMP          test2
+
+loop1:
+	MOVQ         CX, R9
+	MOVQ         weights_base+32(FP), R10
+	MOVQ         at+56(FP), R8
+	LEAQ         (R8)(SI*4), R8
+	VBROADCASTSS (R10), Z2
+	MOVQ         (R9), R11
+	ADDQ         R8, R11
+	VMULPS       (R11), Z2, Z3
+	VMULPS       64(R11), Z2, Z4
+	VMULPS       128(R11), Z2, Z5
+	VMULPS       192(R11), Z2, Z6
+	VMULPS       256(R11), Z2, Z7
+	VMULPS       320(R11), Z2, Z8
+	VMULPS       384(R11), Z2, Z9
+	VMULPS       448(R11), Z2, Z2
+	ADDQ         $+8, R9
+	ADDQ         $+4, R10
+	JMP          test4
+
+loop3:
+	VBROADCASTSS (R10), Z10
+	MOVQ         (R9), R11
+	ADDQ         R8, R11
+	VMULPS       (R11), Z10, Z11
+	VADDPS       Z11, Z3, Z3
+	VMULPS       64(R11), Z10, Z11
+	VADDPS       Z11, Z4, Z4
+	VMULPS       128(R11), Z10, Z11
+	VADDPS       Z11, Z5, Z5
+	VMULPS       192(R11), Z10, Z11
+	VADDPS       Z11, Z6, Z6
+	VMULPS       256(R11), Z10, Z11
+	VADDPS       Z11, Z7, Z7
+	VMULPS       320(R11), Z10, Z11
+	VADDPS       Z11, Z8, Z8
+	VMULPS       384(R11), Z10, Z11
+	VADDPS       Z11, Z9, Z9
+	VMULPS       448(R11), Z10, Z10
+	VADDPS       Z10, Z2, Z2
+	ADDQ         $+8, R9
+	ADDQ         $+4, R10
+
+test4:
+	CMPQ      R9, DX
+	JL        loop3
+	VMINPS    Z6, Z0, Z6
+	VCVTPS2DQ Z6, Z6
+	VMINPS    Z5, Z0, Z5
+	VCVTPS2DQ Z5, Z5
+	VPACKSSDW Z6, Z5, Z5
+	VMINPS    Z4, Z0, Z4
+	VCVTPS2DQ Z4, Z4
+	VMINPS    Z3, Z0, Z3
+	VCVTPS2DQ Z3, Z3
+	VPACKSSDW Z4, Z3, Z3
+	VPACKUSWB Z5, Z3, Z3
+	VPERMD    Z3, Z1, Z3
+	VMOVUPS   Z3, (AX)(SI*1)
+	VMINPS    Z2, Z0, Z2
+	VCVTPS2DQ Z2, Z2
+	VMINPS    Z9, Z0, Z3
+	VCVTPS2DQ Z3, Z3
+	VPACKSSDW Z2, Z3, Z2
+	VMINPS    Z8, Z0, Z3
+	VCVTPS2DQ Z3, Z3
+	VMINPS    Z7, Z0, Z4
+	VCVTPS2DQ Z4, Z4
+	VPACKSSDW Z3, Z4, Z3
+	VPACKUSWB Z2, Z3, Z2
+	VPERMD    Z2, Z1, Z2
+	VMOVUPS   Z2, 64(AX)(SI*1)
+	ADDQ      $+128, SI
+
+test2:
+	CMPQ SI, DI
+	JL   loop1
+	LEAQ -64(BX), DI
+	JMP  test6
+
+loop5:
+	CMPQ         SI, DI
+	CMOVQGT      DI, SI
+	MOVQ         CX, R9
+	MOVQ         weights_base+32(FP), R10
+	MOVQ         at+56(FP), R8
+	LEAQ         (R8)(SI*4), R8
+	VBROADCASTSS (R10), Z2
+	MOVQ         (R9), R11
+	ADDQ         R8, R11
+	VMULPS       (R11), Z2, Z3
+	VMULPS       64(R11), Z2, Z4
+	VMULPS       128(R11), Z2, Z5
+	VMULPS       192(R11), Z2, Z2
+	ADDQ         $+8, R9
+	ADDQ         $+4, R10
+	JMP          test8
+
+loop7:
+	VBROADCASTSS (R10), Z6
+	MOVQ         (R9), R11
+	ADDQ         R8, R11
+	VMULPS       (R11), Z6, Z7
+	VADDPS       Z7, Z3, Z3
+	VMULPS       64(R11), Z6, Z7
+	VADDPS       Z7, Z4, Z4
+	VMULPS       128(R11), Z6, Z7
+	VADDPS       Z7, Z5, Z5
+	VMULPS       192(R11), Z6, Z6
+	VADDPS       Z6, Z2, Z2
+	ADDQ         $+8, R9
+	ADDQ         $+4, R10
+
+test8:
+	CMPQ      R9, DX
+	JL        loop7
+	VMINPS    Z2, Z0, Z2
+	VCVTPS2DQ Z2, Z2
+	VMINPS    Z5, Z0, Z5
+	VCVTPS2DQ Z5, Z5
+	VPACKSSDW Z2, Z5, Z2
+	VMINPS    Z4, Z0, Z4
+	VCVTPS2DQ Z4, Z4
+	VMINPS    Z3, Z0, Z3
+	VCVTPS2DQ Z3, Z3
+	VPACKSSDW Z4, Z3, Z3
+	VPACKUSWB Z2, Z3, Z2
+	VPERMD    Z2, Z1, Z2
+	VMOVUPS   Z2, (AX)(SI*1)
+	ADDQ      $+64, SI
+
+test6:
+	CMPQ SI, BX
+	JL   loop5
+	VZEROUPPER
+	RET
+
+// func blendU16F32AVX512(dst *byte, src []*byte, weights []float32, at int, n int)
+// Requires: AVX, AVX512F, CMOV
+TEXT ·blendU16F32AVX512(SB), $0-72
+	MOVQ         dst+0(FP), AX
+	MOVQ         src_base+8(FP), CX
+	VBROADCASTSS table5<>+0(SB), Z0
+	VBROADCASTSS table6<>+0(SB), Z1
+	MOVQ         src_len+16(FP), DX
+	LEAQ         (CX)(DX*8), DX
+	MOVQ         n+64(FP), BX
+	XORQ         SI, SI
+	LEAQ         -127(BX), DI
+	JMP          test2
+
+loop1:
+	MOVQ         CX, R9
+	MOVQ         weights_base+32(FP), R10
+	MOVQ         at+56(FP), R8
+	LEAQ         (R8)(SI*2), R8
+	VBROADCASTSS (R10), Z2
+	MOVQ         (R9), R11
+	ADDQ         R8, R11
+	VPMOVZXWD    (R11), Z3
+	VCVTDQ2PS    Z3, Z3
+	VMULPS       Z3, Z2, Z3
+	VPMOVZXWD    32(R11), Z4
+	VCVTDQ2PS    Z4, Z4
+	VMULPS       Z4, Z2, Z4
+	VPMOVZXWD    64(R11), Z5
+	VCVTDQ2PS    Z5, Z5
+	VMULPS       Z5, Z2, Z5
+	VPMOVZXWD    96(R11), Z6
+	VCVTDQ2PS    Z6, Z6
+	VMULPS       Z6, Z2, Z6
+	VPMOVZXWD    128(R11), Z7
+	VCVTDQ2PS    Z7, Z7
+	VMULPS       Z7, Z2, Z7
+	VPMOVZXWD    160(R11), Z8
+	VCVTDQ2PS    Z8, Z8
+	VMULPS       Z8, Z2, Z8
+	VPMOVZXWD    192(R11), Z9
+	VCVTDQ2PS    Z9, Z9
+	VMULPS       Z9, Z2, Z9
+	VPMOVZXWD    224(R11), Z10
+	VCVTDQ2PS    Z10, Z10
+	VMULPS       Z10, Z2, Z2
+	ADDQ         $+8, R9
+	ADDQ         $+4, R10
+	JMP          test4
+
+loop3:
+	VBROADCASTSS (R10), Z10
+	MOVQ         (R9), R11
+	ADDQ         R8, R11
+	VPMOVZXWD    (R11), Z11
+	VCVTDQ2PS    Z11, Z11
+	VMULPS       Z11, Z10, Z11
+	VADDPS       Z11, Z3, Z3
+	VPMOVZXWD    32(R11), Z11
+	VCVTDQ2PS    Z11, Z11
+	VMULPS       Z11, Z10, Z11
+	VADDPS       Z11, Z4, Z4
+	VPMOVZXWD    64(R11), Z11
+	VCVTDQ2PS    Z11, Z11
+	VMULPS       Z11, Z10, Z11
+	VADDPS       Z11, Z5, Z5
+	VPMOVZXWD    96(R11), Z11
+	VCVTDQ2PS    Z11, Z11
+	VMULPS       Z11, Z10, Z11
+	VADDPS       Z11, Z6, Z6
+	VPMOVZXWD    128(R11), Z11
+	VCVTDQ2PS    Z11, Z11
+	VMULPS       Z11, Z10, Z11
+	VADDPS       Z11, Z7, Z7
+	VPMOVZXWD    160(R11), Z11
+	VCVTDQ2PS    Z11, Z11
+	VMULPS       Z11, Z10, Z11
+	VADDPS       Z11, Z8, Z8
+	VPMOVZXWD    192(R11), Z11
+	VCVTDQ2PS    Z11, Z11
+	VMULPS       Z11, Z10, Z11
+	VADDPS       Z11, Z9, Z9
+	VPMOVZXWD    224(R11), Z11
+	VCVTDQ2PS    Z11, Z11
+	VMULPS       Z11, Z10, Z10
+	VADDPS       Z10, Z2, Z2
+	ADDQ         $+8, R9
+	ADDQ         $+4, R10
+
+test4:
+	CMPQ        R9, DX
+	JL          loop3
+	VMOVUPS     Z0, Z10
+	VFIXUPIMMPS $0x00, Z1, Z3, Z10
+	VMOVUPS     Z10, (AX)(SI*4)
+	VMOVUPS     Z0, Z3
+	VFIXUPIMMPS $0x00, Z1, Z4, Z3
+	VMOVUPS     Z3, 64(AX)(SI*4)
+	VMOVUPS     Z0, Z3
+	VFIXUPIMMPS $0x00, Z1, Z5, Z3
+	VMOVUPS     Z3, 128(AX)(SI*4)
+	VMOVUPS     Z0, Z3
+	VFIXUPIMMPS $0x00, Z1, Z6, Z3
+	VMOVUPS     Z3, 192(AX)(SI*4)
+	VMOVUPS     Z0, Z3
+	VFIXUPIMMPS $0x00, Z1, Z7, Z3
+	VMOVUPS     Z3, 256(AX)(SI*4)
+	VMOVUPS     Z0, Z3
+	VFIXUPIMMPS $0x00, Z1, Z8, Z3
+	VMOVUPS     Z3, 320(AX)(SI*4)
+	VMOVUPS     Z0, Z3
+	VFIXUPIMMPS $0x00, Z1, Z9, Z3
+	VMOVUPS     Z3, 384(AX)(SI*4)
+	VMOVUPS     Z0, Z3
+	VFIXUPIMMPS $0x00, Z1, Z2, Z3
+	VMOVUPS     Z3, 448(AX)(SI*4)
+	ADDQ        $+128, SI
+
+test2:
+	CMPQ SI, DI
+	JL   loop1
+	LEAQ -64(BX), DI
+	JMP  test6
+
+loop5:
+	CMPQ         SI, DI
+	CMOVQGT      DI, SI
+	MOVQ         CX, R9
+	MOVQ         weights_base+32(FP), R10
+	MOVQ         at+56(FP), R8
+	LEAQ         (R8)(SI*2), R8
+	VBROADCASTSS (R10), Z2
+	MOVQ         (R9), R11
+	ADDQ         R8, R11
+	VPMOVZXWD    (R11), Z3
+	VCVTDQ2PS    Z3, Z3
+	VMULPS       Z3, Z2, Z3
+	VPMOVZXWD    32(R11), Z4
+	VCVTDQ2PS    Z4, Z4
+	VMULPS       Z4, Z2, Z4
+	VPMOVZXWD    64(R11), Z5
+	VCVTDQ2PS    Z5, Z5
+	VMULPS       Z5, Z2, Z5
+	VPMOVZXWD    96(R11), Z6
+	VCVTDQ2PS    Z6, Z6
+	VMULPS       Z6, Z2, Z2
+	ADDQ         $+8, R9
+	ADDQ         $+4, R10
+	JMP          test8
+
+loop7:
+	VBROADCASTSS (R10), Z6
+	MOVQ         (R9), R11
+	ADDQ         R8, R11
+	VPMOVZXWD    (R11), Z7
+	VCVTDQ2PS    Z7, Z7
+	VMULPS       Z7, Z6, Z7
+	VADDPS       Z7, Z3, Z3
+	VPMOVZXWD    32(R11), Z7
+	VCVTDQ2PS    Z7, Z7
+	VMULPS       Z7, Z6, Z7
+	VADDPS       Z7, Z4, Z4
+	VPMOVZXWD    64(R11), Z7
+	VCVTDQ2PS    Z7, Z7
+	VMULPS       Z7, Z6, Z7
+	VADDPS       Z7, Z5, Z5
+	VPMOVZXWD    96(R11), Z7
+	VCVTDQ2PS    Z7, Z7
+	VMULPS       Z7, Z6, Z6
+	VADDPS       Z6, Z2, Z2
+	ADDQ         $+8, R9
+	ADDQ         $+4, R10
+
+test8:
+	CMPQ        R9, DX
+	JL          loop7
+	VMOVUPS     Z0, Z6
+	VFIXUPIMMPS $0x00, Z1, Z3, Z6
+	VMOVUPS     Z6, (AX)(SI*4)
+	VMOVUPS     Z0, Z3
+	VFIXUPIMMPS $0x00, Z1, Z4, Z3
+	VMOVUPS     Z3, 64(AX)(SI*4)
+	VMOVUPS     Z0, Z3
+	VFIXUPIMMPS $0x00, Z1, Z5, Z3
+	VMOVUPS     Z3, 128(AX)(SI*4)
+	VMOVUPS     Z0, Z3
+	VFIXUPIMMPS $0x00, Z1, Z2, Z3
+	VMOVUPS     Z3, 192(AX)(SI*4)
+	ADDQ        $+64, SI
+
+test6:
+	CMPQ SI, BX
+	JL   loop5
+	VZEROUPPER
+	RET
+
+// func blendF32U16AVX512(dst *byte, src []*byte, weights []float32, at int, n int)
+// Requires: AVX, AVX512BW, AVX512F, CMOV
+TEXT ·blendF32U16AVX512(SB), $0-72
+	MOVQ         dst+0(FP), AX
+	MOVQ         src_base+8(FP), CX
+	VBROADCASTSS table14<>+0(SB), Z0
+	VMOVUPS      table13<>+0(SB), Z1
+	MOVQ         src_len+16(FP), DX
+	LEAQ         (CX)(DX*8), DX
+	MOVQ         n+64(FP), BX
+	XORQ         SI, SI
+	LEAQ         -127(BX), DI
+	JMP          test2
+
+loop1:
+	MOVQ         CX, R9
+	MOVQ         weights_base+32(FP), R10
+	MOVQ         at+56(FP), R8
+	LEAQ         (R8)(SI*4), R8
+	VBROADCASTSS (R10), Z2
+	MOVQ         (R9), R11
+	ADDQ         R8, R11
+	VMULPS       (R11), Z2, Z3
+	VMULPS       64(R11), Z2, Z4
+	VMULPS       128(R11), Z2, Z5
+	VMULPS       192(R11), Z2, Z6
+	VMULPS       256(R11), Z2, Z7
+	VMULPS       320(R11), Z2, Z8
+	VMULPS       384(R11), Z2, Z9
+	VMULPS       448(R11), Z2, Z2
+	ADDQ         $+8, R9
+	ADDQ         $+4, R10
+	JMP          test4
+
+loop3:
+	VBROADCASTSS (R10), Z10
+	MOVQ         (R9), R11
+	ADDQ         R8, R11
+	VMULPS       (R11), Z10, Z11
+	VADDPS       Z11, Z3, Z3
+	VMULPS       64(R11), Z10, Z11
+	VADDPS       Z11, Z4, Z4
+	VMULPS       128(R11), Z10, Z11
+	VADDPS       Z11, Z5, Z5
+	VMULPS       192(R11), Z10, Z11
+	VADDPS       Z11, Z6, Z6
+	VMULPS       256(R11), Z10, Z11
+	VADDPS       Z11, Z7, Z7
+	VMULPS       320(R11), Z10, Z11
+	VADDPS       Z11, Z8, Z8
+	VMULPS       384(R11), Z10, Z11
+	VADDPS       Z11, Z9, Z9
+	VMULPS       448(R11), Z10, Z10
+	VADDPS       Z10, Z2, Z2
+	ADDQ         $+8, R9
+	ADDQ         $+4, R10
+
+test4:
+	CMPQ      R9, DX
+	JL        loop3
+	VMINPS    Z4, Z0, Z4
+	VCVTPS2DQ Z4, Z4
+	VMINPS    Z3, Z0, Z3
+	VCVTPS2DQ Z3, Z3
+	VPACKUSDW Z4, Z3, Z3
+	VPERMD    Z3, Z1, Z3
+	VMOVUPS   Z3, (AX)(SI*2)
+	VMINPS    Z6, Z0, Z3
+	VCVTPS2DQ Z3, Z3
+	VMINPS    Z5, Z0, Z4
+	VCVTPS2DQ Z4, Z4
+	VPACKUSDW Z3, Z4, Z3
+	VPERMD    Z3, Z1, Z3
+	VMOVUPS   Z3, 64(AX)(SI*2)
+	VMINPS    Z8, Z0, Z3
+	VCVTPS2DQ Z3, Z3
+	VMINPS    Z7, Z0, Z4
+	VCVTPS2DQ Z4, Z4
+	VPACKUSDW Z3, Z4, Z3
+	VPERMD    Z3, Z1, Z3
+	VMOVUPS   Z3, 128(AX)(SI*2)
+	VMINPS    Z2, Z0, Z2
+	VCVTPS2DQ Z2, Z2
+	VMINPS    Z9, Z0, Z3
+	VCVTPS2DQ Z3, Z3
+	VPACKUSDW Z2, Z3, Z2
+	VPERMD    Z2, Z1, Z2
+	VMOVUPS   Z2, 192(AX)(SI*2)
+	ADDQ      $+128, SI
+
+test2:
+	CMPQ SI, DI
+	JL   loop1
+	LEAQ -64(BX), DI
+	JMP  test6
+
+loop5:
+	CMPQ         SI, DI
+	CMOVQGT      DI, SI
+	MOVQ         CX, R9
+	MOVQ         weights_base+32(FP), R10
+	MOVQ         at+56(FP), R8
+	LEAQ         (R8)(SI*4), R8
+	VBROADCASTSS (R10), Z2
+	MOVQ         (R9), R11
+	ADDQ         R8, R11
+	VMULPS       (R11), Z2, Z3
+	VMULPS       64(R11), Z2, Z4
+	VMULPS       128(R11), Z2, Z5
+	VMULPS       192(R11), Z2, Z2
+	ADDQ         $+8, R9
+	ADDQ         $+4, R10
+	JMP          test8
+
+loop7:
+	VBROADCASTSS (R10), Z6
+	MOVQ         (R9), R11
+	ADDQ         R8, R11
+	VMULPS       (R11), Z6, Z7
+	VADDPS       Z7, Z3, Z3
+	VMULPS       64(R11), Z6, Z7
+	VADDPS       Z7, Z4, Z4
+	VMULPS       128(R11), Z6, Z7
+	VADDPS       Z7, Z5, Z5
+	VMULPS       192(R11), Z6, Z6
+	VADDPS       Z6, Z2, Z2
+	ADDQ         $+8, R9
+	ADDQ         $+4, R10
+
+test8:
+	CMPQ      R9, DX
+	JL        loop7
+	VMINPS    Z4, Z0, Z4
+	VCVTPS2DQ Z4, Z4
+	VMINPS    Z3, Z0, Z3
+	VCVTPS2DQ Z3, Z3
+	VPACKUSDW Z4, Z3, Z3
+	VPERMD    Z3, Z1, Z3
+	VMOVUPS   Z3, (AX)(SI*2)
+	VMINPS    Z2, Z0, Z2
+	VCVTPS2DQ Z2, Z2
+	VMINPS    Z5, Z0, Z3
+	VCVTPS2DQ Z3, Z3
+	VPACKUSDW Z2, Z3, Z2
+	VPERMD    Z2, Z1, Z2
+	VMOVUPS   Z2, 64(AX)(SI*2)
+	ADDQ      $+64, SI
+
+test6:
+	CMPQ SI, BX
+	JL   loop5
+	VZEROUPPER
+	RET
+
+// func blendF32F32AVX512(dst *byte, src []*byte, weights []float32, at int, n int)
+// Requires: AVX, AVX512F, CMOV
+TEXT ·blendF32F32AVX512(SB), $0-72
+	MOVQ         dst+0(FP), AX
+	MOVQ         src_base+8(FP), CX
+	VBROADCASTSS table5<>+0(SB), Z0
+	VBROADCASTSS table6<>+0(SB), Z1
+	MOVQ         src_len+16(FP), DX
+	LEAQ         (CX)(DX*8), DX
+	MOVQ         n+64(FP), BX
+	XORQ         SI, SI
+	LEAQ         -127(BX), DI
+	JMP          test2
+
+loop1:
+	MOVQ         CX, R9
+	MOVQ         weights_base+32(FP), R10
+	MOVQ         at+56(FP), R8
+	LEAQ         (R8)(SI*4), R8
+	VBROADCASTSS (R10), Z2
+	MOVQ         (R9), R11
+	ADDQ         R8, R11
+	VMULPS       (R11), Z2, Z3
+	VMULPS       64(R11), Z2, Z4
+	VMULPS       128(R11), Z2, Z5
+	VMULPS       192(R11), Z2, Z6
+	VMULPS       256(R11), Z2, Z7
+	VMULPS       320(R11), Z2, Z8
+	VMULPS       384(R11), Z2, Z9
+	VMULPS       448(R11), Z2, Z2
+	ADDQ         $+8, R9
+	ADDQ         $+4, R10
+	JMP          test4
+
+loop3:
+	VBROADCASTSS (R10), Z10
+	MOVQ         (R9), R11
+	ADDQ         R8, R11
+	VMULPS       (R11), Z10, Z11
+	VADDPS       Z11, Z3, Z3
+	VMULPS       64(R11), Z10, Z11
+	VADDPS       Z11, Z4, Z4
+	VMULPS       128(R11), Z10, Z11
+	VADDPS       Z11, Z5, Z5
+	VMULPS       192(R11), Z10, Z11
+	VADDPS       Z11, Z6, Z6
+	VMULPS       256(R11), Z10, Z11
+	VADDPS       Z11, Z7, Z7
+	VMULPS       320(R11), Z10, Z11
+	VADDPS       Z11, Z8, Z8
+	VMULPS       384(R11), Z10, Z11
+	VADDPS       Z11, Z9, Z9
+	VMULPS       448(R11), Z10, Z10
+	VADDPS       Z10, Z2, Z2
+	ADDQ         $+8, R9
+	ADDQ         $+4, R10
+
+test4:
+	CMPQ        R9, DX
+	JL          loop3
+	VMOVUPS     Z0, Z10
+	VFIXUPIMMPS $0x00, Z1, Z3, Z10
+	VMOVUPS     Z10, (AX)(SI*4)
+	VMOVUPS     Z0, Z3
+	VFIXUPIMMPS $0x00, Z1, Z4, Z3
+	VMOVUPS     Z3, 64(AX)(SI*4)
+	VMOVUPS     Z0, Z3
+	VFIXUPIMMPS $0x00, Z1, Z5, Z3
+	VMOVUPS     Z3, 128(AX)(SI*4)
+	VMOVUPS     Z0, Z3
+	VFIXUPIMMPS $0x00, Z1, Z6, Z3
+	VMOVUPS     Z3, 192(AX)(SI*4)
+	VMOVUPS     Z0, Z3
+	VFIXUPIMMPS $0x00, Z1, Z7, Z3
+	VMOVUPS     Z3, 256(AX)(SI*4)
+	VMOVUPS     Z0, Z3
+	VFIXUPIMMPS $0x00, Z1, Z8, Z3
+	VMOVUPS     Z3, 320(AX)(SI*4)
+	VMOVUPS     Z0, Z3
+	VFIXUPIMMPS $0x00, Z1, Z9, Z3
+	VMOVUPS     Z3, 384(AX)(SI*4)
+	VMOVUPS     Z0, Z3
+	VFIXUPIMMPS $0x00, Z1, Z2, Z3
+	VMOVUPS     Z3, 448(AX)(SI*4)
+	ADDQ        $+128, SI
+
+test2:
+	CMPQ SI, DI
+	JL   loop1
+	LEAQ -64(BX), DI
+	JMP  test6
+
+loop5:
+	CMPQ         SI, DI
+	CMOVQGT      DI, SI
+	MOVQ         CX, R9
+	MOVQ         weights_base+32(FP), R10
+	MOVQ         at+56(FP), R8
+	LEAQ         (R8)(SI*4), R8
+	VBROADCASTSS (R10), Z2
+	MOVQ         (R9), R11
+	ADDQ         R8, R11
+	VMULPS       (R11), Z2, Z3
+	VMULPS       64(R11), Z2, Z4
+	VMULPS       128(R11), Z2, Z5
+	VMULPS       192(R11), Z2, Z2
+	ADDQ         $+8, R9
+	ADDQ         $+4, R10
+	JMP          test8
+
+loop7:
+	VBROADCASTSS (R10), Z6
+	MOVQ         (R9), R11
+	ADDQ         R8, R11
+	VMULPS       (R11), Z6, Z7
+	VADDPS       Z7, Z3, Z3
+	VMULPS       64(R11), Z6, Z7
+	VADDPS       Z7, Z4, Z4
+	VMULPS       128(R11), Z6, Z7
+	VADDPS       Z7, Z5, Z5
+	VMULPS       192(R11), Z6, Z6
+	VADDPS       Z6, Z2, Z2
+	ADDQ         $+8, R9
+	ADDQ         $+4, R10
+
+test8:
+	CMPQ        R9, DX
+	JL          loop7
+	VMOVUPS     Z0, Z6
+	VFIXUPIMMPS $0x00, Z1, Z3, Z6
+	VMOVUPS     Z6, (AX)(SI*4)
+	VMOVUPS     Z0, Z3
+	VFIXUPIMMPS $0x00, Z1, Z4, Z3
+	VMOVUPS     Z3, 64(AX)(SI*4)
+	VMOVUPS     Z0, Z3
+	VFIXUPIMMPS $0x00, Z1, Z5, Z3
+	VMOVUPS     Z3, 128(AX)(SI*4)
+	VMOVUPS     Z0, Z3
+	VFIXUPIMMPS $0x00, Z1, Z2, Z3
+	VMOVUPS     Z3, 192(AX)(SI*4)
+	ADDQ        $+64, SI
+
+test6:
+	CMPQ SI, BX
+	JL   loop5
+	VZEROUPPER
+	RET
+
+// func band0AVX512(dst *byte, src *byte, dstStride int, srcStride int, groups [][2]int32, table *byte, taps int, step int)
+// Requires: AVX, AVX512F
+TEXT ·band0AVX512(SB), $0-80
+	MOVQ groups_base+32(FP), AX
+	MOVQ table+56(FP), CX
+	MOVQ step+72(FP), DX
+	MOVQ srcStride+24(FP), BX
+	LEAQ (BX)(BX*2), SI
+	MOVQ dstStride+16(FP), DI
+	LEAQ (DI)(DI*2), R8
+	MOVQ groups_len+40(FP), R9
+	LEAQ (AX)(R9*8), R9
+	JMP  test2
+
+loop1:
+	MOVLQSX 4(AX), R10
+	ADDQ    src+8(FP), R10
+	MOVQ    taps+64(FP), R11
+	VMOVUPS (CX), Z0
+	ADDQ    $+64, CX
+	IMUL3Q  $+64, R11, R11
+	ADDQ    CX, R11
+	VMOVUPS (CX), Z1
+	VPERMPS (R10), Z0, Z2
+	VMULPS  Z2, Z1, Z2
+	VPERMPS (R10)(BX*1), Z0, Z3
+	VMULPS  Z3, Z1, Z3
+	VPERMPS (R10)(BX*2), Z0, Z4
+	VMULPS  Z4, Z1, Z4
+	VPERMPS (R10)(SI*1), Z0, Z5
+	VMULPS  Z5, Z1, Z1
+	ADDQ    DX, R10
+	ADDQ    $+64, CX
+	JMP     test4
+
+loop3:
+	VMOVUPS (CX), Z5
+	VPERMPS (R10), Z0, Z6
+	VMULPS  Z6, Z5, Z6
+	VADDPS  Z6, Z2, Z2
+	VPERMPS (R10)(BX*1), Z0, Z6
+	VMULPS  Z6, Z5, Z6
+	VADDPS  Z6, Z3, Z3
+	VPERMPS (R10)(BX*2), Z0, Z6
+	VMULPS  Z6, Z5, Z6
+	VADDPS  Z6, Z4, Z4
+	VPERMPS (R10)(SI*1), Z0, Z6
+	VMULPS  Z6, Z5, Z5
+	VADDPS  Z5, Z1, Z1
+	ADDQ    DX, R10
+	ADDQ    $+64, CX
+
+test4:
+	CMPQ    CX, R11
+	JL      loop3
+	MOVLQSX (AX), R10
+	ADDQ    dst+0(FP), R10
+	VMOVUPS Z2, (R10)
+	VMOVUPS Z3, (R10)(DI*1)
+	VMOVUPS Z4, (R10)(DI*2)
+	VMOVUPS Z1, (R10)(R8*1)
+	ADDQ    $+8, AX
+
+test2:
+	CMPQ AX, R9
+	JL   loop1
+	VZEROUPPER
+	RET
+
+// func band1AVX512(dst *byte, src *byte, dstStride int, srcStride int, groups [][2]int32, table *byte, taps int, step int)
+// Requires: AVX, AVX512F
+TEXT ·band1AVX512(SB), $0-80
+	MOVQ groups_base+32(FP), AX
+	MOVQ table+56(FP), CX
+	MOVQ step+72(FP), DX
+	MOVQ srcStride+24(FP), BX
+	LEAQ (BX)(BX*2), SI
+	MOVQ dstStride+16(FP), DI
+	LEAQ (DI)(DI*2), R8
+	MOVQ groups_len+40(FP), R9
+	LEAQ (AX)(R9*8), R9
+	JMP  test2
+
+loop1:
+	MOVLQSX   4(AX), R10
+	ADDQ      src+8(FP), R10
+	MOVQ      taps+64(FP), R11
+	VMOVUPS   (CX), Z0
+	ADDQ      $+64, CX
+	IMUL3Q    $+64, R11, R11
+	ADDQ      CX, R11
+	VMOVUPS   (CX), Z1
+	VMOVUPS   (R10), Z2
+	VPERMT2PS 64(R10), Z0, Z2
+	VMULPS    Z2, Z1, Z2
+	VMOVUPS   (R10)(BX*1), Z3
+	VPERMT2PS 64(R10)(BX*1), Z0, Z3
+	VMULPS    Z3, Z1, Z3
+	VMOVUPS   (R10)(BX*2), Z4
+	VPERMT2PS 64(R10)(BX*2), Z0, Z4
+	VMULPS    Z4, Z1, Z4
+	VMOVUPS   (R10)(SI*1), Z5
+	VPERMT2PS 64(R10)(SI*1), Z0, Z5
+	VMULPS    Z5, Z1, Z1
+	ADDQ      DX, R10
+	ADDQ      $+64, CX
+	JMP       test4
+
+loop3:
+	VMOVUPS   (CX), Z5
+	VMOVUPS   (R10), Z6
+	VPERMT2PS 64(R10), Z0, Z6
+	VMULPS    Z6, Z5, Z6
+	VADDPS    Z6, Z2, Z2
+	VMOVUPS   (R10)(BX*1), Z6
+	VPERMT2PS 64(R10)(BX*1), Z0, Z6
+	VMULPS    Z6, Z5, Z6
+	VADDPS    Z6, Z3, Z3
+	VMOVUPS   (R10)(BX*2), Z6
+	VPERMT2PS 64(R10)(BX*2), Z0, Z6
+	VMULPS    Z6, Z5, Z6
+	VADDPS    Z6, Z4, Z4
+	VMOVUPS   (R10)(SI*1), Z6
+	VPERMT2PS 64(R10)(SI*1), Z0, Z6
+	VMULPS    Z6, Z5, Z5
+	VADDPS    Z5, Z1, Z1
+	ADDQ      DX, R10
+	ADDQ      $+64, CX
+
+test4:
+	CMPQ    CX, R11
+	JL      loop3
+	MOVLQSX (AX), R10
+	ADDQ    dst+0(FP), R10
+	VMOVUPS Z2, (R10)
+	VMOVUPS Z3, (R10)(DI*1)
+	VMOVUPS Z4, (R10)(DI*2)
+	VMOVUPS Z1, (R10)(R8*1)
+	ADDQ    $+8, AX
+
+test2:
+	CMPQ AX, R9
+	JL   loop1
+	VZEROUPPER
+	RET
+
+// func clearOutsideAVX512(dst *byte, at *[3]byte, layout *[4]uint32, n int)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·clearOutsideAVX512(SB), $0-32
+	MOVQ         dst+0(FP), AX
+	MOVQ         layout+16(FP), CX
+	MOVQ         at+8(FP), DX
+	MOVQ         (DX), BX
+	MOVQ         (BX), BX
+	MOVQ         8(DX), DX
+	ANDQ         $+64, DX
+	MOVQ         at+8(FP), SI
+	MOVQ         16(SI), DI
+	MOVQ         (DI), DI
+	MOVQ         24(SI), SI
+	ANDQ         $+64, SI
+	VBROADCASTSS (CX), Z0
+	VBROADCASTSS 4(CX), Z1
+	MOVQ         n+24(FP), CX
+	SHLQ         $0x02, CX
+	XORQ         R8, R8
+	JMP          test2
+
+loop1:
+	VMOVUPS  (BX), Z2
+	ADDQ     DX, BX
+	VPMAXUD  Z2, Z0, Z2
+	VPCMPEQD Z2, Z0, K1
+	VPMOVM2D K1, Z2
+	VMOVUPS  (DI), Z3
+	ADDQ     SI, DI
+	VPMAXUD  Z3, Z1, Z3
+	VPCMPEQD Z3, Z1, K1
+	VPMOVM2D K1, Z3
+	VANDPS   Z2, Z3, Z2
+	VANDPS   (AX)(R8*1), Z2, Z2
+	VMOVUPS  Z2, (AX)(R8*1)
+	ADDQ     $+64, R8
+
+test2:
+	CMPQ R8, CX
+	JL   loop1
 	VZEROUPPER
 	RET
 

@@ -1,23 +1,103 @@
 package kernel
 
-import "unsafe"
+import (
+	"math"
+	"unsafe"
 
-func (s *Set) installResampling() {
-	s.Bands = bands
-	s.Gather = [...]GatherFunc{gather[uint8], gather[uint16], gather[uint32]}
+	"github.com/twinpix/twinpix/internal/plan"
+)
+
+// BandRows is the rows that a BandFunc takes at a time.
+const BandRows = 4
+
+// A Group is up to Lanes neighbouring outputs of a banded matrix, as byte offsets into a row of the result and of the source.
+type Group = [2]int32
+
+type (
+	// BlendFunc sums n samples of the sources, each times its weight. It stores floats in canonical form, and saturates integers.
+	BlendFunc func(dst *byte, src []*byte, weights []float32, at, n int)
+	// BandFunc applies a banded matrix along BandRows rows of floats. For each group, table has a vector that says
+	// at which float of its source each lane starts, and then a vector of weights for each tap. Taps are step bytes
+	// apart. It reads and writes whole vectors, so the rows need room for two more.
+	BandFunc func(dst, src *byte, dstStride, srcStride int, groups []Group, table *byte, taps, step int)
+)
+
+// Resampling is the kernels of a Set that resample and gather.
+type Resampling struct {
+	// Blend is indexed by the type of the sources and then of the result. One of them is F32.
+	Blend [plan.F32 + 1][plan.F32 + 1]BlendFunc
+	// Band[0] needs the lanes of a group to start within one vector, and Band[1] within two.
+	Band [2]BandFunc
+	// ClearOutside zeroes the words that a GatherFunc with the same arguments read at a clamped x or y.
+	ClearOutside func(dst *byte, at *[3]Operand, layout *[4]uint32, n int)
 }
 
-func bands(dst, src *byte, starts []int32, weights []float32, taps int) {
-	out := Slice[float32](dst, len(starts)*portableLanes)
-	for i, start := range starts {
-		var sums [portableLanes]float32
-		in := Slice[float32](Add(src, int(start)), taps*portableLanes)
-		for t, weight := range weights[i*taps:][:taps] {
-			for lane, v := range in[t*portableLanes:][:portableLanes] {
-				sums[lane] += float32(weight * v)
+// resampling holds them by the name of their set.
+var resampling = map[string]*Resampling{}
+
+// Resampling returns the set's kernels for resampling.
+func (s *Set) Resampling() *Resampling { return resampling[s.Name] }
+
+func (s *Set) installResampling() {
+	s.Gather = [...]GatherFunc{gather[uint8], gather[uint16], gather[uint32]}
+	r := &Resampling{Band: [2]BandFunc{band, band}, ClearOutside: clearOutside}
+	r.Blend[plan.U8][plan.F32], r.Blend[plan.U16][plan.F32] = blend[uint8, uint32], blend[uint16, uint32]
+	r.Blend[plan.F32] = [...]BlendFunc{plan.U8: blend[float32, uint8], plan.U16: blend[float32, uint16], plan.F32: blend[float32, uint32]}
+	resampling[s.Name] = r
+}
+
+// blend takes a result of uint32 to be the bits of floats.
+func blend[From uint8 | uint16 | float32, To unsigned](dst *byte, src []*byte, weights []float32, at, n int) {
+	var piece [MinCount]float32
+	for first := 0; first < n; first += len(piece) {
+		sums := piece[:min(n-first, len(piece))]
+		clear(sums)
+		for t, weight := range weights {
+			for i, v := range Slice[From](Add(src[t], at), n)[first:][:len(sums)] {
+				sums[i] += float32(weight * float32(v))
 			}
 		}
-		copy(out[i*portableLanes:], sums[:])
+		out := Slice[To](dst, n)[first:]
+		for i, sum := range sums {
+			switch top := ^To(0); {
+			case unsafe.Sizeof(top) == 4:
+				out[i] = To(plan.Canonical(math.Float32bits(sum)))
+			case sum > 0:
+				out[i] = To(math.RoundToEven(float64(min(sum, float32(top)))))
+			default:
+				out[i] = 0
+			}
+		}
+	}
+}
+
+func band(dst, src *byte, dstStride, srcStride int, groups []Group, table *byte, taps, step int) {
+	const vectorBytes = 4 * portableLanes
+	for i, group := range groups {
+		entry := Add(table, i*(1+taps)*vectorBytes)
+		starts, weights := Slice[int32](entry, portableLanes), Slice[float32](Add(entry, vectorBytes), taps*portableLanes)
+		for row := range BandRows {
+			in := Slice[float32](Add(src, row*srcStride+int(group[1])), (taps-1)*step/4+2*portableLanes)
+			out := Slice[float32](Add(dst, row*dstStride+int(group[0])), portableLanes)
+			for lane, start := range starts {
+				var sum float32
+				for t := range taps {
+					sum += float32(weights[t*portableLanes+lane] * in[int(start)+t*(step/4)])
+				}
+				out[lane] = sum
+			}
+		}
+	}
+}
+
+func clearOutside(dst *byte, at *[3]Operand, layout *[4]uint32, n int) {
+	for axis, o := range at[:2] {
+		coordinates, out := Slice[uint32](*o.At, (n-1)&o.Mask+1), Slice[uint32](dst, n)
+		for i := range out {
+			if coordinates[i&o.Mask] > layout[axis] {
+				out[i] = 0
+			}
+		}
 	}
 }
 
