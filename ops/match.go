@@ -166,9 +166,13 @@ func (o Register) byPhase(in, reference frame, how sampling, size image.Point) (
 		in.white = 1
 		return in.bands(plan.NewMap(plan.Shape{W: 3, H: 3, C: 1, Type: plan.F32}, entry)), nil
 	}
-	x, y := warp.PositionOf(shift.Entry(plan.I(0), 0).Float().Neg()), warp.PositionOf(shift.Entry(plan.I(0), 1).Float().Neg())
-	x.Pixel, y.Pixel = x.Pixel.Add(plan.X()), y.Pixel.Add(plan.Y())
-	return how.at(in, x, y, size)
+	return how.read(in, size, func(n *plan.Node, margin int, border plan.Border) *plan.Node {
+		source := func(axis int, pixel plan.Int) warp.Position {
+			p := warp.PositionOf(shift.Entry(plan.I(0), axis).Float().Neg())
+			return warp.Position{Pixel: pixel.Add(p.Pixel.Plus(margin)), Fraction: p.Fraction}
+		}
+		return warp.Sample(n, n.Sized(size.X, size.Y), source(0, plan.X()), source(1, plan.Y()), warp.Filter(o.Interpolation), border)
+	})
 }
 
 // pattern returns the mean of the channels, stretched from -1 to 1. What is not finite becomes 0.

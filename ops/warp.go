@@ -167,22 +167,21 @@ func (s sampling) fetched(in frame, backward warp.Mapping, size image.Point) (fr
 	if backward.KeepsGrid() {
 		s.interpolation = Nearest
 	}
-	x, y := backward.Positions(size)
-	return s.at(in, x, y, size)
+	return s.read(in, size, func(n *plan.Node, margin int, border plan.Border) *plan.Node {
+		return backward.Then(warp.Shift(float64(margin), float64(margin))).Through(n, size, warp.Filter(s.interpolation), border)
+	})
 }
 
-// at returns the image of the given size whose pixels come from x and y.
-func (s sampling) at(in frame, x, y warp.Position, size image.Point) (frame, error) {
-	err := in.checkCanvas(size)
+// read returns the image of the given size that sample makes. That gets the image with a margin on each side.
+func (s sampling) read(in frame, size image.Point, sample func(n *plan.Node, margin int, border plan.Border) *plan.Node) (frame, error) {
+	margin, err := 0, in.checkCanvas(size)
 	if s.fill != nil && err == nil {
 		// A frame of one pixel, repeated, fills the plane.
-		in, err = in.onFill(in.Bounds().Inset(-1), s.fill)
-		x.Pixel, y.Pixel, s.border = x.Pixel.Plus(1), y.Pixel.Plus(1), Replicate
+		margin, s.border = 1, Replicate
+		in, err = in.onFill(in.Bounds().Inset(-margin), s.fill)
 	}
 	if err != nil {
 		return in, err
 	}
-	return in.interpolated(s.interpolation, func(n *plan.Node) *plan.Node {
-		return warp.Sample(n, n.Sized(size.X, size.Y), x, y, warp.Filter(s.interpolation), s.border.plan())
-	}), nil
+	return in.interpolated(s.interpolation, func(n *plan.Node) *plan.Node { return sample(n, margin, s.border.plan()) }), nil
 }

@@ -23,6 +23,9 @@ const (
 // radius returns the distance from which the weight is zero.
 func (f Filter) radius() int { return map[Filter]int{Bilinear: 1, Bicubic: 2, Lanczos: 3}[f] }
 
+// taps returns the pixels along an axis that the filter reads.
+func (f Filter) taps() int { return max(2*f.radius(), 1) }
+
 // The two pieces of Bicubic, as polynomials in the distance.
 var cubicNear, cubicFar = []float64{1, 0, -2.5, 1.5}, []float64{2, -4, 2.5, -0.5}
 

@@ -5,14 +5,13 @@ import (
 	"math"
 
 	"github.com/twinpix/twinpix/internal/exact"
-	"github.com/twinpix/twinpix/internal/plan"
 )
 
 // A Point is x and y. Pixel centres have whole coordinates.
 type Point [2]float64
 
 // A Mapping takes a point to (X/W, Y/W), where each of its rows X, Y and W weights x, y, 1 and xy.
-// That covers affine, projective and bilinear maps. Only Apply and Positions take the last kind.
+// That covers affine, projective and bilinear maps. Only Apply and Through take the last kind.
 type Mapping [3][4]float64
 
 // Affine returns the mapping to (a x + b y + c, d x + e y + f).
@@ -117,58 +116,4 @@ func (m Mapping) KeepsGrid() bool {
 		}
 	}
 	return m.isAffine()
-}
-
-// A Position is a coordinate as a pixel and the fraction, from 0 to 1, of the way to the next.
-type Position struct {
-	Pixel    plan.Int
-	Fraction plan.Float
-}
-
-// farthest keeps a pixel's neighbours within 32 bits.
-const farthest = 1 << 30
-
-// PositionOf splits a coordinate.
-func PositionOf(v plan.Float) Position {
-	v = v.Clamp(-farthest, farthest)
-	return Position{v.Floor().Int(), v.Sub(v.Floor())}
-}
-
-// Positions returns where each pixel of a map of the given size goes.
-func (m Mapping) Positions(size image.Point) (x, y Position) {
-	m = m.normalized()
-	// Up to here, a float32 is right to a quarter of a pixel.
-	const reach = 1 << 20
-	extent := func(row [4]float64) float64 {
-		return exact.Dot([]float64{math.Abs(row[0]), math.Abs(row[1]), math.Abs(row[2])}, []float64{float64(size.X), float64(size.Y), 1})
-	}
-	if m.isAffine() && max(extent(m[0]), extent(m[1])) <= reach {
-		return precisePosition(m[0]), precisePosition(m[1])
-	}
-	w := weighted(m[2])
-	return PositionOf(weighted(m[0]).DivOr(w, plan.F(farthest))), PositionOf(weighted(m[1]).DivOr(w, plan.F(farthest)))
-}
-
-// weighted keeps what depends on the row alone together, so that it is computed once for each.
-func weighted(row [4]float64) plan.Float {
-	for i, w := range row {
-		if math.Abs(w) < 0x1p-40 { // what rounding left of a zero would slow the GPU
-			row[i] = 0
-		}
-	}
-	y, slope := plan.Y().Float(), plan.F(row[0])
-	if row[3] != 0 {
-		slope = y.Times(row[3]).Add(slope)
-	}
-	return plan.X().Float().Mul(slope).Add(y.Times(row[1]).Plus(row[2]))
-}
-
-// precisePosition takes the fraction from fixed point, in which whole pixels overflow and vanish,
-// and only the pixel from floats: those are off by a thousandth of a pixel in a large photograph.
-func precisePosition(row [4]float64) Position {
-	fixed := func(v float64) plan.Int { return plan.Word(uint32(uint64(math.Round((v - math.Floor(v)) * (1 << 32))))) }
-	const dropped = 10 // leaves 22 bits, whose square is still ordinary for the GPU
-	sum := plan.X().Mul(fixed(row[0])).Add(plan.Y().Mul(fixed(row[1])).Add(fixed(row[2]).Plus(1 << (dropped - 1))))
-	fraction := sum.ShiftRight(plan.I(dropped)).And(plan.I(1<<(32-dropped) - 1)).Float().Times(1.0 / (1 << (32 - dropped)))
-	return Position{weighted(row).Sub(fraction).Round().Int(), fraction}
 }

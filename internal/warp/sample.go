@@ -3,9 +3,9 @@ package warp
 import "github.com/twinpix/twinpix/internal/plan"
 
 // Sample returns an image of the given shape whose pixels are those of in at x and y.
-// Nearest sends a tie to the next pixel. Other filters give what a float32 makes of the sums.
+// Nearest sends a tie to the next pixel.
 func Sample(in *plan.Node, shape plan.Shape, x, y Position, f Filter, border plan.Border) *plan.Node {
-	s := newSource(in, border, f)
+	s := newSource(in, border)
 	switch f {
 	case Nearest:
 		nearest := func(p Position) plan.Int { return p.Pixel.Add(plan.F(0.5 - tieMargin).LessEq(p.Fraction).Int()) }
@@ -28,12 +28,11 @@ type source struct {
 	perWord int
 }
 
-func newSource(in *plan.Node, border plan.Border, f Filter) source {
+func newSource(in *plan.Node, border plan.Border) source {
 	s := source{Node: in, of: in.Shape, border: border}
 	if in.Type >= plan.U32 || in.C == 1 || in.C > 4 {
 		return s
 	}
-	_ = f
 	s.perWord = 4 / in.Type.Size()
 	words := make([]plan.Int, (in.C+s.perWord-1)/s.perWord)
 	for c := range in.C {
@@ -91,7 +90,7 @@ func (s source) bilinear(x, y Position) []plan.Float {
 
 // filtered loops over the rows of the filter. The last variable sums their weights.
 func (s source) filtered(x, y Position, f Filter) []plan.Float {
-	taps, first := 2*f.radius(), 1-f.radius()
+	taps, first := f.taps(), 1-f.radius()
 	across, acrossTotal := make([]plan.Float, taps), plan.F(0)
 	for i := range across {
 		across[i] = f.weightAt(x.Fraction.Plus(float64(-first - i)).Abs())
