@@ -1,0 +1,57 @@
+package option
+
+import (
+	"math"
+	"reflect"
+	"strings"
+	"testing"
+)
+
+type inner struct {
+	Mode string `default:"a" choices:"a,b" help:"a choice"`
+}
+
+type options struct {
+	inner
+	MinSize int      `default:"3" min:"1" max:"9" help:"a size"`
+	Gain    *float64 `default:"1.5" min:"0" help:"a gain"`
+	At      [2]int   `min:"0" help:"a point"`
+	Flag    bool     `help:"a flag"`
+	Hidden  int
+}
+
+func TestTextAndDefaults(t *testing.T) {
+	var o options
+	if err := Parse(Fields(&o), []string{"gain=0", "at=4,5", "flag=true"}); err != nil {
+		t.Fatal(err)
+	}
+	if err := Resolve(&o); err != nil || !reflect.DeepEqual(o, options{inner{"a"}, 3, new(0.0), [2]int{4, 5}, true, 0}) {
+		t.Errorf("got %+v, error %v", o, err)
+	}
+	if help := Fields(&o)[1].Help(); help != "a size (1 to 9; default 3)" {
+		t.Errorf("the help is %q", help)
+	}
+}
+
+func TestFaultsAreNamed(t *testing.T) {
+	for arguments, want := range map[string]string{
+		"min-size=0":     "min-size must be 1 to 9, not 0",
+		"min-size=1.5":   "whole number",
+		"minsize=2":      `did you mean "min-size"`,
+		"hidden=2":       "unknown parameter",
+		"gain=nan":       "finite",
+		"gain=":          "no value",
+		"gain=1 gain=2":  "twice",
+		"at=1":           "2 numbers",
+		"at=1,-1":        "0 or more",
+		"mode=c":         `a or b, not "c"`,
+		"flag=sometimes": "true or false",
+	} {
+		if err := Parse(Fields(&options{}), strings.Fields(arguments)); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("%s: got %v, want %q", arguments, err, want)
+		}
+	}
+	if err := Resolve(&options{Gain: new(math.Inf(1))}); err == nil {
+		t.Error("an infinite gain passes")
+	}
+}
