@@ -36,10 +36,12 @@ def regions(labels: NDArray[np.int64], connectivity: int, name: str) -> None:
         top, left, bottom, right = r.bbox
         corners = np.concatenate([r.coords + step for step in ((0, 0), (0, 1), (1, 0), (1, 1))])
         perimeter = sum(cv2.arcLength(c, True) for c in contours(labels == r.label, cv2.RETR_LIST))
-        hu = cv2.HuMoments(cv2.moments(r.image.astype(np.uint8), True)).ravel()
+        m = cv2.moments(r.image.astype(np.uint8), True)
+        hu = cv2.HuMoments(m).ravel()
         samples = small[labels == r.label]
         # The major axis as a vector of twice its angle, which is well defined for round objects too.
-        doubled = r.eccentricity**2 * np.exp(2j * (r.orientation - np.pi / 2))
+        # scikit-image 0.19 gives exact diagonals the wrong sign.
+        doubled = r.eccentricity**2 * np.exp(1j * np.arctan2(-2 * m["mu11"], m["mu20"] - m["mu02"]))
         rows.append(
             [r.label, r.area, *r.centroid[::-1], left, top, right - left, bottom - top, perimeter]
             + [r.axis_major_length, r.axis_minor_length, r.eccentricity, doubled.real, doubled.imag]

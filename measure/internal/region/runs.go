@@ -1,0 +1,146 @@
+// Package region measures objects from their runs of pixels. It reads an image
+// once, and all else costs in proportion to the runs.
+package region
+
+import (
+	"context"
+	"encoding/binary"
+	"math"
+	"math/bits"
+
+	"github.com/twinpix/twinpix/internal/memory"
+	"github.com/twinpix/twinpix/internal/workers"
+	"github.com/twinpix/twinpix/pix"
+)
+
+// A Run is the pixels of row Y from Start up to End, which have one label.
+type Run struct {
+	Label         uint32
+	Y, Start, End int32
+}
+
+// Runs are the runs of one object, in raster order. No two of them touch within a row.
+type Runs []Run
+
+// Find returns the objects of an integer image with one channel, in the order of their labels. 0 is no object.
+func Find(ctx context.Context, labels *pix.Image) ([]Runs, error) {
+	const rowsPerBand = 32
+	f := labels.Format()
+	scan := map[pix.Type]func([]Run, *pix.Image, int) []Run{pix.U8: scanRow[uint8], pix.U16: scanRow[uint16], pix.U32: scanRow[uint32]}[f.Type]
+	bands := make([][]Run, memory.CeilDiv(f.Height, rowsPerBand))
+	workers.Draw(ctx, workers.Count(ctx), len(bands), func(draw func(func(int) bool)) {
+		var runs []Run
+		for band := range draw {
+			runs = runs[:0]
+			for y := band * rowsPerBand; y < min((band+1)*rowsPerBand, f.Height); y++ {
+				runs = scan(runs, labels, y)
+			}
+			bands[band] = append(bands[band], runs...)
+		}
+	})
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
+	return split(sortByLabel(bands)), nil
+}
+
+func scanRow[T uint8 | uint16 | uint32](runs []Run, labels *pix.Image, y int) []Run {
+	row := pix.Row[T](labels, y)
+	bytes := memory.View[byte](row)
+	size := len(bytes) / len(row)
+	shift := bits.TrailingZeros(uint(size))
+	for x := 0; x < len(row); {
+		label, start := row[x], x
+		// A run goes on while each sample equals the one before, which is tested a word at a time.
+		x += 1 + equalPrefix(bytes[x<<shift:], bytes[(x+1)<<shift:])>>shift
+		if label != 0 {
+			runs = append(runs, Run{uint32(label), int32(y), int32(start), int32(x)})
+		}
+	}
+	return runs
+}
+
+// equalPrefix returns how many bytes at the start of b equal those of a, which is no shorter.
+func equalPrefix(a, b []byte) int {
+	n := 0
+	for ; n+32 <= len(b); n += 32 {
+		p, q := (*[32]byte)(a[n:]), (*[32]byte)(b[n:])
+		if (word(p[:])^word(q[:]))|(word(p[8:])^word(q[8:]))|(word(p[16:])^word(q[16:]))|(word(p[24:])^word(q[24:])) != 0 {
+			break
+		}
+	}
+	for ; n+8 <= len(b); n += 8 {
+		if differences := word(a[n:]) ^ word(b[n:]); differences != 0 {
+			return n + bits.TrailingZeros64(differences)/8
+		}
+	}
+	for n < len(b) && a[n] == b[n] {
+		n++
+	}
+	return n
+}
+
+func word(b []byte) uint64 { return binary.LittleEndian.Uint64(b) }
+
+// sortByLabel is a stable radix sort, with one pass for labels of 16 bits and two for larger ones.
+func sortByLabel(parts [][]Run) []Run {
+	var largest uint32
+	total := 0
+	for _, part := range parts {
+		total += len(part)
+		for _, run := range part {
+			largest = max(largest, run.Label)
+		}
+	}
+	for shift := 0; ; shift += 16 {
+		places := make([]int, min(largest>>shift, math.MaxUint16)+2)
+		for _, part := range parts {
+			for _, run := range part {
+				places[int(uint16(run.Label>>shift))+1]++
+			}
+		}
+		for i := 1; i < len(places); i++ {
+			places[i] += places[i-1]
+		}
+		sorted := make([]Run, total)
+		for _, part := range parts {
+			for _, run := range part {
+				digit := uint16(run.Label >> shift)
+				sorted[places[digit]] = run
+				places[digit]++
+			}
+		}
+		if parts = [][]Run{sorted}; largest>>shift <= math.MaxUint16 {
+			return sorted
+		}
+	}
+}
+
+func split(sorted []Run) []Runs {
+	var objects []Runs
+	start := 0
+	for i, run := range sorted {
+		if i+1 == len(sorted) || sorted[i+1].Label != run.Label {
+			objects, start = append(objects, sorted[start:i+1]), i+1
+		}
+	}
+	return objects
+}
+
+// firstRow divides the runs into those of the top row and the rest.
+func (r Runs) firstRow() (row, rest Runs) {
+	n := 1
+	for n < len(r) && r[n].Y == r[0].Y {
+		n++
+	}
+	return r[:n], r[n:]
+}
+
+// Area returns the number of pixels.
+func (r Runs) Area() int {
+	area := 0
+	for _, run := range r {
+		area += int(run.End - run.Start)
+	}
+	return area
+}

@@ -1,0 +1,163 @@
+package region
+
+import (
+	"image"
+	"math"
+)
+
+// Bounds returns the smallest rectangle that holds the object.
+func (r Runs) Bounds() image.Rectangle {
+	left, right := r[0].Start, r[0].End
+	for _, run := range r {
+		left, right = min(left, run.Start), max(right, run.End)
+	}
+	return image.Rect(int(left), int(r[0].Y), int(right), int(r[len(r)-1].Y)+1)
+}
+
+// Spread is the mean and the covariance of the centres of an object's pixels.
+type Spread struct{ X, Y, XX, XY, YY float64 }
+
+// Spread sums about the object's first pixel, where the sums are small whole numbers, so that a symmetric object has an XY of exactly 0.
+func (r Runs) Spread() Spread {
+	var area, sx, sy, sxx, sxy, syy float64
+	for _, run := range r {
+		n, y := float64(run.End-run.Start), float64(run.Y-r[0].Y)
+		middle := float64(run.Start+run.End-1-2*r[0].Start) / 2
+		area, sx, sy = area+n, sx+n*middle, sy+n*y
+		sxx, sxy, syy = sxx+n*(12*middle*middle+n*n-1), sxy+n*middle*y, syy+n*y*y
+	}
+	x, y := sx/area, sy/area
+	return Spread{
+		X: x + float64(r[0].Start), Y: y + float64(r[0].Y),
+		XX: (sxx/12 - x*sx) / area, XY: (area*sxy - sx*sy) / (area * area), YY: (syy - y*sy) / area,
+	}
+}
+
+// Quads counts the kinds of 2x2 window that lie on an object's edge, as in Gray (1971).
+type Quads struct{ one, side, diagonal, three int }
+
+// Quads looks only where a run begins or ends.
+func (r Runs) Quads() Quads {
+	var counts [16]int
+	var above Runs
+	for len(r) > 0 {
+		row, rest := r.firstRow()
+		if above != nil && above[0].Y+1 != row[0].Y {
+			countQuads(&counts, above, nil)
+			above = nil
+		}
+		countQuads(&counts, above, row)
+		above, r = row, rest
+	}
+	countQuads(&counts, above, nil)
+	return Quads{
+		one:      counts[0b0001] + counts[0b0010] + counts[0b0100] + counts[0b1000],
+		side:     counts[0b0011] + counts[0b1100] + counts[0b0101] + counts[0b1010],
+		diagonal: counts[0b0110] + counts[0b1001],
+		three:    counts[0b1110] + counts[0b1101] + counts[0b1011] + counts[0b0111],
+	}
+}
+
+// countQuads counts the windows across two rows. A window is two bits for its left column, then two for its right.
+func countQuads(counts *[16]int, upper, lower Runs) {
+	var column, last int32
+	for i, j := 0, 0; i < 2*len(upper) || j < 2*len(lower); {
+		a, b := upper.change(i), lower.change(j)
+		x, next := min(a, b), column
+		if a == x {
+			next, i = next^2, i+1
+		}
+		if b == x {
+			next, j = next^1, j+1
+		}
+		counts[(column<<2|column)&15] += int(x - last - 1)
+		counts[(column<<2|next)&15]++
+		column, last = next, x
+	}
+}
+
+// change returns where a row is entered or left for the i-th time.
+func (r Runs) change(i int) int32 {
+	switch {
+	case i >= 2*len(r):
+		return math.MaxInt32
+	case i&1 == 0:
+		return r[i>>1].Start
+	}
+	return r[i>>1].End
+}
+
+// Perimeter returns the length of all the object's 8-connected boundaries, through the centres of their pixels.
+func (q Quads) Perimeter() float64 {
+	return float64(q.side) + math.Sqrt2*float64(q.three+2*q.diagonal)
+}
+
+// Euler returns the number of pieces less the number of holes. The connectivity of the pieces is 4 or 8, and that of the holes the other.
+func (q Quads) Euler(connectivity int) int {
+	if connectivity == 4 {
+		return (q.one - q.three + 2*q.diagonal) / 4
+	}
+	return (q.one - q.three - 2*q.diagonal) / 4
+}
+
+// A Hull is the corners of a convex polygon, clockwise as displayed.
+type Hull []image.Point
+
+func cross(a, b image.Point) int64 { return int64(a.X)*int64(b.Y) - int64(a.Y)*int64(b.X) }
+
+// Hull returns the convex hull of the centres of the pixels, in the memory of an earlier one.
+func (r Runs) Hull(earlier Hull) Hull {
+	hull, fixed := append(earlier[:0], image.Pt(int(r[0].Start), int(r[0].Y))), 1
+	add := func(x, y int32) {
+		p := image.Pt(int(x), int(y))
+		for n := len(hull); n > fixed && cross(hull[n-1].Sub(hull[n-2]), p.Sub(hull[n-1])) <= 0; n-- {
+			hull = hull[:n-1]
+		}
+		if p != hull[len(hull)-1] {
+			hull = append(hull, p)
+		}
+	}
+	for i, run := range r {
+		if i+1 == len(r) || r[i+1].Y != run.Y {
+			add(run.End-1, run.Y)
+		}
+	}
+	fixed = len(hull)
+	for i := len(r) - 1; i >= 0; i-- {
+		if i == 0 || r[i-1].Y != r[i].Y {
+			add(r[i].Start, r[i].Y)
+		}
+	}
+	return hull[:max(len(hull)-1, 1)]
+}
+
+// Area returns the area inside the polygon.
+func (h Hull) Area() float64 {
+	var twice int64
+	for i := 2; i < len(h); i++ {
+		twice += cross(h[i-1].Sub(h[0]), h[i].Sub(h[0]))
+	}
+	return float64(twice) / 2
+}
+
+// Diameter returns the largest distance between two corners, by rotating calipers.
+func (h Hull) Diameter() float64 {
+	next := func(i int) int {
+		if i++; i == len(h) {
+			return 0
+		}
+		return i
+	}
+	var longest int64
+	far := next(0)
+	for i, corner := range h {
+		edge := h[next(i)].Sub(corner)
+		for cross(edge, h[next(far)].Sub(h[far])) > 0 {
+			far = next(far)
+		}
+		for _, d := range [2]image.Point{h[far].Sub(corner), h[far].Sub(h[next(i)])} {
+			longest = max(longest, int64(d.X)*int64(d.X)+int64(d.Y)*int64(d.Y))
+		}
+	}
+	return math.Sqrt(float64(longest))
+}
