@@ -1,0 +1,88 @@
+package main
+
+import (
+	"fmt"
+	"os"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/twinpix/twinpix/classify"
+	"github.com/twinpix/twinpix/internal/optest"
+)
+
+func saveTable(t *testing.T, name, text string) {
+	t.Helper()
+	optest.Check(t, os.WriteFile(name, []byte(text), 0o666))
+}
+
+func TestClassifyTheTableOfRegions(t *testing.T) {
+	t.Chdir(t.TempDir())
+	for side := 8; side < 14; side++ {
+		saveRectangle(t, fmt.Sprintf("known/square/%d.png", side), side, side)
+		saveRectangle(t, fmt.Sprintf("known/bar/%d.png", side), side/3, 2*side)
+	}
+	saveRectangle(t, "=new.tif", 3, 21)
+	saveRectangle(t, "new.tif", 10, 10)
+	known, _ := printed(t, 0, "", "measure regions known --csv --pipeline auto-threshold")
+	unknown, _ := printed(t, 0, "", "measure regions =new.tif new.tif --csv --pipeline auto-threshold")
+	saveTable(t, "known.csv", known)
+	for _, method := range []string{"min-distance", "knn", "bayes", "tree"} {
+		result := printedJSON[training](t, "classify train known.csv class-from=folder -o model.json method="+method)
+		if result.HeldOut.Accuracy < 0.8 || !slices.Contains(result.Features, "eccentricity") || slices.Contains(result.Features, "centroid_x") {
+			t.Errorf("%s: %+v, %+v", method, result, result.HeldOut)
+		}
+		out, _ := printed(t, 0, unknown, "classify label model.json -")
+		if c := columnsOf(t, out); fmt.Sprint(c["file"], c["area"], c["predicted"]) != "[./=new.tif new.tif] [63 100] [bar square]" {
+			t.Errorf("%s labels %s", method, out)
+		}
+		if e := printedJSON[classify.Evaluation](t, "classify test model.json known.csv class-from=folder"); fmt.Sprint(e.Confusion) != "[[6 0] [0 6]]" {
+			t.Errorf("%s tests as %+v", method, e)
+		}
+	}
+}
+
+func TestClassifyReadsTablesFromSpreadsheets(t *testing.T) {
+	t.Chdir(t.TempDir())
+	saveTable(t, "known.csv", "\ufeffSize;Weight;Class\r\n1,5;2;=a\r\n\r\n9,5;8;b\r\n;;\r\n")
+	if _, errs := printed(t, 0, "", "classify train known.csv k=1 -o model.json"); !strings.Contains(errs, "not cross-validated") {
+		t.Errorf("with one row in a class: %q", errs)
+	}
+	out, _ := printed(t, 0, "note;weight;predicted;size\n@x;-1,5;old;1\n;9;old;9\n", "classify label model.json -")
+	if out != "note,weight,size,predicted,confidence\n'@x,-1.5,1,'=a,1\n,9,9,b,1\n" {
+		t.Errorf("got %s", out)
+	}
+	saveTable(t, "small.csv", "x,y\n1,50\n2,51\n")
+	saveTable(t, "large.csv", "y,x\n50,8\n51,9\n")
+	if result := printedJSON[training](t, "classify train small.csv large.csv class-from=table features=x k=1 -o model.json"); fmt.Sprint(result.Classes, result.HeldOut.Correct) != "[large small] 4" {
+		t.Errorf("from two tables: %+v", result)
+	}
+}
+
+func TestClassifyNamesWhatIsWrong(t *testing.T) {
+	t.Chdir(t.TempDir())
+	saveTable(t, "good.csv", "area,class\n1,a\n2,b\n")
+	printed(t, 0, "", "classify train good.csv -o model.json")
+	for _, c := range []struct {
+		status            int
+		line, stdin, want string
+	}{
+		{2, "", "", "train, label or test"},
+		{2, "train good.csv", "", "-o model.json"},
+		{2, "train good.csv -o good.csv", "", "replace an input"},
+		{2, "train good.csv -o m.json method=svm", "", "bayes or tree"},
+		{1, "train - -o m.json", "area\n1\n2\n", "class-from=folder"},
+		{1, "train - -o m.json", "area,class\n1,a\nn/a,b\n", "line 3, column area"},
+		{1, "train - -o m.json", "area,class\n1,a\nNaN,b\n", "line 3, column area"},
+		{1, "train - -o m.json", "area,class\n1,a\n2\n", "line 3 has no class"},
+		{1, "train - -o m.json", "area,class\n1,a,3\n", "line 2 has 3 cells"},
+		{1, "train - -o m.json", "1,2\n3,4\n", "name the columns"},
+		{1, "train - -o m.json", "area,class\n", "no rows"},
+		{1, "label model.json -", "areas\n1\n", `did you mean "areas"`},
+		{1, "label good.csv model.json", "", "the model comes first"},
+	} {
+		if _, errs := printed(t, c.status, c.stdin, "classify "+c.line); !strings.Contains(errs, c.want) {
+			t.Errorf("%s: got %q, want %q", c.line, errs, c.want)
+		}
+	}
+}
