@@ -14,8 +14,9 @@ var _ = declare[Intensity](about{
 	name: "intensity", family: familyColor, takes: realSamples, examples: []string{"intensity with=(unsharp 1 amount=2)"},
 	summary: "Run other operations on the intensity alone",
 	details: `The intensity of RGB is the mean of its channels, as in HSI. They are scaled to the new intensity, which keeps hue
-		and saturation; a colour that would pass white loses just enough saturation to fit. HSI, HSV, YIQ, YCbCr, xyY and Lab
-		have a channel for it. The result has the input's type.`,
+		and saturation; a colour that would pass white loses just enough saturation to fit. Integers darker than level 8 are scaled
+		as if they were 8, since their colour is mostly noise. HSI, HSV, YIQ, YCbCr, xyY and Lab have a channel for the intensity.
+		The result has the input's type.`,
 })
 
 func (o Intensity) lower(in frame) (frame, error) {
@@ -63,17 +64,23 @@ func (in frame) onIntensity(f func(gray frame) (frame, error)) (frame, error) {
 	if c, isChannel := intensityChannels[in.space]; isChannel {
 		values[c] = after.value()
 	} else {
-		values = relit(values, before.value(), after.value(), in.white)
+		values = color.relit(before.value(), after.value())
 	}
 	return color.holding(plan.NewMap(color.Shape, values...)).withAlphaOf(in), nil
 }
 
+// faintLevels is the intensity below which the saturation of integers is mostly rounding noise.
+const faintLevels = 8
+
 // relit moves a colour from one intensity to another. Scaling its distance from grey never changes its hue.
-func relit(rgb []plan.Float, from, to plan.Float, white float64) []plan.Float {
-	zero, one := plan.F(0), plan.F(1)
-	top, lit := rgb[0].Max(rgb[1]).Max(rgb[2]), from.Greater(zero)
-	scale := plan.Select(lit, to.Max(zero), one).Div(plan.Select(lit, from, one))
-	excess, room := top.Sub(from), top.Max(plan.F(white)).Sub(to).Max(zero)
+func (in frame) relit(from, to plan.Float) []plan.Float {
+	rgb, base, zero, one := in.colorValues(), from, plan.F(0), plan.F(1)
+	if in.Type != plan.F32 {
+		base = from.Max(to.Min(plan.F(faintLevels)))
+	}
+	top, lit := rgb[0].Max(rgb[1]).Max(rgb[2]), base.Greater(zero)
+	scale := plan.Select(lit, to.Max(zero), one).Div(plan.Select(lit, base, one))
+	excess, room := top.Sub(from), top.Max(plan.F(in.white)).Sub(to).Max(zero)
 	clips := excess.Mul(scale).Greater(room)
 	scale = plan.Select(clips, room.Div(plan.Select(clips, excess, one)), scale)
 	return each(rgb, func(v plan.Float) plan.Float { return v.Sub(from).Mul(scale).Add(to) })

@@ -42,3 +42,7 @@ func TestOperationsOnIntensity(t *testing.T) {
 		optest.Near(t, pipeline, optest.Samples(optest.Run(t, pipeline, photo)), optest.Samples(optest.Run(t, same, photo)), 0)
 	}
 }
+
+func TestIntensityDoesNotColorTheNoiseInShadows(t *testing.T) {
+	expectRow(t, "merge 0,0 | intensity 80", pix.U8, []float64{3, 30}, []float64{100, 70, 70, 240, 0, 0})
+}
