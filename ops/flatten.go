@@ -37,7 +37,9 @@ func (o Flatten) check() error {
 
 func (o Flatten) lower(in frame) (frame, error) {
 	if !o.With.given() {
-		return in.onTones(o.Separate, func(gray frame) (frame, error) { return o.correct(gray, gray.holding(o.background(gray.Node)), gray), nil })
+		return in.onTones(o.Separate, func(gray frame) (frame, error) {
+			return o.correct(gray, gray.holding(o.background(gray.Node)), gray), nil
+		})
 	}
 	field, err := in.openMatching(o.With)
 	if err != nil {

@@ -61,11 +61,6 @@ type histogram struct {
 // histogram counts the colour samples of all channels together. bins is as for binning.
 func (in frame) histogram(bins int) histogram { return in.histogramBy(in.binning(bins), 1, plan.I(0)) }
 
-// channelHistograms counts each colour channel as a group of its own.
-func (in frame) channelHistograms(bins int) histogram {
-	return in.histogramBy(in.binning(bins), in.colors(), plan.Channel())
-}
-
 // histogramBy counts each colour sample in a group, which may depend on its place and channel. Samples of group -1 are left out.
 func (in frame) histogramBy(b binning, groups int, group plan.Int) histogram {
 	color := in.withoutAlpha()

@@ -133,7 +133,7 @@ var _ = declare[Sigmoid](about{
 func (o Sigmoid) lower(in frame) (frame, error) {
 	return in.toned(func(v plan.Float) plan.Float {
 		const saturated = 30 // the curve is flat from here on, and a GPU is slow with larger powers
-		exponent := plan.F(givenOr(o.Center, in.white/2)).Sub(v).Times(o.Gain / in.white).Clamp(-saturated, saturated)
+		exponent := plan.F(givenOr(o.Center, in.white/2)).Sub(v).Times(o.Gain/in.white).Clamp(-saturated, saturated)
 		return plan.F(in.white).Div(exponent.Exp().Plus(1))
 	}), nil
 }

@@ -2,6 +2,7 @@
 
 import cv2
 import numpy as np
+from numpy.typing import NDArray
 from oracle import SCIPY_MODES, Archive, Array, color_patch, gray_patch, photo
 from scipy import interpolate, ndimage
 from skimage import exposure
@@ -66,10 +67,11 @@ def histograms() -> None:
 
 
 def local_statistics() -> None:
+    images: list[NDArray[np.generic]] = [u8, f32]
     for border in ("replicate", "zero", "wrap"):
         deviation = ndimage.generic_filter(f64, np.std, (3, 6), mode=SCIPY_MODES[border])
         archive.case(f"local-std 6x3 border={border}", f32, deviation)
-    for image in (u8, f32):
+    for image in images:
         v = image.astype(float)
         mean, std = (ndimage.generic_filter(v, f, 5, mode="nearest") for f in (np.mean, np.std))
         archive.case("local-mean 5", image, mean, np.float32)
