@@ -1,8 +1,6 @@
 package cpu
 
 import (
-	"slices"
-
 	"github.com/twinpix/twinpix/cpu/internal/kernel"
 	"github.com/twinpix/twinpix/internal/memory"
 	"github.com/twinpix/twinpix/internal/plan"
@@ -32,11 +30,6 @@ type machine struct {
 	flat              bool
 }
 
-type action struct {
-	*call
-	chain []kernel.Step
-}
-
 func newMachine(r *routine, flat bool) *machine {
 	values := len(r.uniform)
 	m := &machine{routine: r, flat: flat, home: make([]*byte, values), at: make([]*byte, values), scalars: make([]uint32, values)}
@@ -60,79 +53,8 @@ func newMachine(r *routine, flat bool) *machine {
 			m.setScalar(v, in.Imm)
 		}
 	}
-	uses := r.useCounts()
-	for phase, calls := range r.calls {
-		for len(calls) > 0 {
-			steps := 0
-			for steps < len(calls) && calls[steps].kind == callStep {
-				steps++
-			}
-			m.actions[phase], calls = append(m.actions[phase], action{&calls[0], m.chain(calls[:steps], uses)}), calls[max(steps, 1):]
-		}
-	}
+	m.setActions()
 	return m
-}
-
-func (r *routine) useCounts() []int {
-	uses := make([]int, len(r.uniform))
-	for _, c := range slices.Concat(r.calls[:]...) {
-		for _, v := range c.args[:c.arity] {
-			uses[v]++
-		}
-	}
-	for _, v := range slices.Concat(r.out, r.init, r.next) {
-		uses[v]++
-	}
-	return uses
-}
-
-var commutative = []plan.Op{
-	plan.OpAdd, plan.OpMul, plan.OpMin, plan.OpMax, plan.OpEqual, plan.OpIntAdd, plan.OpIntMul,
-	plan.OpIntMin, plan.OpIntMax, plan.OpIntEqual, plan.OpAnd, plan.OpOr, plan.OpXor,
-}
-
-var withAddition = map[int]int{int(plan.OpMul): kernel.MulAdd, kernel.Scale: kernel.ScaleAdd}
-
-// chain turns steps into code for an accumulator. A value that only the next step uses is never stored.
-func (m *machine) chain(calls []call, uses []int) []kernel.Step {
-	var steps []kernel.Step
-	emit := func(op int, operands ...int) {
-		step := kernel.Step{Op: op}
-		for i, v := range operands {
-			step.Operands[i] = m.operand(v)
-		}
-		steps = append(steps, step)
-	}
-	held := -1
-	for _, c := range calls {
-		op, args := int(c.op), c.args
-		if c.arity == 2 && (args[1] == held || m.uniform[args[0]]) && (c.op == plan.OpSub || slices.Contains(commutative, c.op)) {
-			if args[0], args[1] = args[1], args[0]; c.op == plan.OpSub {
-				op = kernel.SubtractFrom
-			}
-		}
-		own := 1 // the uses of the accumulator that need no store
-		switch {
-		case c.op == plan.OpMul && args[0] == args[1]:
-			op, c.arity, own = kernel.Square, 1, 2
-		case c.op == plan.OpMul && m.uniform[args[1]]:
-			op = kernel.Scale
-		}
-		if args[0] != held {
-			emit(kernel.Load, args[0])
-		} else if uses[held] == own {
-			steps = steps[:len(steps)-1]
-		}
-		emit(op, args[1:c.arity]...)
-		if last := len(steps) - 1; c.op == plan.OpAdd && m.uniform[args[1]] {
-			if fused, ok := withAddition[steps[last-1].Op]; ok {
-				steps[last-1].Op, steps[last-1].Operands[1], steps = fused, steps[last].Operands[0], steps[:last]
-			}
-		}
-		held = c.dst[0]
-		emit(kernel.Store, held)
-	}
-	return steps
 }
 
 func (m *machine) operand(v int) kernel.Operand {
@@ -184,7 +106,11 @@ func (m *machine) perform(actions []action) {
 		dst := m.home[c.dst[0]]
 		switch c.kind {
 		case callStep:
-			m.set.Run(a.chain, n)
+			if a.compiled != nil {
+				a.compiled(m.at, memory.RoundUp(m.n, kernel.MinCount))
+			} else {
+				m.set.Run(a.chain, n)
+			}
 		case callDivide:
 			dividends, dividendMask := m.words(c.args[0])
 			divisors, divisorMask := m.words(c.args[1])

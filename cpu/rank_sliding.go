@@ -51,7 +51,8 @@ func (h *slidingHistogram) collect(in *rows, under image.Rectangle, channel int)
 		size = len(h.values)
 	}
 	if len(h.fine) < size { // rankRow leaves them empty
-		h.fine, h.coarse = make([]int32, size+1<<coarseShift), make([]int32, size>>coarseShift+1)
+		groups := size>>coarseShift + 1
+		h.fine, h.coarse = make([]int32, groups<<coarseShift), make([]int32, groups)
 	}
 }
 

@@ -3,6 +3,7 @@ package cpu
 import (
 	"math"
 	"slices"
+	"sync"
 
 	"github.com/twinpix/twinpix/cpu/internal/kernel"
 	"github.com/twinpix/twinpix/internal/plan"
@@ -15,7 +16,8 @@ type routine struct {
 	code *plan.Code
 	set  *kernel.Set
 	// calls holds what runs before the loop, inside it, and after it.
-	calls [3][]call
+	calls   [3][]call
+	grouped func() [3][]action
 	// uniform marks the values that are the same all along a strip. Plain Go computes them.
 	uniform []bool
 	// spread marks the uniform values that some kernel needs as a vector.
@@ -103,6 +105,7 @@ func newRoutine(set *kernel.Set, code *plan.Code, sources map[int]source, flat b
 		b.orderCalls(b.calls[phase])
 	}
 	b.assignSlots()
+	b.grouped = sync.OnceValue(b.groupCalls)
 	return b.routine
 }
 

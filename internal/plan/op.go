@@ -85,6 +85,15 @@ func (op Op) IsRead() bool { return op == OpNear || op == OpAt }
 // IsArithmetic reports whether op's value depends on its arguments alone.
 func (op Op) IsArithmetic() bool { return op >= OpAdd }
 
+// IsCommutative reports whether op's two arguments may change places.
+func (op Op) IsCommutative() bool {
+	switch op {
+	case OpAdd, OpMul, OpMin, OpMax, OpEqual, OpIntAdd, OpIntMul, OpIntMin, OpIntMax, OpIntEqual, OpAnd, OpOr, OpXor:
+		return true
+	}
+	return false
+}
+
 // Bit patterns of a float32.
 const (
 	SignBit = 0x80000000

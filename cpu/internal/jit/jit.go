@@ -1,0 +1,25 @@
+// Package jit turns a chain of expression steps into one loop of AVX-512 or AVX2
+// instructions, which keeps its values in registers. kernel.Set.Run interprets the
+// same steps, at about half the speed, where memory may not be made executable.
+package jit
+
+import "github.com/twinpix/twinpix/internal/plan"
+
+// A Step computes the value Dst from others.
+type Step struct {
+	Op   plan.Op
+	Dst  int
+	Args [3]int
+	// Kept is set if anything after the chain reads Dst.
+	Kept bool
+}
+
+// A Chain is steps on numbered values. Each has memory of its own for as long as it lives.
+type Chain struct {
+	Steps []Step
+	// Uniform marks the values that are one vector, not a strip.
+	Uniform []bool
+}
+
+// A Func runs a chain on n words, a multiple of 64. at holds the address of each value.
+type Func func(at []*byte, n int)
