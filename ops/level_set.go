@@ -14,12 +14,12 @@ type LevelSet struct {
 	Smoothness *float64 `default:"1" range:"[0,100]" help:"the weight of the outline's length; for edge, at most 2 has effect"`
 	Balloon    *float64 `range:"[-1,1]" help:"a push outwards, or inwards if negative; by default 0 for chan-vese and -1 for edge"`
 	Sigma      float64  `default:"2" range:"(0,100]" help:"for edge, the standard deviation of the blur before edges are measured"`
-	Edge       float64  `default:"0.3" range:"[0.001,1]" help:"for edge, the strength that halves the speed, as a share of the strongest edge's"`
+	Edge       *float64 `range:"[0.001,1]" help:"for edge, the strength that halves the speed, as a share of the greatest; by default twice the median, within 0.05 to 0.5"`
 	Iterations int      `range:"[1,100000]" help:"the most steps; by default 200 for chan-vese and 1000 for edge, which moves up to 0.4 pixels in each"`
 }
 
 var _ = declare[LevelSet](about{
-	name: "level-set", family: familySegmentation, takes: realSamples, onHost: "the level of the default start, from a histogram",
+	name: "level-set", family: familySegmentation, takes: realSamples, onHost: "choosing the default start and edge strength from histograms",
 	summary: "Evolve an outline that can split and merge, by region means or by edges",
 	details: `The result is a mask of the inside. chan-vese minimises smoothness times the outline's length, plus the squared distances of the
 		pixels from their side's mean, in units of that between the two means. It needs no edges and finds holes; a disk survives if its radius is above about twice
@@ -116,7 +116,8 @@ func (o LevelSet) fitMeans(color frame, start *plan.Node) *plan.Node {
 // followEdges takes explicit upwind steps, each followed by one that brings the slope of the function back towards 1.
 func (o LevelSet) followEdges(color frame, start *plan.Node) *plan.Node {
 	const timeStep, attraction = 0.4, 2
-	slowness := color.edgeStrength(o.Sigma).channel(0).Times(1 / o.Edge).Square().Plus(1)
+	strength := color.edgeStrength(o.Sigma)
+	slowness := strength.channel(0).Div(strength.edgeLevel(o.Edge, 2)).Square().Plus(1)
 	x, y := slopes(plan.NewMap(start.Shape, slowness.Log().Times(attraction)), plan.I(0))
 	field := plan.NewMap(start.With(3, plan.F32), plan.F(*cmp.Or(o.Balloon, new(-1.0))).Div(slowness), flushed(x).Clamp(-1, 1), flushed(y).Clamp(-1, 1))
 	return plan.Iterate(start, cmp.Or(o.Iterations, 1000), func(state *plan.Node) *plan.Node {

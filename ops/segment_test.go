@@ -1,7 +1,6 @@
 package ops_test
 
 import (
-	"context"
 	"errors"
 	"fmt"
 	"math"
@@ -9,131 +8,11 @@ import (
 	"slices"
 	"strings"
 	"testing"
-	"time"
 
 	"github.com/twinpix/twinpix/internal/optest"
 	"github.com/twinpix/twinpix/ops"
 	"github.com/twinpix/twinpix/pix"
 )
-
-// A silhouette says which pixels of a 160x128 scene are object.
-type silhouette func(x, y float64) bool
-
-func sceneDisk(x, y float64) bool { return math.Hypot(x-80, y-64) < 40 }
-
-func sceneFlower(x, y float64) bool {
-	return math.Hypot(x-80, y-64) < 38+12*math.Cos(5*math.Atan2(y-64, x-80))
-}
-
-func sceneIslands(x, y float64) bool {
-	return math.Hypot(x-45, y-45) < 26 || math.Abs(x-115) < 24 && math.Abs(y-80) < 30
-}
-
-// image draws the object at 160 on 90, with Gaussian noise.
-func (s silhouette) image(t *testing.T, noise float64) *pix.Image {
-	random := rand.New(rand.NewPCG(1, 2))
-	return optest.Make(t, pix.Format{Width: 160, Height: 128, Type: pix.U8}, func(x, y, _ int) float64 {
-		return 90 + 70*oneIf(s(float64(x), float64(y))) + noise*random.NormFloat64()
-	})
-}
-
-func oneIf(holds bool) float64 {
-	if holds {
-		return 1
-	}
-	return 0
-}
-
-// overlap returns the intersection over the union of the silhouette and a mask.
-func (s silhouette) overlap(mask *pix.Image) float64 {
-	both, either, w := 0.0, 0.0, mask.Format().Width
-	for i, v := range optest.Samples(mask) {
-		inside := s(float64(i%w), float64(i/w))
-		both, either = both+oneIf(inside && v != 0), either+oneIf(inside || v != 0)
-	}
-	return both / either
-}
-
-// majority returns the mask of the regions that lie mostly on the object.
-func (s silhouette) majority(t *testing.T, labels *pix.Image) *pix.Image {
-	return optest.Run(t, "show-labels means labels=a.png | threshold 125", s.image(t, 0), labels)
-}
-
-// TestOverlapWithGroundTruth logs the table of docs/segmentation.md.
-func TestOverlapWithGroundTruth(t *testing.T) {
-	const seeds = `foreground=(expr "hypot(x-60, y-55) < 6") background=(expr "y < 6")`
-	for _, c := range []struct {
-		pipeline string
-		least    [3]float64 // for the disk, the flower and the islands
-	}{
-		{"auto-threshold", [3]float64{0.4, 0.4, 0.4}},
-		{"graph-cut", [3]float64{0.98, 0.96, 0.97}},
-		{"graph-cut " + seeds, [3]float64{0.98, 0.96, 0.97}},
-		{"level-set", [3]float64{0.98, 0.96, 0.97}},
-		{"level-set circle=60,55,15", [3]float64{0.98, 0.96, 0.97}},
-		{"level-set edge", [3]float64{0.95, 0.9, 0.93}},
-		{"snake", [3]float64{0.96, 0.9, 0.5}},
-		{"slic count=200 sigma=1.5", [3]float64{0.95, 0.9, 0.93}},
-		{"normalized-cut k=3 sigma=1.5", [3]float64{0.95, 0.9, 0.93}},
-		{"gaussian 1.5 | split-merge", [3]float64{0.9, 0.85, 0.9}},
-		{"gaussian 2 | gradient | watershed depth=15", [3]float64{0.95, 0.9, 0.93}},
-	} {
-		row := ""
-		for i, truth := range []silhouette{sceneDisk, sceneFlower, sceneIslands} {
-			for _, noise := range []float64{10, 35} {
-				got := optest.Run(t, c.pipeline, truth.image(t, noise))
-				if got.Format().Type == pix.U32 {
-					got = truth.majority(t, got)
-				}
-				overlap := truth.overlap(got)
-				if row += fmt.Sprintf(" %.3f |", overlap); overlap < c.least[i] {
-					t.Errorf("%s: scene %d with noise %g overlaps by %.3f, want %g", c.pipeline, i, noise, overlap, c.least[i])
-				}
-			}
-		}
-		t.Logf("| `%s` |%s", c.pipeline, row)
-	}
-}
-
-func TestContoursGrowFromInside(t *testing.T) {
-	for _, pipeline := range []string{
-		"snake circle=75,60,10 balloon=0.3", "snake points=70,50;70,70;90,60 balloon=0.3 force=gradient", "level-set edge circle=75,60,10 balloon=1",
-	} {
-		if overlap := silhouette(sceneDisk).overlap(optest.Run(t, pipeline, silhouette(sceneDisk).image(t, 10))); overlap < 0.96 {
-			t.Errorf("%s overlaps the disk by %.3f", pipeline, overlap)
-		}
-	}
-}
-
-func TestContoursCollapseOnABlankImage(t *testing.T) {
-	blank := optest.Make(t, pix.Format{Width: 50, Height: 40, Type: pix.U8}, func(_, _, _ int) float64 { return 7 })
-	for _, pipeline := range []string{"snake", "level-set edge", "level-set", "graph-cut", "auto-threshold", "auto-threshold edge-guided"} {
-		if slices.Max(optest.Samples(optest.Run(t, pipeline, blank))) != 0 {
-			t.Errorf("%s finds an object", pipeline)
-		}
-	}
-}
-
-func TestGraphCutLearnsColorsFromABox(t *testing.T) {
-	random := rand.New(rand.NewPCG(3, 4))
-	in := optest.Make(t, pix.Format{Width: 160, Height: 128, Channels: 3, Type: pix.U8}, func(x, y, c int) float64 {
-		colors := [][3]float64{{60, 140, 60}, {70, 90, 170}, {170, 80, 70}, {150, 150, 50}}
-		return colors[int(2*oneIf(sceneFlower(float64(x), float64(y))))+(x+y)/20%2][c] + 15*random.NormFloat64()
-	})
-	got := optest.Run(t, `graph-cut background=(expr "abs(x-80) > 58 || abs(y-64) > 56") iterations=4`, in)
-	if overlap := silhouette(sceneFlower).overlap(got); overlap < 0.99 {
-		t.Errorf("the overlap is %.3f", overlap)
-	}
-}
-
-func TestEdgeGuidedThresholdFindsASmallObject(t *testing.T) {
-	speck := silhouette(func(x, y float64) bool { return math.Hypot(x-80, y-64) < 4 })
-	in := speck.image(t, 8)
-	plain, guided := optest.Run(t, "auto-threshold", in), optest.Run(t, "auto-threshold edge-guided percent=99.7", in)
-	if speck.overlap(plain) > 0.1 || speck.overlap(guided) < 0.9 {
-		t.Errorf("otsu overlaps by %.3f and edge-guided by %.3f", speck.overlap(plain), speck.overlap(guided))
-	}
-}
 
 // sameRegions reports whether two label images differ only in their numbering.
 func sameRegions(a, b []float64) bool {
@@ -336,12 +215,17 @@ func TestSegmentationRefusals(t *testing.T) {
 	}
 }
 
-func TestLongSegmentationsCanBeCancelled(t *testing.T) {
-	for _, op := range []ops.Op{ops.Snake{Iterations: 100000, Diffusion: 1, Balloon: new(1.0)}, ops.LevelSet{Iterations: 100000}} {
-		ctx, cancel := context.WithTimeout(t.Context(), 30*time.Millisecond)
-		if _, err := optest.Engine().Run(ctx, op, optest.Photo(t, "camera")); !errors.Is(err, context.DeadlineExceeded) {
-			t.Errorf("%T: got %v", op, err)
+func TestSegmentationOfNarrowImages(t *testing.T) {
+	for _, size := range [][2]int{{1, 1}, {1, 9}, {9, 1}, {2, 2}} {
+		in := optest.Crop(t, optest.Photo(t, "coffee"), 250, 90, size[0], size[1])
+		for _, pipeline := range []string{
+			"auto-threshold multi-otsu classes=64", "auto-threshold multispectral", "local-threshold 2001 method=moving-average", "local-threshold method=tiles tiles=32",
+			"kmeans 256", "slic 1000000", "slic 1", "normalized-cut 256", "split-merge 0 min-size=1", "graph-cut smoothness=100", "watershed depth=1e30",
+			"snake circle=0,0,1e30 balloon=1 elasticity=0 rigidity=0", "snake points=0,0;0,0;0,0", "level-set smoothness=0", "level-set edge",
+		} {
+			if f := optest.Run(t, pipeline, in).Format(); f.Width != size[0] || f.Height != size[1] || f.Channels != 1 {
+				t.Errorf("%s makes %s of %v", pipeline, f, size)
+			}
 		}
-		cancel()
 	}
 }

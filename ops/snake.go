@@ -9,6 +9,7 @@ import (
 	"github.com/twinpix/twinpix/internal/exact"
 	"github.com/twinpix/twinpix/internal/plan"
 	"github.com/twinpix/twinpix/internal/segment"
+	"github.com/twinpix/twinpix/internal/threshold"
 )
 
 // Snake moves a closed contour onto the edges of an object.
@@ -17,7 +18,7 @@ type Snake struct {
 	Points     Matrix   `help:"instead of circle, the corners of a polygon, as x,y;x,y;x,y"`
 	Force      string   `default:"gvf" choices:"gvf,gradient" help:"the pull of the edges: gradient vector flow, which reaches far and into hollows, or the plain gradient of their strength"`
 	Sigma      float64  `default:"2" range:"(0,100]" help:"the standard deviation of the blur before edges are measured"`
-	Edge       *float64 `default:"0.3" range:"[0,1)" help:"the strength below which edges are ignored, as a share of the strongest edge's"`
+	Edge       *float64 `range:"[0,1)" help:"the strength below which edges are ignored, as a share of the greatest; by default 3 times the median, within 0.05 to 0.5"`
 	Elasticity *float64 `default:"0.2" range:"[0,100]" help:"alpha, the resistance to stretching"`
 	Rigidity   *float64 `default:"1" range:"[0,1000]" help:"beta, the resistance to bending"`
 	Balloon    *float64 `default:"-0.3" range:"[-1,1]" help:"a push outwards, or inwards if negative; an edge pulls with up to 1"`
@@ -26,7 +27,7 @@ type Snake struct {
 }
 
 var _ = declare[Snake](about{
-	name: "snake", family: familySegmentation, takes: realSamples, onHost: "moving the contour's points, and filling it",
+	name: "snake", family: familySegmentation, takes: realSamples, onHost: "the median edge strength, moving the contour's points, and filling it",
 	summary: "Move a closed contour onto the edges of an object",
 	details: `The result is a mask of what the contour holds at the end, empty if it collapses. The contour has a point every 2 pixels, and moves by the
 		implicit steps of Kass, Witkin and Terzopoulos. The edge strength is the gradient magnitude of the blurred channels; gvf spreads its gradient as Xu and
@@ -95,6 +96,16 @@ func (in frame) edgeStrength(sigma float64) frame {
 	return in.bands(plan.NewMap(in.With(1, plan.F32), sum.Sqrt())).stretched(1)
 }
 
+// edgeLevel returns the given strength, or else a multiple of the median, which measures the noise where most pixels are not edges.
+func (in frame) edgeLevel(given *float64, medians float64) plan.Float {
+	if given != nil {
+		return plan.F(*given)
+	}
+	h := in.histogram(splitBins)
+	median := h.derive("median edge strength", 1, func(counts []uint64, row []float32) { row[0] = float32(threshold.Percentile(counts, 50)) })
+	return h.level(median.Entry(plan.I(0), 0).Float()).Times(medians).Clamp(0.05, 0.5)
+}
+
 // flushed returns 0 for values so small that only rounding noise and slow arithmetic would come of them.
 func flushed(v plan.Float) plan.Float {
 	return plan.Select(v.Abs().Less(plan.F(0x1p-20)), plan.F(0), v)
@@ -102,7 +113,7 @@ func flushed(v plan.Float) plan.Float {
 
 func (o Snake) forces(color frame) *plan.Node {
 	strength := color.edgeStrength(o.Sigma)
-	x, y := slopes(plan.NewMap(strength.Shape, strength.channel(0).Max(plan.F(*o.Edge))), plan.I(0))
+	x, y := slopes(plan.NewMap(strength.Shape, strength.channel(0).Max(strength.edgeLevel(o.Edge, 3))), plan.I(0))
 	pull := plan.NewMap(color.With(2, plan.F32), flushed(x), flushed(y))
 	squared := func(n *plan.Node) plan.Float {
 		return sumOfSquares(2, func(c int) plan.Float { return n.Here(plan.I(c)).Float() })

@@ -11,25 +11,33 @@ import (
 	"github.com/twinpix/twinpix/internal/plan"
 )
 
-// MaxPixels leaves room for a margin and for two flags in a pixel's 32-bit index.
-const MaxPixels = 1<<30 - 1<<26
+// MaxPixels leaves room for two flags beside a pixel's number in 32 bits.
+const MaxPixels = 1 << 30
 
 // stepsPerCheck is how many pixels may be handled between two looks at the context.
 const stepsPerCheck = 1 << 16
 
 // A grid numbers the pixels of an image and of a margin around it, so that each pixel has all its neighbours.
-type grid struct{ w, h int }
+type grid struct{ w, h, stride int }
 
-func (g grid) stride() int        { return g.w + 2 }
-func (g grid) size() int          { return g.stride() * (g.h + 2) }
-func (g grid) index(x, y int) int { return (y+1)*g.stride() + x + 1 }
+// newGrid makes long rows an odd number of cache lines, or the cells of a column would compete for a few places in the cache.
+func newGrid(w, h int) grid {
+	const line = memory.Line / 4
+	if w < 32*line {
+		return grid{w, h, w + 2}
+	}
+	return grid{w, h, memory.RoundUp(w+2, line) | line}
+}
+
+func (g grid) size() int          { return g.stride * (g.h + 2) }
+func (g grid) index(x, y int) int { return (y+1)*g.stride + x + 1 }
 
 // row returns the part of cells that holds row y of the image.
 func (g grid) row(cells []uint32, y int) []uint32 { return cells[g.index(0, y):][:g.w] }
 
 // neighbors returns the steps to the 4 or 8 neighbours, the nearest first and then in raster order.
 func (g grid) neighbors(connectivity int) []int {
-	s := g.stride()
+	s := g.stride
 	return []int{-s, -1, 1, s, -s - 1, -s + 1, s - 1, s + 1}[:connectivity]
 }
 

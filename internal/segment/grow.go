@@ -47,7 +47,7 @@ type growth struct {
 // Run fills out with the regions that grow from the labels of seeds, over the set pixels of the U8 image allowed.
 func (o Growth) Run(ctx context.Context, features, seeds, allowed, out plan.Buffer) error {
 	g := growth{
-		Growth: o, grid: grid{out.W, out.H}, features: features, queues: make([][]uint32, unclaimed), occupied: newLevelSet(unclaimed),
+		Growth: o, grid: newGrid(out.W, out.H), features: features, queues: make([][]uint32, unclaimed), occupied: newLevelSet(unclaimed),
 		labels: []uint32{0}, sizes: []float64{0}, means: make([]float64, features.C),
 	}
 	g.claims, g.owners = make([]uint16, g.size()), words(g.size())
@@ -106,7 +106,7 @@ func (g *growth) plant(seeds, allowed plan.Buffer) {
 	}
 }
 
-func (g *growth) at(p int) []float32 { return pixel(g.features, p%g.stride()-1, p/g.stride()-1) }
+func (g *growth) at(p int) []float32 { return pixel(g.features, p%g.stride-1, p/g.stride-1) }
 
 func (g *growth) mean(region uint32) []float64 {
 	return g.means[int(region)*g.features.C:][:g.features.C]

@@ -58,7 +58,46 @@ func rankLevels(ctx context.Context, g grid, relief plan.Buffer, cells []uint32)
 	case plan.U16:
 		return copyLevels[uint16](g, relief, cells), nil
 	}
-	return sortLevels(ctx, g, relief, cells)
+	counts, err := hashLevels(ctx, g, relief, cells)
+	if counts == nil && err == nil {
+		return sortLevels(ctx, g, relief, cells)
+	}
+	return counts, err
+}
+
+// hashLevels sorts only the distinct values, of which a gradient or a distance has few. It returns nil if there are many.
+func hashLevels(ctx context.Context, g grid, relief plan.Buffer, cells []uint32) ([]uint32, error) {
+	const maxSlotBits, maxProbes = 20, 64
+	slotBits := min(bits.Len(uint(g.w*g.h)), maxSlotBits)
+	table := make([]struct{ value, count uint32 }, 1<<slotBits)
+	var distinct []uint64
+	for y := range g.h {
+		row := g.row(cells, y)
+		for x, v := range plan.RowOf[uint32](relief, y) {
+			slot := v * 0x9e3779b9 >> (32 - slotBits)
+			for probes := 0; table[slot].value != v && table[slot].count != 0; probes++ {
+				if slot = (slot + 1) & uint32(len(table)-1); probes == maxProbes {
+					return nil, nil
+				}
+			}
+			if table[slot].count++; table[slot].count == 1 {
+				table[slot].value, distinct = v, append(distinct, uint64(v)<<32|uint64(slot))
+			}
+			row[x] = slot
+		}
+	}
+	distinct, err := sortByHighWord(ctx, distinct)
+	counts, levels := make([]uint32, len(distinct)), make([]uint32, len(table))
+	for level, pair := range distinct {
+		counts[level], levels[uint32(pair)] = table[uint32(pair)].count, uint32(level)
+	}
+	for y := range g.h {
+		row := g.row(cells, y)
+		for x, slot := range row {
+			row[x] = levels[slot]
+		}
+	}
+	return counts, err
 }
 
 func copyLevels[T uint8 | uint16](g grid, relief plan.Buffer, cells []uint32) []uint32 {

@@ -33,7 +33,7 @@ type flood struct {
 // Run fills out with the basins of relief, which has one integer channel.
 // mask, unless it is the zero Buffer, is U8, and keeps the water to its set pixels.
 func (w Watershed) Run(ctx context.Context, relief, markers, mask, out plan.Buffer) error {
-	g := grid{relief.W, relief.H}
+	g := newGrid(relief.W, relief.H)
 	f := flood{grid: g, cells: words(g.size()), slots: words(g.w * g.h), labels: []uint32{0}}
 	counts, err := rankLevels(ctx, g, relief, f.cells)
 	if err != nil {
