@@ -2,77 +2,10 @@ package ops
 
 import (
 	"errors"
-	"image"
 
 	"github.com/twinpix/twinpix/internal/exact"
-	"github.com/twinpix/twinpix/internal/fourier"
 	"github.com/twinpix/twinpix/internal/plan"
 )
-
-// Padding says how an image is extended, to at least twice its size, so that a
-// filter in the frequency domain does not carry one edge over to the other.
-type Padding string
-
-// The paddings. All but PadNone are the [Border] of the same name.
-const (
-	PadNone      Padding = "none" // the image is taken to repeat
-	PadReplicate Padding = "replicate"
-	PadSymmetric Padding = "symmetric"
-	PadMirror    Padding = "mirror"
-	PadZero      Padding = "zero"
-)
-
-func (Padding) choices() []string {
-	return []string{"none", "replicate", "symmetric", "mirror", "zero"}
-}
-
-// A spectrum is the left half of the transform of a padded real image.
-type spectrum struct {
-	*plan.Node
-	of frame
-	// padded is the region of the image that was transformed.
-	padded image.Rectangle
-}
-
-// spectrum transforms every channel.
-func (in frame) spectrum(pad Padding) (spectrum, error) {
-	s, source := spectrum{of: in, padded: in.Bounds()}, in.Node
-	if pad != PadNone {
-		size := image.Pt(fourier.FastLength(2*in.W), fourier.FastLength(2*in.H))
-		s.padded = image.Rectangle{Max: size}.Sub(size.Sub(in.Bounds().Size()).Div(2))
-		source = plan.Extract(source, s.padded, Border(pad).plan())
-	}
-	if err := checkTransform(source.Shape); err != nil {
-		return s, err
-	}
-	s.Node = plan.RealFFT2(source)
-	return s, nil
-}
-
-// frequency returns where a map over the spectrum is, in cycles per image, whatever the padding.
-func (s spectrum) frequency() (u, v plan.Float) {
-	size := s.padded.Size()
-	row := plan.Select(plan.Y().Less(plan.I((size.Y+1)/2)), plan.Y(), plan.Y().Plus(-size.Y))
-	return plan.X().Float().Times(float64(s.of.W) / float64(size.X)), row.Float().Times(float64(s.of.H) / float64(size.Y))
-}
-
-// filtered returns the image, in floats, whose spectrum is f of this one's.
-func (s spectrum) filtered(f func(z plan.Complex) plan.Complex) frame {
-	product := plan.NewComplexMap(s.W, s.H, s.of.C, func(c int) plan.Complex { return f(s.Complex(c)) })
-	return s.of.holding(plan.Extract(plan.InverseRealFFT2(product, s.padded.Dx()), s.of.Bounds().Sub(s.padded.Min), plan.Replicate))
-}
-
-// transfer multiplies the spectrum of each colour channel by a real, even function of frequency, and gives type t.
-func (in frame) transfer(pad Padding, t plan.Type, gain func(u, v plan.Float) plan.Float) (frame, error) {
-	return in.onColor(func(color frame) (frame, error) {
-		s, err := color.spectrum(pad)
-		if err != nil {
-			return color, err
-		}
-		h := gain(s.frequency())
-		return color.holding(plan.Convert(s.filtered(func(z plan.Complex) plan.Complex { return z.Scale(h) }).Node, t)), nil
-	})
-}
 
 // A profile is how a filter falls from 1 to 0.
 type profile struct {
