@@ -8,8 +8,8 @@ import (
 	"slices"
 
 	"github.com/twinpix/twinpix/dispatch"
-	"github.com/twinpix/twinpix/internal/lowering"
 	"github.com/twinpix/twinpix/measure/internal/contour"
+	"github.com/twinpix/twinpix/measure/internal/region"
 	"github.com/twinpix/twinpix/pix"
 )
 
@@ -77,16 +77,17 @@ func Boundaries(ctx context.Context, engine *dispatch.Engine, m *pix.Image, o Bo
 	if err != nil {
 		return nil, err
 	}
-	labels := lowering.Buffer(found.labels)
-	traced := make([]bool, labels.W*labels.H) // the west cracks; each belongs to one label, and so to one goroutine
-	byObject := make([][]Boundary, len(found.runs))
+	width, bounds := m.Format().Width, image.Rect(0, 0, m.Format().Width, m.Format().Height)
+	labels := paint(found, bounds.Size())
+	traced := make([]bool, len(labels)) // the west cracks; each belongs to one label, and so to one goroutine
+	byObject := make([][]Boundary, len(found))
 	err = inParallel(ctx, len(byObject), func() func(int) {
 		var outline contour.Outline
 		return func(i int) {
-			label := found.runs[i][0].Label
-			inside := func(p image.Point) bool { return p.In(labels.Bounds()) && labels.Word(p.X, p.Y, 0) == label }
-			for _, run := range found.runs[i] {
-				if traced[int(run.Y)*labels.W+int(run.Start)] {
+			label := found[i][0].Label
+			inside := func(p image.Point) bool { return p.In(bounds) && labels[p.Y*width+p.X] == label }
+			for _, run := range found[i] {
+				if traced[int(run.Y)*width+int(run.Start)] {
 					continue
 				}
 				if outline = contour.Trace(ctx, outline, image.Pt(int(run.Start), int(run.Y)), inside); ctx.Err() != nil {
@@ -94,7 +95,7 @@ func Boundaries(ctx context.Context, engine *dispatch.Engine, m *pix.Image, o Bo
 				}
 				for _, crack := range outline {
 					if crack.FacesWest() {
-						traced[int(crack.Y)*labels.W+int(crack.X)] = true
+						traced[int(crack.Y)*width+int(crack.X)] = true
 					}
 				}
 				if o.Holes || !outline.IsHole() {
@@ -107,6 +108,20 @@ func Boundaries(ctx context.Context, engine *dispatch.Engine, m *pix.Image, o Bo
 		return nil, err
 	}
 	return append([]Boundary{}, slices.Concat(byObject...)...), nil
+}
+
+// paint returns the label of each pixel, row by row.
+func paint(objects []region.Runs, size image.Point) []uint32 {
+	labels := make([]uint32, size.X*size.Y)
+	for _, runs := range objects {
+		for _, run := range runs {
+			row := labels[int(run.Y)*size.X:]
+			for x := run.Start; x < run.End; x++ {
+				row[x] = run.Label
+			}
+		}
+	}
+	return labels
 }
 
 func (o BoundaryOptions) describe(ctx context.Context, label uint32, outline contour.Outline) Boundary {

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/twinpix/twinpix/dispatch"
+	"github.com/twinpix/twinpix/measure/internal/region"
 	"github.com/twinpix/twinpix/ops"
 	"github.com/twinpix/twinpix/pix"
 )
@@ -20,6 +21,7 @@ type LineOptions struct {
 	Gap         *float64 `default:"5" min:"0" help:"the longest break within a segment, in pixels"`
 	Angles      int      `default:"180" min:"1" max:"3600" help:"the number of angles, spread over half a turn"`
 	Step        float64  `default:"1" min:"0.1" max:"1000" help:"the resolution in distance, in pixels"`
+	Sigma       *float64 `default:"2" min:"0" max:"5000" help:"the blur of canny, which finds the edges of an image that is no mask"`
 }
 
 // A Line is the points with x cos(Angle) - y sin(Angle) = Distance.
@@ -35,14 +37,14 @@ type Line struct {
 }
 
 // Lines returns the peaks of the Hough transform of a mask, strongest first. Any other
-// image is first reduced to its edges, by [ops.Canny] with its defaults.
+// image is first reduced to its edges, by [ops.Canny].
 func Lines(ctx context.Context, engine *dispatch.Engine, m *pix.Image, o LineOptions) ([]Line, error) {
 	if err := begin(engine, m, &o); err != nil {
 		return nil, err
 	}
 	edges, err := gray(ctx, engine, m)
-	if err == nil && !isMask(edges) {
-		edges, err = engine.Run(ctx, ops.Canny{}, edges)
+	if err == nil && !region.IsMask(edges) {
+		edges, err = engine.Run(ctx, ops.Canny{Sigma: o.Sigma}, edges)
 	}
 	if err != nil {
 		return nil, err

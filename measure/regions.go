@@ -60,7 +60,8 @@ type Intensity struct {
 	Sum  float64 `json:"sum"`
 }
 
-// Regions describes each label of an image, in rising order. A mask is labelled first. The pixels of a label need not touch.
+// Regions describes each label of an image, in rising order. A mask is labelled first, as by [ops.Label].
+// The pixels of a label need not touch.
 func Regions(ctx context.Context, engine *dispatch.Engine, m *pix.Image, o RegionOptions) ([]Region, error) {
 	err := begin(engine, m, &o)
 	if err != nil {
@@ -78,12 +79,12 @@ func Regions(ctx context.Context, engine *dispatch.Engine, m *pix.Image, o Regio
 	if err != nil {
 		return nil, err
 	}
-	regions := make([]Region, len(found.runs))
+	regions := make([]Region, len(found))
 	err = inParallel(ctx, len(regions), func() func(int) {
 		var hull region.Hull
 		samples := make([]float64, m.Format().Width)
 		return func(i int) {
-			runs, r := found.runs[i], &regions[i]
+			runs, r := found[i], &regions[i]
 			hull = runs.Hull(hull)
 			r.describe(runs, hull, o.Connectivity)
 			if o.Hu {

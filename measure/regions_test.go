@@ -81,3 +81,13 @@ func TestRunsOfEveryLength(t *testing.T) {
 		}
 	}
 }
+
+func TestAMaskGivesTheRegionsOfItsLabels(t *testing.T) {
+	for seed := range uint64(40) {
+		m, o := speckled(t, seed, 45, 0.02*float64(seed)), measure.RegionOptions{Connectivity: 4 << (seed % 2)}
+		labels := optest.Run(t, fmt.Sprint("label ", o.Connectivity), m)
+		if !slices.Equal(run(t, measure.Regions, m, o), run(t, measure.Regions, labels, o)) {
+			t.Errorf("they differ for seed %d", seed)
+		}
+	}
+}

@@ -5,6 +5,7 @@ package region
 import (
 	"context"
 	"encoding/binary"
+	"iter"
 	"math"
 	"math/bits"
 
@@ -46,18 +47,54 @@ func Find(ctx context.Context, labels *pix.Image) ([]Runs, error) {
 
 func scanRow[T uint8 | uint16 | uint32](runs []Run, labels *pix.Image, y int) []Run {
 	row := pix.Row[T](labels, y)
-	bytes := memory.View[byte](row)
-	size := len(bytes) / len(row)
-	shift := bits.TrailingZeros(uint(size))
-	for x := 0; x < len(row); {
-		label, start := row[x], x
-		// A run goes on while each sample equals the one before, which is tested a word at a time.
-		x += 1 + equalPrefix(bytes[x<<shift:], bytes[(x+1)<<shift:])>>shift
-		if label != 0 {
-			runs = append(runs, Run{uint32(label), int32(y), int32(start), int32(x)})
+	for start, end := range stretches(row) {
+		if row[start] != 0 {
+			runs = append(runs, Run{uint32(row[start]), int32(y), int32(start), int32(end)})
 		}
 	}
 	return runs
+}
+
+// IsMask reports whether a real image of one channel has at most one value besides 0 and NaN.
+func IsMask(m *pix.Image) bool {
+	return map[pix.Type]func(*pix.Image) bool{
+		pix.U8: hasOneValue[uint8], pix.U16: hasOneValue[uint16], pix.U32: hasOneValue[uint32], pix.F32: hasOneValue[float32],
+	}[m.Format().Type](m)
+}
+
+type sample interface {
+	uint8 | uint16 | uint32 | float32
+}
+
+func hasOneValue[T sample](m *pix.Image) bool {
+	var value T
+	for y := range m.Format().Height {
+		row := pix.Row[T](m, y)
+		for start := range stretches(row) {
+			if v := row[start]; v != value && (v > 0 || v < 0) {
+				if value != 0 {
+					return false
+				}
+				value = v
+			}
+		}
+	}
+	return true
+}
+
+// stretches yields the start and end of each stretch of equal samples. It compares the row with itself, one sample on, a word at a time.
+func stretches[T sample](row []T) iter.Seq2[int, int] {
+	return func(yield func(start, end int) bool) {
+		bytes := memory.View[byte](row)
+		shift := bits.TrailingZeros(uint(len(bytes) / len(row)))
+		for start := 0; start < len(row); {
+			end := start + 1 + equalPrefix(bytes[start<<shift:], bytes[(start+1)<<shift:])>>shift
+			if !yield(start, end) {
+				return
+			}
+			start = end
+		}
+	}
 }
 
 // equalPrefix returns how many bytes at the start of b equal those of a, which is no shorter.
