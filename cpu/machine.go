@@ -128,7 +128,11 @@ func (m *machine) perform(actions []action) {
 			channel := min(max(m.signed(c.instr.Args[2]), 0), from.C-1)
 			readStrided(kernel.Slice[uint32](dst, m.n), 1, kernel.Add(m.start(c), channel*from.Type.Size()), from.Shape, m.n)
 		case callMix:
-			m.set.For(m.n).Mix(dst, m.in[c.input].at(m.first, m.y), c.weights, m.n)
+			mix := m.set.For(m.n).Mix
+			if m.in[c.input].Type == plan.F32 {
+				mix = m.set.For(m.n).MixFloats
+			}
+			mix(dst, m.in[c.input].at(m.first, m.y), c.weights, m.n)
 		case callGather:
 			m.gather(c)
 		}

@@ -150,7 +150,7 @@ func (b *routineBuilder) absorbSaturation(t plan.Type) {
 	}
 }
 
-// absorbMixes finds (r*a + g*b) + b*c over the bytes of one pixel, the heart of most colour transforms.
+// absorbMixes finds (r*a + g*b) + b*c over the bytes or floats of one pixel, the heart of most colour transforms.
 func (b *routineBuilder) absorbMixes() {
 	for v, sum := range b.code.Instrs {
 		if sum.Op != plan.OpAdd || b.instr(sum.Args[0]).Op != plan.OpAdd || b.absorbed[v] {
@@ -159,10 +159,13 @@ func (b *routineBuilder) absorbMixes() {
 		mix := call{kind: callMix, dst: []int{v}}
 		for c, term := range []int{b.instr(sum.Args[0]).Args[0], b.instr(sum.Args[0]).Args[1], sum.Args[1]} {
 			product := b.instr(term)
-			sample, weight := b.instr(product.Args[0]), b.instr(product.Args[1])
-			read, from := b.instr(sample.Args[0]), b.sources[sample.Args[0]]
-			if product.Op != plan.OpMul || weight.Op != plan.OpConst || sample.Op != plan.OpToFloat || !read.IsHere() ||
-				from.shape.Type != plan.U8 || from.shape.C != 3 || b.channel(read) != c || c > 0 && from.link != mix.input {
+			sample, weight, t := product.Args[0], b.instr(product.Args[1]), plan.F32
+			if b.instr(sample).Op == plan.OpToFloat {
+				sample, t = b.instr(sample).Args[0], plan.U8
+			}
+			read, from := b.instr(sample), b.sources[sample]
+			if product.Op != plan.OpMul || weight.Op != plan.OpConst || !read.IsHere() ||
+				from.shape.Type != t || from.widened || from.shape.C != 3 || b.channel(read) != c || c > 0 && from.link != mix.input {
 				break
 			}
 			mix.input, mix.weights = from.link, append(mix.weights, math.Float32frombits(weight.Imm))

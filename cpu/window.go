@@ -15,6 +15,9 @@ func (s *sweep) addWindow(n *plan.Node) *stage {
 	if s.streamed[in] && onlyWidens(in) {
 		in = in.In[0]
 	}
+	if p, ok := n.Primitive.(*plan.Slide); ok && p.Combine == plan.Sum && n.Type != plan.F32 && p.Border != plan.Ones && p.Reach.Dy() > 2 {
+		return s.addBoxSum(s.addPad(in, in.Type, p.Border, n.H), n.Type, p.Reach)
+	}
 	padded := s.addPad(in, n.Type, n.Primitive.(plan.Windowed).Extent().Border, n.H)
 	switch p := n.Primitive.(type) {
 	case *plan.Filter:

@@ -73,8 +73,8 @@ func (b butterfly[T, A]) eight(x []Complex[T]) {
 	x[3], x[7] = b.turned(e3, eighthTurn(o3))
 }
 
-var oddRoots = func() (roots [8][7]complex64) {
-	for n := 3; n <= 7; n += 2 {
+var oddRoots = func() (roots [MaxRadix + 1][MaxRadix]complex64) {
+	for n := 3; n <= MaxRadix; n += 2 {
 		for k := range n {
 			roots[n][k] = complex64(root(k, n))
 		}
@@ -85,7 +85,7 @@ var oddRoots = func() (roots [8][7]complex64) {
 // odd pairs each sample with its opposite: their sum meets the cosines, their difference the sines.
 func (b butterfly[T, A]) odd(x []Complex[T]) {
 	n, first := len(x), x[0]
-	var sums, differences [4]Complex[T]
+	var sums, differences [MaxRadix/2 + 1]Complex[T]
 	for j := 1; j <= n/2; j++ {
 		sums[j], differences[j] = b.sumAndDifference(x[j], x[n-j])
 		x[0] = b.add(x[0], sums[j])

@@ -10,7 +10,10 @@ import (
 )
 
 // Radices lists the sizes of butterfly, in the order in which stages use them.
-var Radices = []int{8, 4, 2, 3, 5, 7}
+var Radices = []int{8, 4, 2, 3, 5, 7, 11, MaxRadix}
+
+// MaxRadix is the largest of Radices.
+const MaxRadix = 13
 
 // A Transform computes X[k] = sum of x[n] exp(-2πi nk/Length).
 //
@@ -87,7 +90,7 @@ func factor(n int) []int {
 	return radices
 }
 
-// FastLength returns the length from n up whose transform is the least work.
+// FastLength returns the length from n up whose transform is the least work. It has no factor above 7.
 func FastLength(n int) int {
 	work := map[int]int{2: 7, 3: 11, 4: 10, 5: 16, 7: 21, 8: 14} // per sample and stage
 	best, least := 0, 0
@@ -97,7 +100,7 @@ func FastLength(n int) int {
 		for _, radix := range radices {
 			total += work[radix] * length
 		}
-		if radices != nil && (best == 0 || total < least) {
+		if radices != nil && length%11 != 0 && length%13 != 0 && (best == 0 || total < least) {
 			best, least = length, total
 		}
 	}

@@ -26,6 +26,7 @@ func engineCases() []Case {
 	add(false, "gaussian 400 border=symmetric", sized(70, 3, pix.U8))
 	add(false, "gaussian 1 radius=12", f32)
 	add(true, "box 45x37 border=symmetric", f32, u8, u16, rgb, wild[0])
+	add(false, "gray | box 9x3 | box 70x5 border=mirror", Input{1500, 20, 3, pix.U8, Photo}, Input{1500, 20, 3, pix.U16, Photo}, Input{100, 9, 3, pix.F32, Wild})
 	add(false, "box 301 border=wrap", u8, u16, f32)
 	add(true, "erode rect:40x35", u8, f32, rgb)
 	add(true, "dilate disk:33", u8, u16, input(pix.U8, 5, Photo))
@@ -36,7 +37,7 @@ func engineCases() []Case {
 	add(true, "correlate random7x7.csv", f32, u8)
 	add(true, "convolve random23x20.csv border=mirror", f32, rgb, wild[0], sized(500, 300, pix.U8))
 	add(false, "convolve random91x1.csv size=full border=wrap", u8)
-	for _, size := range [][2]int{{64, 32}, {120, 63}, {35, 1024}, {4200, 3}, {2053, 2}, {1, 7}} {
+	for _, size := range [][2]int{{64, 32}, {120, 63}, {143, 169}, {35, 1024}, {4200, 3}, {2053, 2}, {1, 7}} {
 		add(size[0] == 120, "fft | ifft", sized(size[0], size[1], pix.C64), sized(size[0], size[1], pix.F32))
 	}
 	add(false, "fft | fftshift | ifft | magnitude", input(pix.F32, 1, Tiny), input(pix.F32, 1, Huge), input(pix.C64, 3, Photo))

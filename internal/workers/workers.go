@@ -4,7 +4,6 @@ package workers
 import (
 	"context"
 	"runtime"
-	"sync"
 	"sync/atomic"
 )
 
@@ -20,12 +19,11 @@ func Draw(ctx context.Context, threads, tasks int, worker func(draw func(func(ta
 			}
 		}
 	}
-	var others sync.WaitGroup
-	for range min(threads, tasks) - 1 {
-		others.Go(func() { worker(draw) })
+	if helpers := min(threads, tasks) - 1; helpers > 0 {
+		share(helpers, func() { worker(draw) })
+	} else {
+		worker(draw)
 	}
-	worker(draw)
-	others.Wait()
 }
 
 type limitKey struct{}

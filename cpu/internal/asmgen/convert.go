@@ -40,6 +40,7 @@ func (g *generator) conversions() {
 		g.weave(channels, false)
 	}
 	g.mix()
+	g.mixFloats()
 	if g.wide() {
 		g.lookup()
 	}
@@ -195,6 +196,29 @@ func (g *generator) mix() {
 			term := func(c int) op {
 				return g.do(g.VMULPS, weights[c], g.do(g.VCVTDQ2PS, g.do(g.VPSHUFB, picks[c], pixels)))
 			}
+			sum := g.do(g.VADDPS, term(0), term(1))
+			g.VMOVUPS(g.do(g.VADDPS, term(2), sum), indexed(dst, i, 4, 0))
+		})
+	})
+}
+
+func (g *generator) mixFloats() {
+	g.kernel("MixFloats", "dst, src *byte, weights []float32, n int", func() {
+		dst, src, list := g.argument("dst"), g.argument("src"), g.base("weights")
+		var weights [3]op
+		var picks [3]func([]op) op
+		for c := range weights {
+			weights[c] = g.do(g.VBROADCASTSS, at(list, 4*c))
+			picks[c] = g.shuffler(3, func(lane int) (int, int) { return (3*lane + c) / g.lanes(), (3*lane + c) % g.lanes() })
+		}
+		g.cover(g.argument("n"), g.lanes(), 1, func(i register, _ int) {
+			words, inputs := g.GP64(), make([]op, 3)
+			g.LEAQ(indexed(i, i, 2, 0), words)
+			for c := range inputs {
+				g.PREFETCHT0(indexed(src, words, 4, c*g.bytes+prefetchDistance))
+				inputs[c] = g.load(indexed(src, words, 4, c*g.bytes))
+			}
+			term := func(c int) op { return g.do(g.VMULPS, weights[c], picks[c](inputs)) }
 			sum := g.do(g.VADDPS, term(0), term(1))
 			g.VMOVUPS(g.do(g.VADDPS, term(2), sum), indexed(dst, i, 4, 0))
 		})

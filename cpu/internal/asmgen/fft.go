@@ -34,12 +34,14 @@ func (g *generator) stage(field string, radix int, twiddled bool) {
 		g.count(g.argument("groups"), 1, func(register) {
 			twiddles, end := g.base("twiddles"), g.sum(first, step)
 			g.while(first, end, func() {
-				fifth := g.GP64()
-				if radix > 4 {
-					g.LEAQ(indexed(first, step, 4, 0), fifth)
+				bases := []register{first} // of wings 0, 4, 8 and 12
+				for 4*len(bases) < radix {
+					next := g.GP64()
+					g.LEAQ(indexed(bases[len(bases)-1], step, 4, 0), next)
+					bases = append(bases, next)
 				}
 				wing := func(q, part int) func() memory {
-					base := []register{first, fifth}[q/4]
+					base := bases[q/4]
 					return fixed([]memory{at(base, 0), indexed(base, step, 1, 0), indexed(base, step, 2, 0), indexed(base, triple, 1, 0)}[q%4].Offset(part * g.bytes))
 				}
 				d, wings := g.graph(), make([]number, radix)

@@ -22,6 +22,9 @@ func (g *generator) windows() {
 			}
 		}
 		if t != plan.F32 {
+			for sums := max(t, plan.U16); sums < plan.F32; sums++ {
+				g.exchange(t, sums)
+			}
 			g.medianNetwork(3, t)
 			g.medianNetwork(5, t)
 			g.selectLargest(t)
@@ -180,6 +183,21 @@ func (g *generator) combine(field string, t plan.Type, f instruction) {
 				}
 			})
 			g.storeAll(results, dst, i)
+		})
+	})
+}
+
+func (g *generator) exchange(from, to plan.Type) {
+	g.kernel("Exchange[plan."+title(from)+"][plan."+title(to)+"]", "sums, entering, leaving *byte, n int", func() {
+		sums, entering, leaving, each := g.argument("sums"), g.argument("entering"), g.argument("leaving"), g.bytes/to.Size()
+		widen := [...][3]instruction{{nil, g.VPMOVZXBW, g.VPMOVZXBD}, {nil, g.VMOVUPS, g.VPMOVZXWD}, {nil, nil, g.VMOVUPS}}[from][to]
+		g.count(g.argument("n"), 2*each, func(i register) {
+			for u := range 2 {
+				sample := func(row register) op { return g.do(widen, indexed(row, i, from.Size(), u*each*from.Size())) }
+				sum := indexed(sums, i, to.Size(), u*g.bytes)
+				change := g.do([]instruction{plan.U16: g.VPSUBW, plan.U32: g.VPSUBD}[to], sample(leaving), sample(entering))
+				g.VMOVUPS(g.do(g.ordered(plan.Sum, to), sum, change), sum)
+			}
 		})
 	})
 }

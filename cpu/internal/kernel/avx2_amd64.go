@@ -26,11 +26,14 @@ func installAVX2(s *Set) {
 	s.Split[4] = split4AVX2
 	s.Join[4] = join4AVX2
 	s.Mix = mixAVX2
+	s.MixFloats = mixFloatsAVX2
 	s.WeightedSum = weightedSumAVX2
 	s.FixedRow = fixedRowAVX2
 	s.FixedColumn = fixedColumnAVX2
 	s.Combine[plan.Min][plan.U8] = combineMinU8AVX2
 	s.Combine[plan.Max][plan.U8] = combineMaxU8AVX2
+	s.Exchange[plan.U8][plan.U16] = exchangeU8U16AVX2
+	s.Exchange[plan.U8][plan.U32] = exchangeU8U32AVX2
 	s.Median3[plan.U8] = median3U8AVX2
 	s.Sort5[plan.U8] = sort5U8AVX2
 	s.Median5[plan.U8] = median5U8AVX2
@@ -38,6 +41,8 @@ func installAVX2(s *Set) {
 	s.Combine[plan.Min][plan.U16] = combineMinU16AVX2
 	s.Combine[plan.Max][plan.U16] = combineMaxU16AVX2
 	s.Combine[plan.Sum][plan.U16] = combineSumU16AVX2
+	s.Exchange[plan.U16][plan.U16] = exchangeU16U16AVX2
+	s.Exchange[plan.U16][plan.U32] = exchangeU16U32AVX2
 	s.Median3[plan.U16] = median3U16AVX2
 	s.Sort5[plan.U16] = sort5U16AVX2
 	s.Median5[plan.U16] = median5U16AVX2
@@ -45,6 +50,7 @@ func installAVX2(s *Set) {
 	s.Combine[plan.Min][plan.U32] = combineMinU32AVX2
 	s.Combine[plan.Max][plan.U32] = combineMaxU32AVX2
 	s.Combine[plan.Sum][plan.U32] = combineSumU32AVX2
+	s.Exchange[plan.U32][plan.U32] = exchangeU32U32AVX2
 	s.Median3[plan.U32] = median3U32AVX2
 	s.Sort5[plan.U32] = sort5U32AVX2
 	s.Median5[plan.U32] = median5U32AVX2
@@ -77,6 +83,10 @@ func installAVX2(s *Set) {
 	s.Stage[5] = stage5AVX2
 	s.FirstStage[7] = firstStage7AVX2
 	s.Stage[7] = stage7AVX2
+	s.FirstStage[11] = firstStage11AVX2
+	s.Stage[11] = stage11AVX2
+	s.FirstStage[13] = firstStage13AVX2
+	s.Stage[13] = stage13AVX2
 	s.LoadRows = loadRowsAVX2
 	s.StoreRows = storeRowsAVX2
 	s.LoadColumns = loadColumnsAVX2
@@ -180,6 +190,11 @@ func join4AVX2(packed *byte, strips []*byte, n int)
 //go:noescape
 func mixAVX2(dst, src *byte, weights []float32, n int)
 
+// mixFloatsAVX2 is Set.MixFloats; its loop in Go is Portable.MixFloats.
+//
+//go:noescape
+func mixFloatsAVX2(dst, src *byte, weights []float32, n int)
+
 // weightedSumAVX2 is Set.WeightedSum; its loop in Go is Portable.WeightedSum.
 //
 //go:noescape
@@ -204,6 +219,16 @@ func combineMinU8AVX2(dst *byte, src []*byte, at, n int)
 //
 //go:noescape
 func combineMaxU8AVX2(dst *byte, src []*byte, at, n int)
+
+// exchangeU8U16AVX2 is Set.Exchange[plan.U8][plan.U16]; its loop in Go is Portable.Exchange[plan.U8][plan.U16].
+//
+//go:noescape
+func exchangeU8U16AVX2(sums, entering, leaving *byte, n int)
+
+// exchangeU8U32AVX2 is Set.Exchange[plan.U8][plan.U32]; its loop in Go is Portable.Exchange[plan.U8][plan.U32].
+//
+//go:noescape
+func exchangeU8U32AVX2(sums, entering, leaving *byte, n int)
 
 // median3U8AVX2 is Set.Median3[plan.U8]; its loop in Go is Portable.Median3[plan.U8].
 //
@@ -240,6 +265,16 @@ func combineMaxU16AVX2(dst *byte, src []*byte, at, n int)
 //go:noescape
 func combineSumU16AVX2(dst *byte, src []*byte, at, n int)
 
+// exchangeU16U16AVX2 is Set.Exchange[plan.U16][plan.U16]; its loop in Go is Portable.Exchange[plan.U16][plan.U16].
+//
+//go:noescape
+func exchangeU16U16AVX2(sums, entering, leaving *byte, n int)
+
+// exchangeU16U32AVX2 is Set.Exchange[plan.U16][plan.U32]; its loop in Go is Portable.Exchange[plan.U16][plan.U32].
+//
+//go:noescape
+func exchangeU16U32AVX2(sums, entering, leaving *byte, n int)
+
 // median3U16AVX2 is Set.Median3[plan.U16]; its loop in Go is Portable.Median3[plan.U16].
 //
 //go:noescape
@@ -274,6 +309,11 @@ func combineMaxU32AVX2(dst *byte, src []*byte, at, n int)
 //
 //go:noescape
 func combineSumU32AVX2(dst *byte, src []*byte, at, n int)
+
+// exchangeU32U32AVX2 is Set.Exchange[plan.U32][plan.U32]; its loop in Go is Portable.Exchange[plan.U32][plan.U32].
+//
+//go:noescape
+func exchangeU32U32AVX2(sums, entering, leaving *byte, n int)
 
 // median3U32AVX2 is Set.Median3[plan.U32]; its loop in Go is Portable.Median3[plan.U32].
 //
@@ -414,6 +454,26 @@ func firstStage7AVX2(block *byte, twiddles []complex64, span, groups int)
 //
 //go:noescape
 func stage7AVX2(block *byte, twiddles []complex64, span, groups int)
+
+// firstStage11AVX2 is Set.FirstStage[11]; its loop in Go is Portable.FirstStage[11].
+//
+//go:noescape
+func firstStage11AVX2(block *byte, twiddles []complex64, span, groups int)
+
+// stage11AVX2 is Set.Stage[11]; its loop in Go is Portable.Stage[11].
+//
+//go:noescape
+func stage11AVX2(block *byte, twiddles []complex64, span, groups int)
+
+// firstStage13AVX2 is Set.FirstStage[13]; its loop in Go is Portable.FirstStage[13].
+//
+//go:noescape
+func firstStage13AVX2(block *byte, twiddles []complex64, span, groups int)
+
+// stage13AVX2 is Set.Stage[13]; its loop in Go is Portable.Stage[13].
+//
+//go:noescape
+func stage13AVX2(block *byte, twiddles []complex64, span, groups int)
 
 // loadRowsAVX2 is Set.LoadRows; its loop in Go is Portable.LoadRows.
 //

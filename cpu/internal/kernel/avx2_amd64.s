@@ -2160,6 +2160,62 @@ DATA table35<>+16(SB)/8, $0x8080800580808002
 DATA table35<>+24(SB)/8, $0x8080800b80808008
 GLOBL table35<>(SB), RODATA|NOPTR, $32
 
+// func mixFloatsAVX2(dst *byte, src *byte, weights []float32, n int)
+// Requires: AVX, AVX2, CMOV, MMX+
+TEXT ·mixFloatsAVX2(SB), $0-48
+	MOVQ         dst+0(FP), AX
+	MOVQ         src+8(FP), CX
+	MOVQ         weights_base+16(FP), DX
+	VBROADCASTSS (DX), Y0
+	VMOVUPS      table18<>+0(SB), Y1
+	VBROADCASTSS 4(DX), Y2
+	VMOVUPS      table19<>+0(SB), Y3
+	VBROADCASTSS 8(DX), Y4
+	VMOVUPS      table20<>+0(SB), Y5
+	MOVQ         n+40(FP), DX
+	XORQ         BX, BX
+	LEAQ         -8(DX), SI
+	JMP          test2
+
+loop1:
+	CMPQ       BX, SI
+	CMOVQGT    SI, BX
+	LEAQ       (BX)(BX*2), DI
+	PREFETCHT0 2048(CX)(DI*4)
+	VMOVUPS    (CX)(DI*4), Y6
+	PREFETCHT0 2080(CX)(DI*4)
+	VMOVUPS    32(CX)(DI*4), Y7
+	PREFETCHT0 2112(CX)(DI*4)
+	VMOVUPS    64(CX)(DI*4), Y8
+	VPERMD     Y6, Y1, Y9
+	VPERMD     Y7, Y1, Y10
+	VBLENDPS   $0xf8, Y10, Y9, Y9
+	VPERMD     Y8, Y1, Y10
+	VBLENDPS   $0xc0, Y10, Y9, Y9
+	VMULPS     Y0, Y9, Y9
+	VPERMD     Y6, Y3, Y10
+	VPERMD     Y7, Y3, Y11
+	VBLENDPS   $0xf8, Y11, Y10, Y10
+	VPERMD     Y8, Y3, Y11
+	VBLENDPS   $0xe0, Y11, Y10, Y10
+	VMULPS     Y2, Y10, Y10
+	VADDPS     Y9, Y10, Y9
+	VPERMD     Y6, Y5, Y6
+	VPERMD     Y7, Y5, Y7
+	VBLENDPS   $0xfc, Y7, Y6, Y6
+	VPERMD     Y8, Y5, Y7
+	VBLENDPS   $0xe0, Y7, Y6, Y6
+	VMULPS     Y4, Y6, Y6
+	VADDPS     Y6, Y9, Y6
+	VMOVUPS    Y6, (AX)(BX*4)
+	ADDQ       $+8, BX
+
+test2:
+	CMPQ BX, DX
+	JL   loop1
+	VZEROUPPER
+	RET
+
 // func weightedSumAVX2(dst *byte, src []*byte, weights []float32, pairs int, at int, n int)
 // Requires: AVX, CMOV
 TEXT ·weightedSumAVX2(SB), $0-80
@@ -2861,6 +2917,64 @@ test8:
 test6:
 	CMPQ DI, SI
 	JL   loop5
+	VZEROUPPER
+	RET
+
+// func exchangeU8U16AVX2(sums *byte, entering *byte, leaving *byte, n int)
+// Requires: AVX, AVX2
+TEXT ·exchangeU8U16AVX2(SB), $0-32
+	MOVQ sums+0(FP), AX
+	MOVQ entering+8(FP), CX
+	MOVQ leaving+16(FP), DX
+	MOVQ n+24(FP), BX
+	XORQ SI, SI
+	JMP  test2
+
+loop1:
+	VPMOVZXBW (DX)(SI*1), Y0
+	VPMOVZXBW (CX)(SI*1), Y1
+	VPSUBW    Y0, Y1, Y0
+	VPADDW    (AX)(SI*2), Y0, Y0
+	VMOVUPS   Y0, (AX)(SI*2)
+	VPMOVZXBW 16(DX)(SI*1), Y0
+	VPMOVZXBW 16(CX)(SI*1), Y1
+	VPSUBW    Y0, Y1, Y0
+	VPADDW    32(AX)(SI*2), Y0, Y0
+	VMOVUPS   Y0, 32(AX)(SI*2)
+	ADDQ      $+32, SI
+
+test2:
+	CMPQ SI, BX
+	JL   loop1
+	VZEROUPPER
+	RET
+
+// func exchangeU8U32AVX2(sums *byte, entering *byte, leaving *byte, n int)
+// Requires: AVX, AVX2
+TEXT ·exchangeU8U32AVX2(SB), $0-32
+	MOVQ sums+0(FP), AX
+	MOVQ entering+8(FP), CX
+	MOVQ leaving+16(FP), DX
+	MOVQ n+24(FP), BX
+	XORQ SI, SI
+	JMP  test2
+
+loop1:
+	VPMOVZXBD (DX)(SI*1), Y0
+	VPMOVZXBD (CX)(SI*1), Y1
+	VPSUBD    Y0, Y1, Y0
+	VPADDD    (AX)(SI*4), Y0, Y0
+	VMOVUPS   Y0, (AX)(SI*4)
+	VPMOVZXBD 8(DX)(SI*1), Y0
+	VPMOVZXBD 8(CX)(SI*1), Y1
+	VPSUBD    Y0, Y1, Y0
+	VPADDD    32(AX)(SI*4), Y0, Y0
+	VMOVUPS   Y0, 32(AX)(SI*4)
+	ADDQ      $+16, SI
+
+test2:
+	CMPQ SI, BX
+	JL   loop1
 	VZEROUPPER
 	RET
 
@@ -3574,6 +3688,64 @@ test6:
 	VZEROUPPER
 	RET
 
+// func exchangeU16U16AVX2(sums *byte, entering *byte, leaving *byte, n int)
+// Requires: AVX, AVX2
+TEXT ·exchangeU16U16AVX2(SB), $0-32
+	MOVQ sums+0(FP), AX
+	MOVQ entering+8(FP), CX
+	MOVQ leaving+16(FP), DX
+	MOVQ n+24(FP), BX
+	XORQ SI, SI
+	JMP  test2
+
+loop1:
+	VMOVUPS (DX)(SI*2), Y0
+	VMOVUPS (CX)(SI*2), Y1
+	VPSUBW  Y0, Y1, Y0
+	VPADDW  (AX)(SI*2), Y0, Y0
+	VMOVUPS Y0, (AX)(SI*2)
+	VMOVUPS 32(DX)(SI*2), Y0
+	VMOVUPS 32(CX)(SI*2), Y1
+	VPSUBW  Y0, Y1, Y0
+	VPADDW  32(AX)(SI*2), Y0, Y0
+	VMOVUPS Y0, 32(AX)(SI*2)
+	ADDQ    $+32, SI
+
+test2:
+	CMPQ SI, BX
+	JL   loop1
+	VZEROUPPER
+	RET
+
+// func exchangeU16U32AVX2(sums *byte, entering *byte, leaving *byte, n int)
+// Requires: AVX, AVX2
+TEXT ·exchangeU16U32AVX2(SB), $0-32
+	MOVQ sums+0(FP), AX
+	MOVQ entering+8(FP), CX
+	MOVQ leaving+16(FP), DX
+	MOVQ n+24(FP), BX
+	XORQ SI, SI
+	JMP  test2
+
+loop1:
+	VPMOVZXWD (DX)(SI*2), Y0
+	VPMOVZXWD (CX)(SI*2), Y1
+	VPSUBD    Y0, Y1, Y0
+	VPADDD    (AX)(SI*4), Y0, Y0
+	VMOVUPS   Y0, (AX)(SI*4)
+	VPMOVZXWD 16(DX)(SI*2), Y0
+	VPMOVZXWD 16(CX)(SI*2), Y1
+	VPSUBD    Y0, Y1, Y0
+	VPADDD    32(AX)(SI*4), Y0, Y0
+	VMOVUPS   Y0, 32(AX)(SI*4)
+	ADDQ      $+16, SI
+
+test2:
+	CMPQ SI, BX
+	JL   loop1
+	VZEROUPPER
+	RET
+
 // func median3U16AVX2(dst *byte, src []*byte, at int, n int)
 // Requires: AVX, AVX2, CMOV
 TEXT ·median3U16AVX2(SB), $0-48
@@ -4282,6 +4454,35 @@ test8:
 test6:
 	CMPQ DI, SI
 	JL   loop5
+	VZEROUPPER
+	RET
+
+// func exchangeU32U32AVX2(sums *byte, entering *byte, leaving *byte, n int)
+// Requires: AVX, AVX2
+TEXT ·exchangeU32U32AVX2(SB), $0-32
+	MOVQ sums+0(FP), AX
+	MOVQ entering+8(FP), CX
+	MOVQ leaving+16(FP), DX
+	MOVQ n+24(FP), BX
+	XORQ SI, SI
+	JMP  test2
+
+loop1:
+	VMOVUPS (DX)(SI*4), Y0
+	VMOVUPS (CX)(SI*4), Y1
+	VPSUBD  Y0, Y1, Y0
+	VPADDD  (AX)(SI*4), Y0, Y0
+	VMOVUPS Y0, (AX)(SI*4)
+	VMOVUPS 32(DX)(SI*4), Y0
+	VMOVUPS 32(CX)(SI*4), Y1
+	VPSUBD  Y0, Y1, Y0
+	VPADDD  32(AX)(SI*4), Y0, Y0
+	VMOVUPS Y0, 32(AX)(SI*4)
+	ADDQ    $+16, SI
+
+test2:
+	CMPQ SI, BX
+	JL   loop1
 	VZEROUPPER
 	RET
 
@@ -7320,6 +7521,2881 @@ test4:
 	CMPQ   AX, R8
 	JL     loop3
 	IMUL3Q $+6, CX, R8
+	ADDQ   R8, AX
+	ADDQ   $+1, SI
+
+test2:
+	CMPQ SI, BX
+	JL   loop1
+	VZEROUPPER
+	RET
+
+// func firstStage11AVX2(block *byte, twiddles []complex64, span int, groups int)
+// Requires: AVX
+TEXT ·firstStage11AVX2(SB), $1248-48
+	MOVQ   block+0(FP), AX
+	MOVQ   span+32(FP), CX
+	IMUL3Q $+64, CX, CX
+	LEAQ   (CX)(CX*2), DX
+	MOVQ   groups+40(FP), BX
+	XORQ   SI, SI
+	JMP    test2
+
+loop1:
+	MOVQ twiddles_base+8(FP), DI
+	LEAQ (AX)(CX*1), R8
+	JMP  test4
+
+loop3:
+	LEAQ         (AX)(CX*4), R9
+	LEAQ         (R9)(CX*4), R10
+	VMOVUPS      (AX), Y0
+	VMOVUPS      (AX)(CX*1), Y1
+	VMOVUPS      (R10)(CX*2), Y2
+	VADDPS       Y2, Y1, Y3
+	VADDPS       Y3, Y0, Y4
+	VMOVUPS      (AX)(CX*2), Y5
+	VMOVUPS      (R10)(CX*1), Y6
+	VADDPS       Y6, Y5, Y7
+	VADDPS       Y7, Y4, Y4
+	VMOVUPS      (AX)(DX*1), Y8
+	VMOVUPS      (R10), Y9
+	VADDPS       Y9, Y8, Y10
+	VADDPS       Y10, Y4, Y4
+	VMOVUPS      (R9), Y11
+	VMOVUPS      (R9)(DX*1), Y12
+	VADDPS       Y12, Y11, Y13
+	VADDPS       Y13, Y4, Y4
+	VMOVUPS      (R9)(CX*1), Y14
+	VMOVUPS      (R9)(CX*2), Y15
+	VMOVUPS      Y14, (SP)
+	VADDPS       Y15, Y14, Y14
+	VADDPS       Y14, Y4, Y4
+	VMOVUPS      Y4, (AX)
+	VMOVUPS      32(AX), Y4
+	VMOVUPS      Y15, 32(SP)
+	VMOVUPS      32(AX)(CX*1), Y15
+	VMOVUPS      Y11, 64(SP)
+	VMOVUPS      32(R10)(CX*2), Y11
+	VMOVUPS      Y12, 96(SP)
+	VADDPS       Y11, Y15, Y12
+	VMOVUPS      Y8, 128(SP)
+	VADDPS       Y12, Y4, Y8
+	VMOVUPS      Y9, 160(SP)
+	VMOVUPS      32(AX)(CX*2), Y9
+	VMOVUPS      Y5, 192(SP)
+	VMOVUPS      32(R10)(CX*1), Y5
+	VMOVUPS      Y6, 224(SP)
+	VADDPS       Y5, Y9, Y6
+	VADDPS       Y6, Y8, Y8
+	VMOVUPS      Y1, 256(SP)
+	VMOVUPS      32(AX)(DX*1), Y1
+	VMOVUPS      Y2, 288(SP)
+	VMOVUPS      32(R10), Y2
+	VMOVUPS      Y6, 320(SP)
+	VADDPS       Y2, Y1, Y6
+	VADDPS       Y6, Y8, Y8
+	VMOVUPS      Y6, 352(SP)
+	VMOVUPS      32(R9), Y6
+	VMOVUPS      Y4, 384(SP)
+	VMOVUPS      32(R9)(DX*1), Y4
+	VMOVUPS      Y12, 416(SP)
+	VADDPS       Y4, Y6, Y12
+	VADDPS       Y12, Y8, Y8
+	VMOVUPS      Y12, 448(SP)
+	VMOVUPS      32(R9)(CX*1), Y12
+	VMOVUPS      Y4, 480(SP)
+	VMOVUPS      32(R9)(CX*2), Y4
+	VMOVUPS      Y4, 512(SP)
+	VADDPS       Y4, Y12, Y4
+	VADDPS       Y4, Y8, Y8
+	VMOVUPS      Y8, 32(AX)
+	VBROADCASTSS table58<>+0(SB), Y8
+	VMULPS       Y8, Y3, Y8
+	VADDPS       Y8, Y0, Y8
+	VMOVUPS      Y0, 544(SP)
+	VBROADCASTSS table60<>+0(SB), Y0
+	VMULPS       Y0, Y7, Y0
+	VADDPS       Y0, Y8, Y0
+	VBROADCASTSS table62<>+0(SB), Y8
+	VMULPS       Y8, Y10, Y8
+	VADDPS       Y8, Y0, Y0
+	VBROADCASTSS table64<>+0(SB), Y8
+	VMULPS       Y8, Y13, Y8
+	VADDPS       Y8, Y0, Y0
+	VBROADCASTSS table66<>+0(SB), Y8
+	VMULPS       Y8, Y14, Y8
+	VADDPS       Y8, Y0, Y0
+	VSUBPS       Y11, Y15, Y8
+	VBROADCASTSS table59<>+0(SB), Y11
+	VMULPS       Y11, Y8, Y11
+	VSUBPS       Y5, Y9, Y5
+	VBROADCASTSS table61<>+0(SB), Y9
+	VMULPS       Y9, Y5, Y9
+	VADDPS       Y9, Y11, Y9
+	VSUBPS       Y2, Y1, Y1
+	VBROADCASTSS table63<>+0(SB), Y2
+	VMULPS       Y2, Y1, Y2
+	VADDPS       Y2, Y9, Y2
+	VMOVUPS      480(SP), Y9
+	VSUBPS       Y9, Y6, Y6
+	VBROADCASTSS table65<>+0(SB), Y9
+	VMULPS       Y9, Y6, Y9
+	VADDPS       Y9, Y2, Y2
+	VMOVUPS      512(SP), Y9
+	VSUBPS       Y9, Y12, Y9
+	VBROADCASTSS table67<>+0(SB), Y11
+	VMULPS       Y11, Y9, Y11
+	VADDPS       Y11, Y2, Y2
+	VADDPS       Y2, Y0, Y11
+	VMOVUPS      Y11, (AX)(CX*1)
+	VBROADCASTSS table58<>+0(SB), Y11
+	VMOVUPS      416(SP), Y12
+	VMULPS       Y11, Y12, Y11
+	VMOVUPS      384(SP), Y15
+	VADDPS       Y11, Y15, Y11
+	VMOVUPS      Y0, 576(SP)
+	VBROADCASTSS table60<>+0(SB), Y0
+	VMOVUPS      Y2, 608(SP)
+	VMOVUPS      320(SP), Y2
+	VMULPS       Y0, Y2, Y0
+	VADDPS       Y0, Y11, Y0
+	VBROADCASTSS table62<>+0(SB), Y11
+	VMOVUPS      352(SP), Y2
+	VMULPS       Y11, Y2, Y11
+	VADDPS       Y11, Y0, Y0
+	VBROADCASTSS table64<>+0(SB), Y11
+	VMOVUPS      448(SP), Y2
+	VMULPS       Y11, Y2, Y11
+	VADDPS       Y11, Y0, Y0
+	VBROADCASTSS table66<>+0(SB), Y11
+	VMULPS       Y11, Y4, Y11
+	VADDPS       Y11, Y0, Y0
+	VMOVUPS      256(SP), Y11
+	VMOVUPS      Y4, 640(SP)
+	VMOVUPS      288(SP), Y4
+	VSUBPS       Y4, Y11, Y4
+	VBROADCASTSS table59<>+0(SB), Y11
+	VMULPS       Y11, Y4, Y11
+	VMOVUPS      Y4, 672(SP)
+	VMOVUPS      192(SP), Y4
+	VMOVUPS      224(SP), Y2
+	VSUBPS       Y2, Y4, Y2
+	VBROADCASTSS table61<>+0(SB), Y4
+	VMULPS       Y4, Y2, Y4
+	VADDPS       Y4, Y11, Y4
+	VMOVUPS      128(SP), Y11
+	VMOVUPS      Y2, 704(SP)
+	VMOVUPS      160(SP), Y2
+	VSUBPS       Y2, Y11, Y2
+	VBROADCASTSS table63<>+0(SB), Y11
+	VMULPS       Y11, Y2, Y11
+	VADDPS       Y11, Y4, Y4
+	VMOVUPS      64(SP), Y11
+	VMOVUPS      Y2, 736(SP)
+	VMOVUPS      96(SP), Y2
+	VSUBPS       Y2, Y11, Y2
+	VBROADCASTSS table65<>+0(SB), Y11
+	VMULPS       Y11, Y2, Y11
+	VADDPS       Y11, Y4, Y4
+	VMOVUPS      (SP), Y11
+	VMOVUPS      Y2, 768(SP)
+	VMOVUPS      32(SP), Y2
+	VSUBPS       Y2, Y11, Y2
+	VBROADCASTSS table67<>+0(SB), Y11
+	VMULPS       Y11, Y2, Y11
+	VADDPS       Y11, Y4, Y4
+	VSUBPS       Y4, Y0, Y11
+	VMOVUPS      Y11, 32(AX)(CX*1)
+	VBROADCASTSS table60<>+0(SB), Y11
+	VMULPS       Y11, Y3, Y11
+	VMOVUPS      Y0, 800(SP)
+	VMOVUPS      544(SP), Y0
+	VADDPS       Y11, Y0, Y11
+	VMOVUPS      Y4, 832(SP)
+	VBROADCASTSS table64<>+0(SB), Y4
+	VMULPS       Y4, Y7, Y4
+	VADDPS       Y4, Y11, Y4
+	VBROADCASTSS table66<>+0(SB), Y11
+	VMULPS       Y11, Y10, Y11
+	VADDPS       Y11, Y4, Y4
+	VBROADCASTSS table62<>+0(SB), Y11
+	VMULPS       Y11, Y13, Y11
+	VADDPS       Y11, Y4, Y4
+	VBROADCASTSS table58<>+0(SB), Y11
+	VMULPS       Y11, Y14, Y11
+	VADDPS       Y11, Y4, Y4
+	VBROADCASTSS table61<>+0(SB), Y11
+	VMULPS       Y11, Y8, Y11
+	VMOVUPS      Y8, 864(SP)
+	VBROADCASTSS table65<>+0(SB), Y8
+	VMULPS       Y8, Y5, Y8
+	VADDPS       Y8, Y11, Y8
+	VBROADCASTSS table68<>+0(SB), Y11
+	VMULPS       Y11, Y1, Y11
+	VADDPS       Y11, Y8, Y8
+	VBROADCASTSS table69<>+0(SB), Y11
+	VMULPS       Y11, Y6, Y11
+	VADDPS       Y11, Y8, Y8
+	VBROADCASTSS table70<>+0(SB), Y11
+	VMULPS       Y11, Y9, Y11
+	VADDPS       Y11, Y8, Y8
+	VADDPS       Y8, Y4, Y11
+	VMOVUPS      Y11, (AX)(CX*2)
+	VBROADCASTSS table60<>+0(SB), Y11
+	VMULPS       Y11, Y12, Y11
+	VADDPS       Y11, Y15, Y11
+	VMOVUPS      Y4, 896(SP)
+	VBROADCASTSS table64<>+0(SB), Y4
+	VMOVUPS      Y8, 928(SP)
+	VMOVUPS      320(SP), Y8
+	VMULPS       Y4, Y8, Y4
+	VADDPS       Y4, Y11, Y4
+	VBROADCASTSS table66<>+0(SB), Y11
+	VMOVUPS      352(SP), Y8
+	VMULPS       Y11, Y8, Y11
+	VADDPS       Y11, Y4, Y4
+	VBROADCASTSS table62<>+0(SB), Y11
+	VMOVUPS      448(SP), Y8
+	VMULPS       Y11, Y8, Y11
+	VADDPS       Y11, Y4, Y4
+	VBROADCASTSS table58<>+0(SB), Y11
+	VMOVUPS      640(SP), Y8
+	VMULPS       Y11, Y8, Y11
+	VADDPS       Y11, Y4, Y4
+	VBROADCASTSS table61<>+0(SB), Y11
+	VMOVUPS      672(SP), Y8
+	VMULPS       Y11, Y8, Y11
+	VBROADCASTSS table65<>+0(SB), Y8
+	VMOVUPS      704(SP), Y15
+	VMULPS       Y8, Y15, Y8
+	VADDPS       Y8, Y11, Y8
+	VBROADCASTSS table68<>+0(SB), Y11
+	VMOVUPS      736(SP), Y15
+	VMULPS       Y11, Y15, Y11
+	VADDPS       Y11, Y8, Y8
+	VBROADCASTSS table69<>+0(SB), Y11
+	VMOVUPS      768(SP), Y15
+	VMULPS       Y11, Y15, Y11
+	VADDPS       Y11, Y8, Y8
+	VBROADCASTSS table70<>+0(SB), Y11
+	VMULPS       Y11, Y2, Y11
+	VADDPS       Y11, Y8, Y8
+	VSUBPS       Y8, Y4, Y11
+	VMOVUPS      Y11, 32(AX)(CX*2)
+	VBROADCASTSS table62<>+0(SB), Y11
+	VMULPS       Y11, Y3, Y11
+	VADDPS       Y11, Y0, Y11
+	VMOVUPS      Y4, 960(SP)
+	VBROADCASTSS table66<>+0(SB), Y4
+	VMULPS       Y4, Y7, Y4
+	VADDPS       Y4, Y11, Y4
+	VBROADCASTSS table60<>+0(SB), Y11
+	VMULPS       Y11, Y10, Y11
+	VADDPS       Y11, Y4, Y4
+	VBROADCASTSS table58<>+0(SB), Y11
+	VMULPS       Y11, Y13, Y11
+	VADDPS       Y11, Y4, Y4
+	VBROADCASTSS table64<>+0(SB), Y11
+	VMULPS       Y11, Y14, Y11
+	VADDPS       Y11, Y4, Y4
+	VBROADCASTSS table63<>+0(SB), Y11
+	VMOVUPS      Y8, 992(SP)
+	VMOVUPS      864(SP), Y8
+	VMULPS       Y11, Y8, Y11
+	VBROADCASTSS table68<>+0(SB), Y8
+	VMULPS       Y8, Y5, Y8
+	VADDPS       Y8, Y11, Y8
+	VBROADCASTSS table71<>+0(SB), Y11
+	VMULPS       Y11, Y1, Y11
+	VADDPS       Y11, Y8, Y8
+	VBROADCASTSS table59<>+0(SB), Y11
+	VMULPS       Y11, Y6, Y11
+	VADDPS       Y11, Y8, Y8
+	VBROADCASTSS table65<>+0(SB), Y11
+	VMULPS       Y11, Y9, Y11
+	VADDPS       Y11, Y8, Y8
+	VADDPS       Y8, Y4, Y11
+	VMOVUPS      Y11, (AX)(DX*1)
+	VBROADCASTSS table62<>+0(SB), Y11
+	VMULPS       Y11, Y12, Y11
+	VMOVUPS      Y4, 1024(SP)
+	VMOVUPS      384(SP), Y4
+	VADDPS       Y11, Y4, Y11
+	VMOVUPS      Y8, 1056(SP)
+	VBROADCASTSS table66<>+0(SB), Y8
+	VMOVUPS      320(SP), Y4
+	VMULPS       Y8, Y4, Y8
+	VADDPS       Y8, Y11, Y8
+	VBROADCASTSS table60<>+0(SB), Y11
+	VMOVUPS      352(SP), Y4
+	VMULPS       Y11, Y4, Y11
+	VADDPS       Y11, Y8, Y8
+	VBROADCASTSS table58<>+0(SB), Y11
+	VMOVUPS      448(SP), Y4
+	VMULPS       Y11, Y4, Y11
+	VADDPS       Y11, Y8, Y8
+	VBROADCASTSS table64<>+0(SB), Y11
+	VMOVUPS      640(SP), Y4
+	VMULPS       Y11, Y4, Y11
+	VADDPS       Y11, Y8, Y8
+	VBROADCASTSS table63<>+0(SB), Y11
+	VMOVUPS      672(SP), Y4
+	VMULPS       Y11, Y4, Y11
+	VBROADCASTSS table68<>+0(SB), Y4
+	VMOVUPS      704(SP), Y12
+	VMULPS       Y4, Y12, Y4
+	VADDPS       Y4, Y11, Y4
+	VBROADCASTSS table71<>+0(SB), Y11
+	VMOVUPS      736(SP), Y12
+	VMULPS       Y11, Y12, Y11
+	VADDPS       Y11, Y4, Y4
+	VBROADCASTSS table59<>+0(SB), Y11
+	VMULPS       Y11, Y15, Y11
+	VADDPS       Y11, Y4, Y4
+	VBROADCASTSS table65<>+0(SB), Y11
+	VMULPS       Y11, Y2, Y11
+	VADDPS       Y11, Y4, Y4
+	VSUBPS       Y4, Y8, Y11
+	VMOVUPS      Y11, 32(AX)(DX*1)
+	VBROADCASTSS table64<>+0(SB), Y11
+	VMULPS       Y11, Y3, Y11
+	VADDPS       Y11, Y0, Y11
+	VMOVUPS      Y4, 1088(SP)
+	VBROADCASTSS table62<>+0(SB), Y4
+	VMULPS       Y4, Y7, Y4
+	VADDPS       Y4, Y11, Y4
+	VBROADCASTSS table58<>+0(SB), Y11
+	VMULPS       Y11, Y10, Y11
+	VADDPS       Y11, Y4, Y4
+	VBROADCASTSS table66<>+0(SB), Y11
+	VMULPS       Y11, Y13, Y11
+	VADDPS       Y11, Y4, Y4
+	VBROADCASTSS table60<>+0(SB), Y11
+	VMULPS       Y11, Y14, Y11
+	VADDPS       Y11, Y4, Y4
+	VBROADCASTSS table65<>+0(SB), Y11
+	VMOVUPS      Y8, 1120(SP)
+	VMOVUPS      864(SP), Y8
+	VMULPS       Y11, Y8, Y11
+	VBROADCASTSS table69<>+0(SB), Y8
+	VMULPS       Y8, Y5, Y8
+	VADDPS       Y8, Y11, Y8
+	VBROADCASTSS table59<>+0(SB), Y11
+	VMULPS       Y11, Y1, Y11
+	VADDPS       Y11, Y8, Y8
+	VBROADCASTSS table67<>+0(SB), Y11
+	VMULPS       Y11, Y6, Y11
+	VADDPS       Y11, Y8, Y8
+	VBROADCASTSS table71<>+0(SB), Y11
+	VMULPS       Y11, Y9, Y11
+	VADDPS       Y11, Y8, Y8
+	VADDPS       Y8, Y4, Y11
+	VMOVUPS      Y11, (R9)
+	VBROADCASTSS table64<>+0(SB), Y11
+	VMOVUPS      Y4, 1152(SP)
+	VMOVUPS      416(SP), Y4
+	VMULPS       Y11, Y4, Y11
+	VMOVUPS      Y8, 1184(SP)
+	VMOVUPS      384(SP), Y8
+	VADDPS       Y11, Y8, Y11
+	VBROADCASTSS table62<>+0(SB), Y8
+	VMOVUPS      320(SP), Y4
+	VMULPS       Y8, Y4, Y8
+	VADDPS       Y8, Y11, Y8
+	VBROADCASTSS table58<>+0(SB), Y11
+	VMOVUPS      352(SP), Y4
+	VMULPS       Y11, Y4, Y11
+	VADDPS       Y11, Y8, Y8
+	VBROADCASTSS table66<>+0(SB), Y11
+	VMOVUPS      448(SP), Y4
+	VMULPS       Y11, Y4, Y11
+	VADDPS       Y11, Y8, Y8
+	VBROADCASTSS table60<>+0(SB), Y11
+	VMOVUPS      640(SP), Y4
+	VMULPS       Y11, Y4, Y11
+	VADDPS       Y11, Y8, Y8
+	VBROADCASTSS table65<>+0(SB), Y11
+	VMOVUPS      672(SP), Y4
+	VMULPS       Y11, Y4, Y11
+	VBROADCASTSS table69<>+0(SB), Y4
+	VMOVUPS      Y9, 1216(SP)
+	VMOVUPS      704(SP), Y9
+	VMULPS       Y4, Y9, Y4
+	VADDPS       Y4, Y11, Y4
+	VBROADCASTSS table59<>+0(SB), Y11
+	VMULPS       Y11, Y12, Y11
+	VADDPS       Y11, Y4, Y4
+	VBROADCASTSS table67<>+0(SB), Y11
+	VMULPS       Y11, Y15, Y11
+	VADDPS       Y11, Y4, Y4
+	VBROADCASTSS table71<>+0(SB), Y11
+	VMULPS       Y11, Y2, Y11
+	VADDPS       Y11, Y4, Y4
+	VSUBPS       Y4, Y8, Y11
+	VMOVUPS      Y11, 32(R9)
+	VBROADCASTSS table66<>+0(SB), Y11
+	VMULPS       Y11, Y3, Y3
+	VADDPS       Y3, Y0, Y0
+	VBROADCASTSS table58<>+0(SB), Y3
+	VMULPS       Y3, Y7, Y3
+	VADDPS       Y3, Y0, Y0
+	VBROADCASTSS table64<>+0(SB), Y3
+	VMULPS       Y3, Y10, Y3
+	VADDPS       Y3, Y0, Y0
+	VBROADCASTSS table60<>+0(SB), Y3
+	VMULPS       Y3, Y13, Y3
+	VADDPS       Y3, Y0, Y0
+	VBROADCASTSS table62<>+0(SB), Y3
+	VMULPS       Y3, Y14, Y3
+	VADDPS       Y3, Y0, Y0
+	VBROADCASTSS table67<>+0(SB), Y3
+	VMOVUPS      864(SP), Y7
+	VMULPS       Y3, Y7, Y3
+	VBROADCASTSS table70<>+0(SB), Y7
+	VMULPS       Y7, Y5, Y5
+	VADDPS       Y5, Y3, Y3
+	VBROADCASTSS table65<>+0(SB), Y5
+	VMULPS       Y5, Y1, Y1
+	VADDPS       Y1, Y3, Y1
+	VBROADCASTSS table71<>+0(SB), Y3
+	VMULPS       Y3, Y6, Y3
+	VADDPS       Y3, Y1, Y1
+	VBROADCASTSS table63<>+0(SB), Y3
+	VMOVUPS      1216(SP), Y5
+	VMULPS       Y3, Y5, Y3
+	VADDPS       Y3, Y1, Y1
+	VADDPS       Y1, Y0, Y3
+	VMOVUPS      Y3, (R9)(CX*1)
+	VBROADCASTSS table66<>+0(SB), Y3
+	VMOVUPS      416(SP), Y5
+	VMULPS       Y3, Y5, Y3
+	VMOVUPS      384(SP), Y5
+	VADDPS       Y3, Y5, Y3
+	VBROADCASTSS table58<>+0(SB), Y5
+	VMOVUPS      320(SP), Y6
+	VMULPS       Y5, Y6, Y5
+	VADDPS       Y5, Y3, Y3
+	VBROADCASTSS table64<>+0(SB), Y5
+	VMOVUPS      352(SP), Y6
+	VMULPS       Y5, Y6, Y5
+	VADDPS       Y5, Y3, Y3
+	VBROADCASTSS table60<>+0(SB), Y5
+	VMOVUPS      448(SP), Y6
+	VMULPS       Y5, Y6, Y5
+	VADDPS       Y5, Y3, Y3
+	VBROADCASTSS table62<>+0(SB), Y5
+	VMOVUPS      640(SP), Y6
+	VMULPS       Y5, Y6, Y5
+	VADDPS       Y5, Y3, Y3
+	VBROADCASTSS table67<>+0(SB), Y5
+	VMOVUPS      672(SP), Y6
+	VMULPS       Y5, Y6, Y5
+	VBROADCASTSS table70<>+0(SB), Y6
+	VMULPS       Y6, Y9, Y6
+	VADDPS       Y6, Y5, Y5
+	VBROADCASTSS table65<>+0(SB), Y6
+	VMULPS       Y6, Y12, Y6
+	VADDPS       Y6, Y5, Y5
+	VBROADCASTSS table71<>+0(SB), Y6
+	VMULPS       Y6, Y15, Y6
+	VADDPS       Y6, Y5, Y5
+	VBROADCASTSS table63<>+0(SB), Y6
+	VMULPS       Y6, Y2, Y2
+	VADDPS       Y2, Y5, Y2
+	VSUBPS       Y2, Y3, Y5
+	VMOVUPS      Y5, 32(R9)(CX*1)
+	VSUBPS       Y1, Y0, Y0
+	VMOVUPS      Y0, (R9)(CX*2)
+	VADDPS       Y2, Y3, Y0
+	VMOVUPS      Y0, 32(R9)(CX*2)
+	VMOVUPS      1152(SP), Y0
+	VMOVUPS      1184(SP), Y1
+	VSUBPS       Y1, Y0, Y0
+	VMOVUPS      Y0, (R9)(DX*1)
+	VADDPS       Y4, Y8, Y0
+	VMOVUPS      Y0, 32(R9)(DX*1)
+	VMOVUPS      1024(SP), Y0
+	VMOVUPS      1056(SP), Y1
+	VSUBPS       Y1, Y0, Y0
+	VMOVUPS      Y0, (R10)
+	VMOVUPS      1120(SP), Y0
+	VMOVUPS      1088(SP), Y1
+	VADDPS       Y1, Y0, Y0
+	VMOVUPS      Y0, 32(R10)
+	VMOVUPS      896(SP), Y0
+	VMOVUPS      928(SP), Y1
+	VSUBPS       Y1, Y0, Y0
+	VMOVUPS      Y0, (R10)(CX*1)
+	VMOVUPS      960(SP), Y0
+	VMOVUPS      992(SP), Y1
+	VADDPS       Y1, Y0, Y0
+	VMOVUPS      Y0, 32(R10)(CX*1)
+	VMOVUPS      576(SP), Y0
+	VMOVUPS      608(SP), Y1
+	VSUBPS       Y1, Y0, Y0
+	VMOVUPS      Y0, (R10)(CX*2)
+	VMOVUPS      800(SP), Y0
+	VMOVUPS      832(SP), Y1
+	VADDPS       Y1, Y0, Y0
+	VMOVUPS      Y0, 32(R10)(CX*2)
+	ADDQ         $+64, AX
+	ADDQ         $+80, DI
+
+test4:
+	CMPQ   AX, R8
+	JL     loop3
+	IMUL3Q $+10, CX, R8
+	ADDQ   R8, AX
+	ADDQ   $+1, SI
+
+test2:
+	CMPQ SI, BX
+	JL   loop1
+	VZEROUPPER
+	RET
+
+DATA table58<>+0(SB)/4, $0x3f575c64
+GLOBL table58<>(SB), RODATA|NOPTR, $4
+
+DATA table59<>+0(SB)/4, $0x3f0a6770
+GLOBL table59<>(SB), RODATA|NOPTR, $4
+
+DATA table60<>+0(SB)/4, $0x3ed4b147
+GLOBL table60<>(SB), RODATA|NOPTR, $4
+
+DATA table61<>+0(SB)/4, $0x3f68dda4
+GLOBL table61<>(SB), RODATA|NOPTR, $4
+
+DATA table62<>+0(SB)/4, $0xbe11bafb
+GLOBL table62<>(SB), RODATA|NOPTR, $4
+
+DATA table63<>+0(SB)/4, $0x3f7d64f0
+GLOBL table63<>(SB), RODATA|NOPTR, $4
+
+DATA table64<>+0(SB)/4, $0xbf27a4f4
+GLOBL table64<>(SB), RODATA|NOPTR, $4
+
+DATA table65<>+0(SB)/4, $0x3f4178ce
+GLOBL table65<>(SB), RODATA|NOPTR, $4
+
+DATA table66<>+0(SB)/4, $0xbf75a155
+GLOBL table66<>(SB), RODATA|NOPTR, $4
+
+DATA table67<>+0(SB)/4, $0x3e903f40
+GLOBL table67<>(SB), RODATA|NOPTR, $4
+
+DATA table68<>+0(SB)/4, $0xbe903f40
+GLOBL table68<>(SB), RODATA|NOPTR, $4
+
+DATA table69<>+0(SB)/4, $0xbf7d64f0
+GLOBL table69<>(SB), RODATA|NOPTR, $4
+
+DATA table70<>+0(SB)/4, $0xbf0a6770
+GLOBL table70<>(SB), RODATA|NOPTR, $4
+
+DATA table71<>+0(SB)/4, $0xbf68dda4
+GLOBL table71<>(SB), RODATA|NOPTR, $4
+
+// func stage11AVX2(block *byte, twiddles []complex64, span int, groups int)
+// Requires: AVX
+TEXT ·stage11AVX2(SB), $1728-48
+	MOVQ   block+0(FP), AX
+	MOVQ   span+32(FP), CX
+	IMUL3Q $+64, CX, CX
+	LEAQ   (CX)(CX*2), DX
+	MOVQ   groups+40(FP), BX
+	XORQ   SI, SI
+	JMP    test2
+
+loop1:
+	MOVQ twiddles_base+8(FP), DI
+	LEAQ (AX)(CX*1), R8
+	JMP  test4
+
+loop3:
+	LEAQ         (AX)(CX*4), R9
+	LEAQ         (R9)(CX*4), R10
+	VMOVUPS      (AX), Y0
+	VMOVUPS      (AX)(CX*1), Y1
+	VBROADCASTSS (DI), Y2
+	VMULPS       Y2, Y1, Y3
+	VMOVUPS      32(AX)(CX*1), Y4
+	VBROADCASTSS 4(DI), Y5
+	VMULPS       Y5, Y4, Y6
+	VSUBPS       Y6, Y3, Y3
+	VMOVUPS      (R10)(CX*2), Y6
+	VBROADCASTSS 72(DI), Y7
+	VMULPS       Y7, Y6, Y8
+	VMOVUPS      32(R10)(CX*2), Y9
+	VBROADCASTSS 76(DI), Y10
+	VMULPS       Y10, Y9, Y11
+	VSUBPS       Y11, Y8, Y8
+	VADDPS       Y8, Y3, Y11
+	VADDPS       Y11, Y0, Y12
+	VMOVUPS      (AX)(CX*2), Y13
+	VBROADCASTSS 8(DI), Y14
+	VMULPS       Y14, Y13, Y15
+	VMOVUPS      Y3, (SP)
+	VMOVUPS      32(AX)(CX*2), Y3
+	VMOVUPS      Y8, 32(SP)
+	VBROADCASTSS 12(DI), Y8
+	VMOVUPS      Y0, 64(SP)
+	VMULPS       Y8, Y3, Y0
+	VSUBPS       Y0, Y15, Y0
+	VMOVUPS      (R10)(CX*1), Y15
+	VMOVUPS      Y11, 96(SP)
+	VBROADCASTSS 64(DI), Y11
+	VMULPS       Y11, Y15, Y11
+	VMOVUPS      Y15, 128(SP)
+	VMOVUPS      32(R10)(CX*1), Y15
+	VMOVUPS      Y3, 160(SP)
+	VBROADCASTSS 68(DI), Y3
+	VMOVUPS      Y15, 192(SP)
+	VMULPS       Y3, Y15, Y15
+	VSUBPS       Y15, Y11, Y11
+	VADDPS       Y11, Y0, Y15
+	VADDPS       Y15, Y12, Y12
+	VMOVUPS      Y0, 224(SP)
+	VMOVUPS      (AX)(DX*1), Y0
+	VMOVUPS      Y11, 256(SP)
+	VBROADCASTSS 16(DI), Y11
+	VMOVUPS      Y15, 288(SP)
+	VMULPS       Y11, Y0, Y15
+	VMOVUPS      32(AX)(DX*1), Y11
+	VMOVUPS      Y0, 320(SP)
+	VBROADCASTSS 20(DI), Y0
+	VMOVUPS      Y11, 352(SP)
+	VMULPS       Y0, Y11, Y11
+	VSUBPS       Y11, Y15, Y11
+	VMOVUPS      (R10), Y15
+	VBROADCASTSS 56(DI), Y0
+	VMULPS       Y0, Y15, Y0
+	VMOVUPS      Y15, 384(SP)
+	VMOVUPS      32(R10), Y15
+	VBROADCASTSS 60(DI), Y3
+	VMOVUPS      Y15, 416(SP)
+	VMULPS       Y3, Y15, Y15
+	VSUBPS       Y15, Y0, Y0
+	VADDPS       Y0, Y11, Y15
+	VADDPS       Y15, Y12, Y12
+	VMOVUPS      Y0, 448(SP)
+	VMOVUPS      (R9), Y0
+	VMOVUPS      Y11, 480(SP)
+	VBROADCASTSS 24(DI), Y11
+	VMOVUPS      Y15, 512(SP)
+	VMULPS       Y11, Y0, Y15
+	VMOVUPS      32(R9), Y11
+	VMOVUPS      Y0, 544(SP)
+	VBROADCASTSS 28(DI), Y0
+	VMOVUPS      Y11, 576(SP)
+	VMULPS       Y0, Y11, Y11
+	VSUBPS       Y11, Y15, Y11
+	VMOVUPS      (R9)(DX*1), Y15
+	VBROADCASTSS 48(DI), Y0
+	VMULPS       Y0, Y15, Y0
+	VMOVUPS      Y15, 608(SP)
+	VMOVUPS      32(R9)(DX*1), Y15
+	VBROADCASTSS 52(DI), Y3
+	VMOVUPS      Y15, 640(SP)
+	VMULPS       Y3, Y15, Y15
+	VSUBPS       Y15, Y0, Y0
+	VADDPS       Y0, Y11, Y15
+	VADDPS       Y15, Y12, Y12
+	VMOVUPS      Y0, 672(SP)
+	VMOVUPS      (R9)(CX*1), Y0
+	VMOVUPS      Y11, 704(SP)
+	VBROADCASTSS 32(DI), Y11
+	VMOVUPS      Y15, 736(SP)
+	VMULPS       Y11, Y0, Y15
+	VMOVUPS      32(R9)(CX*1), Y11
+	VMOVUPS      Y0, 768(SP)
+	VBROADCASTSS 36(DI), Y0
+	VMOVUPS      Y11, 800(SP)
+	VMULPS       Y0, Y11, Y11
+	VSUBPS       Y11, Y15, Y11
+	VMOVUPS      (R9)(CX*2), Y15
+	VBROADCASTSS 40(DI), Y0
+	VMULPS       Y0, Y15, Y0
+	VMOVUPS      Y15, 832(SP)
+	VMOVUPS      32(R9)(CX*2), Y15
+	VBROADCASTSS 44(DI), Y3
+	VMOVUPS      Y15, 864(SP)
+	VMULPS       Y3, Y15, Y15
+	VSUBPS       Y15, Y0, Y0
+	VADDPS       Y0, Y11, Y15
+	VADDPS       Y15, Y12, Y12
+	VMOVUPS      Y12, (AX)
+	VMOVUPS      32(AX), Y12
+	VMULPS       Y5, Y1, Y1
+	VMULPS       Y2, Y4, Y2
+	VADDPS       Y2, Y1, Y1
+	VMULPS       Y10, Y6, Y2
+	VMULPS       Y7, Y9, Y4
+	VADDPS       Y4, Y2, Y2
+	VADDPS       Y2, Y1, Y4
+	VADDPS       Y4, Y12, Y5
+	VMULPS       Y8, Y13, Y6
+	VMOVUPS      160(SP), Y7
+	VMULPS       Y14, Y7, Y7
+	VADDPS       Y7, Y6, Y6
+	VMOVUPS      128(SP), Y7
+	VBROADCASTSS 68(DI), Y8
+	VMULPS       Y8, Y7, Y7
+	VMOVUPS      192(SP), Y8
+	VBROADCASTSS 64(DI), Y9
+	VMULPS       Y9, Y8, Y8
+	VADDPS       Y8, Y7, Y7
+	VADDPS       Y7, Y6, Y8
+	VADDPS       Y8, Y5, Y5
+	VMOVUPS      320(SP), Y9
+	VBROADCASTSS 20(DI), Y10
+	VMULPS       Y10, Y9, Y9
+	VMOVUPS      352(SP), Y10
+	VBROADCASTSS 16(DI), Y13
+	VMULPS       Y13, Y10, Y10
+	VADDPS       Y10, Y9, Y9
+	VMOVUPS      384(SP), Y10
+	VBROADCASTSS 60(DI), Y13
+	VMULPS       Y13, Y10, Y10
+	VMOVUPS      416(SP), Y13
+	VBROADCASTSS 56(DI), Y14
+	VMULPS       Y14, Y13, Y13
+	VADDPS       Y13, Y10, Y10
+	VADDPS       Y10, Y9, Y13
+	VADDPS       Y13, Y5, Y5
+	VMOVUPS      544(SP), Y14
+	VMOVUPS      Y0, 896(SP)
+	VBROADCASTSS 28(DI), Y0
+	VMULPS       Y0, Y14, Y0
+	VMOVUPS      576(SP), Y14
+	VMOVUPS      Y11, 928(SP)
+	VBROADCASTSS 24(DI), Y11
+	VMULPS       Y11, Y14, Y11
+	VADDPS       Y11, Y0, Y0
+	VMOVUPS      608(SP), Y11
+	VBROADCASTSS 52(DI), Y14
+	VMULPS       Y14, Y11, Y11
+	VMOVUPS      640(SP), Y14
+	VMOVUPS      Y13, 960(SP)
+	VBROADCASTSS 48(DI), Y13
+	VMULPS       Y13, Y14, Y13
+	VADDPS       Y13, Y11, Y11
+	VADDPS       Y11, Y0, Y13
+	VADDPS       Y13, Y5, Y5
+	VMOVUPS      768(SP), Y14
+	VMOVUPS      Y13, 992(SP)
+	VBROADCASTSS 36(DI), Y13
+	VMULPS       Y13, Y14, Y13
+	VMOVUPS      800(SP), Y14
+	VMOVUPS      Y8, 1024(SP)
+	VBROADCASTSS 32(DI), Y8
+	VMULPS       Y8, Y14, Y8
+	VADDPS       Y8, Y13, Y8
+	VMOVUPS      832(SP), Y13
+	VMULPS       Y3, Y13, Y3
+	VMOVUPS      864(SP), Y13
+	VBROADCASTSS 40(DI), Y14
+	VMULPS       Y14, Y13, Y13
+	VADDPS       Y13, Y3, Y3
+	VADDPS       Y3, Y8, Y13
+	VADDPS       Y13, Y5, Y5
+	VMOVUPS      Y5, 32(AX)
+	VBROADCASTSS table58<>+0(SB), Y5
+	VMOVUPS      96(SP), Y14
+	VMULPS       Y5, Y14, Y5
+	VMOVUPS      64(SP), Y14
+	VADDPS       Y5, Y14, Y5
+	VBROADCASTSS table60<>+0(SB), Y14
+	VMOVUPS      Y13, 1056(SP)
+	VMOVUPS      288(SP), Y13
+	VMULPS       Y14, Y13, Y14
+	VADDPS       Y14, Y5, Y5
+	VBROADCASTSS table62<>+0(SB), Y14
+	VMOVUPS      512(SP), Y13
+	VMULPS       Y14, Y13, Y14
+	VADDPS       Y14, Y5, Y5
+	VBROADCASTSS table64<>+0(SB), Y14
+	VMOVUPS      736(SP), Y13
+	VMULPS       Y14, Y13, Y14
+	VADDPS       Y14, Y5, Y5
+	VBROADCASTSS table66<>+0(SB), Y14
+	VMULPS       Y14, Y15, Y14
+	VADDPS       Y14, Y5, Y5
+	VSUBPS       Y2, Y1, Y1
+	VBROADCASTSS table59<>+0(SB), Y2
+	VMULPS       Y2, Y1, Y2
+	VSUBPS       Y7, Y6, Y6
+	VBROADCASTSS table61<>+0(SB), Y7
+	VMULPS       Y7, Y6, Y7
+	VADDPS       Y7, Y2, Y2
+	VSUBPS       Y10, Y9, Y7
+	VBROADCASTSS table63<>+0(SB), Y9
+	VMULPS       Y9, Y7, Y9
+	VADDPS       Y9, Y2, Y2
+	VSUBPS       Y11, Y0, Y0
+	VBROADCASTSS table65<>+0(SB), Y9
+	VMULPS       Y9, Y0, Y9
+	VADDPS       Y9, Y2, Y2
+	VSUBPS       Y3, Y8, Y3
+	VBROADCASTSS table67<>+0(SB), Y8
+	VMULPS       Y8, Y3, Y8
+	VADDPS       Y8, Y2, Y2
+	VADDPS       Y2, Y5, Y8
+	VMOVUPS      Y8, (AX)(CX*1)
+	VBROADCASTSS table58<>+0(SB), Y8
+	VMULPS       Y8, Y4, Y8
+	VADDPS       Y8, Y12, Y8
+	VBROADCASTSS table60<>+0(SB), Y9
+	VMOVUPS      1024(SP), Y10
+	VMULPS       Y9, Y10, Y9
+	VADDPS       Y9, Y8, Y8
+	VBROADCASTSS table62<>+0(SB), Y9
+	VMOVUPS      960(SP), Y11
+	VMULPS       Y9, Y11, Y9
+	VADDPS       Y9, Y8, Y8
+	VBROADCASTSS table64<>+0(SB), Y9
+	VMOVUPS      992(SP), Y14
+	VMULPS       Y9, Y14, Y9
+	VADDPS       Y9, Y8, Y8
+	VBROADCASTSS table66<>+0(SB), Y9
+	VMOVUPS      Y2, 1088(SP)
+	VMOVUPS      1056(SP), Y2
+	VMULPS       Y9, Y2, Y9
+	VADDPS       Y9, Y8, Y8
+	VMOVUPS      (SP), Y9
+	VMOVUPS      Y5, 1120(SP)
+	VMOVUPS      32(SP), Y5
+	VSUBPS       Y5, Y9, Y5
+	VBROADCASTSS table59<>+0(SB), Y9
+	VMULPS       Y9, Y5, Y9
+	VMOVUPS      Y5, 1152(SP)
+	VMOVUPS      224(SP), Y5
+	VMOVUPS      256(SP), Y2
+	VSUBPS       Y2, Y5, Y2
+	VBROADCASTSS table61<>+0(SB), Y5
+	VMULPS       Y5, Y2, Y5
+	VADDPS       Y5, Y9, Y5
+	VMOVUPS      480(SP), Y9
+	VMOVUPS      Y2, 1184(SP)
+	VMOVUPS      448(SP), Y2
+	VSUBPS       Y2, Y9, Y2
+	VBROADCASTSS table63<>+0(SB), Y9
+	VMULPS       Y9, Y2, Y9
+	VADDPS       Y9, Y5, Y5
+	VMOVUPS      704(SP), Y9
+	VMOVUPS      Y2, 1216(SP)
+	VMOVUPS      672(SP), Y2
+	VSUBPS       Y2, Y9, Y2
+	VBROADCASTSS table65<>+0(SB), Y9
+	VMULPS       Y9, Y2, Y9
+	VADDPS       Y9, Y5, Y5
+	VMOVUPS      928(SP), Y9
+	VMOVUPS      Y2, 1248(SP)
+	VMOVUPS      896(SP), Y2
+	VSUBPS       Y2, Y9, Y2
+	VBROADCASTSS table67<>+0(SB), Y9
+	VMULPS       Y9, Y2, Y9
+	VADDPS       Y9, Y5, Y5
+	VSUBPS       Y5, Y8, Y9
+	VMOVUPS      Y9, 32(AX)(CX*1)
+	VBROADCASTSS table60<>+0(SB), Y9
+	VMOVUPS      Y5, 1280(SP)
+	VMOVUPS      96(SP), Y5
+	VMULPS       Y9, Y5, Y9
+	VMOVUPS      Y8, 1312(SP)
+	VMOVUPS      64(SP), Y8
+	VADDPS       Y9, Y8, Y9
+	VBROADCASTSS table64<>+0(SB), Y8
+	VMOVUPS      288(SP), Y5
+	VMULPS       Y8, Y5, Y8
+	VADDPS       Y8, Y9, Y8
+	VBROADCASTSS table66<>+0(SB), Y9
+	VMOVUPS      512(SP), Y5
+	VMULPS       Y9, Y5, Y9
+	VADDPS       Y9, Y8, Y8
+	VBROADCASTSS table62<>+0(SB), Y9
+	VMULPS       Y9, Y13, Y9
+	VADDPS       Y9, Y8, Y8
+	VBROADCASTSS table58<>+0(SB), Y9
+	VMULPS       Y9, Y15, Y9
+	VADDPS       Y9, Y8, Y8
+	VBROADCASTSS table61<>+0(SB), Y9
+	VMULPS       Y9, Y1, Y9
+	VMOVUPS      Y1, 1344(SP)
+	VBROADCASTSS table65<>+0(SB), Y1
+	VMULPS       Y1, Y6, Y1
+	VADDPS       Y1, Y9, Y1
+	VBROADCASTSS table68<>+0(SB), Y9
+	VMULPS       Y9, Y7, Y9
+	VADDPS       Y9, Y1, Y1
+	VBROADCASTSS table69<>+0(SB), Y9
+	VMULPS       Y9, Y0, Y9
+	VADDPS       Y9, Y1, Y1
+	VBROADCASTSS table70<>+0(SB), Y9
+	VMULPS       Y9, Y3, Y9
+	VADDPS       Y9, Y1, Y1
+	VADDPS       Y1, Y8, Y9
+	VMOVUPS      Y9, (AX)(CX*2)
+	VBROADCASTSS table60<>+0(SB), Y9
+	VMULPS       Y9, Y4, Y9
+	VADDPS       Y9, Y12, Y9
+	VMOVUPS      Y1, 1376(SP)
+	VBROADCASTSS table64<>+0(SB), Y1
+	VMULPS       Y1, Y10, Y1
+	VADDPS       Y1, Y9, Y1
+	VBROADCASTSS table66<>+0(SB), Y9
+	VMULPS       Y9, Y11, Y9
+	VADDPS       Y9, Y1, Y1
+	VBROADCASTSS table62<>+0(SB), Y9
+	VMULPS       Y9, Y14, Y9
+	VADDPS       Y9, Y1, Y1
+	VBROADCASTSS table58<>+0(SB), Y9
+	VMOVUPS      Y8, 1408(SP)
+	VMOVUPS      1056(SP), Y8
+	VMULPS       Y9, Y8, Y9
+	VADDPS       Y9, Y1, Y1
+	VBROADCASTSS table61<>+0(SB), Y9
+	VMOVUPS      1152(SP), Y8
+	VMULPS       Y9, Y8, Y9
+	VBROADCASTSS table65<>+0(SB), Y8
+	VMOVUPS      1184(SP), Y14
+	VMULPS       Y8, Y14, Y8
+	VADDPS       Y8, Y9, Y8
+	VBROADCASTSS table68<>+0(SB), Y9
+	VMOVUPS      1216(SP), Y14
+	VMULPS       Y9, Y14, Y9
+	VADDPS       Y9, Y8, Y8
+	VBROADCASTSS table69<>+0(SB), Y9
+	VMOVUPS      1248(SP), Y14
+	VMULPS       Y9, Y14, Y9
+	VADDPS       Y9, Y8, Y8
+	VBROADCASTSS table70<>+0(SB), Y9
+	VMULPS       Y9, Y2, Y9
+	VADDPS       Y9, Y8, Y8
+	VSUBPS       Y8, Y1, Y9
+	VMOVUPS      Y9, 32(AX)(CX*2)
+	VBROADCASTSS table62<>+0(SB), Y9
+	VMOVUPS      Y1, 1440(SP)
+	VMOVUPS      96(SP), Y1
+	VMULPS       Y9, Y1, Y9
+	VMOVUPS      Y8, 1472(SP)
+	VMOVUPS      64(SP), Y8
+	VADDPS       Y9, Y8, Y9
+	VBROADCASTSS table66<>+0(SB), Y8
+	VMOVUPS      288(SP), Y1
+	VMULPS       Y8, Y1, Y8
+	VADDPS       Y8, Y9, Y8
+	VBROADCASTSS table60<>+0(SB), Y9
+	VMULPS       Y9, Y5, Y9
+	VADDPS       Y9, Y8, Y8
+	VBROADCASTSS table58<>+0(SB), Y9
+	VMULPS       Y9, Y13, Y9
+	VADDPS       Y9, Y8, Y8
+	VBROADCASTSS table64<>+0(SB), Y9
+	VMULPS       Y9, Y15, Y9
+	VADDPS       Y9, Y8, Y8
+	VBROADCASTSS table63<>+0(SB), Y9
+	VMOVUPS      Y15, 1504(SP)
+	VMOVUPS      1344(SP), Y15
+	VMULPS       Y9, Y15, Y9
+	VBROADCASTSS table68<>+0(SB), Y15
+	VMULPS       Y15, Y6, Y15
+	VADDPS       Y15, Y9, Y9
+	VBROADCASTSS table71<>+0(SB), Y15
+	VMULPS       Y15, Y7, Y15
+	VADDPS       Y15, Y9, Y9
+	VBROADCASTSS table59<>+0(SB), Y15
+	VMULPS       Y15, Y0, Y15
+	VADDPS       Y15, Y9, Y9
+	VBROADCASTSS table65<>+0(SB), Y15
+	VMULPS       Y15, Y3, Y15
+	VADDPS       Y15, Y9, Y9
+	VADDPS       Y9, Y8, Y15
+	VMOVUPS      Y15, (AX)(DX*1)
+	VBROADCASTSS table62<>+0(SB), Y15
+	VMULPS       Y15, Y4, Y15
+	VADDPS       Y15, Y12, Y15
+	VMOVUPS      Y8, 1536(SP)
+	VBROADCASTSS table66<>+0(SB), Y8
+	VMULPS       Y8, Y10, Y8
+	VADDPS       Y8, Y15, Y8
+	VBROADCASTSS table60<>+0(SB), Y15
+	VMULPS       Y15, Y11, Y15
+	VADDPS       Y15, Y8, Y8
+	VBROADCASTSS table58<>+0(SB), Y15
+	VMOVUPS      Y9, 1568(SP)
+	VMOVUPS      992(SP), Y9
+	VMULPS       Y15, Y9, Y15
+	VADDPS       Y15, Y8, Y8
+	VBROADCASTSS table64<>+0(SB), Y15
+	VMOVUPS      1056(SP), Y9
+	VMULPS       Y15, Y9, Y15
+	VADDPS       Y15, Y8, Y8
+	VBROADCASTSS table63<>+0(SB), Y15
+	VMOVUPS      1152(SP), Y9
+	VMULPS       Y15, Y9, Y15
+	VBROADCASTSS table68<>+0(SB), Y9
+	VMOVUPS      1184(SP), Y11
+	VMULPS       Y9, Y11, Y9
+	VADDPS       Y9, Y15, Y9
+	VBROADCASTSS table71<>+0(SB), Y15
+	VMOVUPS      1216(SP), Y11
+	VMULPS       Y15, Y11, Y15
+	VADDPS       Y15, Y9, Y9
+	VBROADCASTSS table59<>+0(SB), Y15
+	VMULPS       Y15, Y14, Y15
+	VADDPS       Y15, Y9, Y9
+	VBROADCASTSS table65<>+0(SB), Y15
+	VMULPS       Y15, Y2, Y15
+	VADDPS       Y15, Y9, Y9
+	VSUBPS       Y9, Y8, Y15
+	VMOVUPS      Y15, 32(AX)(DX*1)
+	VBROADCASTSS table64<>+0(SB), Y15
+	VMOVUPS      Y8, 1600(SP)
+	VMOVUPS      96(SP), Y8
+	VMULPS       Y15, Y8, Y15
+	VMOVUPS      Y9, 1632(SP)
+	VMOVUPS      64(SP), Y9
+	VADDPS       Y15, Y9, Y15
+	VBROADCASTSS table62<>+0(SB), Y9
+	VMULPS       Y9, Y1, Y9
+	VADDPS       Y9, Y15, Y9
+	VBROADCASTSS table58<>+0(SB), Y15
+	VMULPS       Y15, Y5, Y15
+	VADDPS       Y15, Y9, Y9
+	VBROADCASTSS table66<>+0(SB), Y15
+	VMULPS       Y15, Y13, Y15
+	VADDPS       Y15, Y9, Y9
+	VBROADCASTSS table60<>+0(SB), Y15
+	VMOVUPS      1504(SP), Y13
+	VMULPS       Y15, Y13, Y15
+	VADDPS       Y15, Y9, Y9
+	VBROADCASTSS table65<>+0(SB), Y15
+	VMOVUPS      1344(SP), Y13
+	VMULPS       Y15, Y13, Y15
+	VBROADCASTSS table69<>+0(SB), Y13
+	VMULPS       Y13, Y6, Y13
+	VADDPS       Y13, Y15, Y13
+	VBROADCASTSS table59<>+0(SB), Y15
+	VMULPS       Y15, Y7, Y15
+	VADDPS       Y15, Y13, Y13
+	VBROADCASTSS table67<>+0(SB), Y15
+	VMULPS       Y15, Y0, Y15
+	VADDPS       Y15, Y13, Y13
+	VBROADCASTSS table71<>+0(SB), Y15
+	VMULPS       Y15, Y3, Y15
+	VADDPS       Y15, Y13, Y13
+	VADDPS       Y13, Y9, Y15
+	VMOVUPS      Y15, (R9)
+	VBROADCASTSS table64<>+0(SB), Y15
+	VMULPS       Y15, Y4, Y15
+	VADDPS       Y15, Y12, Y15
+	VMOVUPS      Y9, 1664(SP)
+	VBROADCASTSS table62<>+0(SB), Y9
+	VMULPS       Y9, Y10, Y9
+	VADDPS       Y9, Y15, Y9
+	VBROADCASTSS table58<>+0(SB), Y15
+	VMOVUPS      Y13, 1696(SP)
+	VMOVUPS      960(SP), Y13
+	VMULPS       Y15, Y13, Y15
+	VADDPS       Y15, Y9, Y9
+	VBROADCASTSS table66<>+0(SB), Y15
+	VMOVUPS      992(SP), Y13
+	VMULPS       Y15, Y13, Y15
+	VADDPS       Y15, Y9, Y9
+	VBROADCASTSS table60<>+0(SB), Y15
+	VMOVUPS      1056(SP), Y13
+	VMULPS       Y15, Y13, Y15
+	VADDPS       Y15, Y9, Y9
+	VBROADCASTSS table65<>+0(SB), Y15
+	VMOVUPS      1152(SP), Y13
+	VMULPS       Y15, Y13, Y15
+	VBROADCASTSS table69<>+0(SB), Y13
+	VMOVUPS      1184(SP), Y10
+	VMULPS       Y13, Y10, Y13
+	VADDPS       Y13, Y15, Y13
+	VBROADCASTSS table59<>+0(SB), Y15
+	VMULPS       Y15, Y11, Y15
+	VADDPS       Y15, Y13, Y13
+	VBROADCASTSS table67<>+0(SB), Y15
+	VMULPS       Y15, Y14, Y15
+	VADDPS       Y15, Y13, Y13
+	VBROADCASTSS table71<>+0(SB), Y15
+	VMULPS       Y15, Y2, Y15
+	VADDPS       Y15, Y13, Y13
+	VSUBPS       Y13, Y9, Y15
+	VMOVUPS      Y15, 32(R9)
+	VBROADCASTSS table66<>+0(SB), Y15
+	VMULPS       Y15, Y8, Y8
+	VMOVUPS      64(SP), Y15
+	VADDPS       Y8, Y15, Y8
+	VBROADCASTSS table58<>+0(SB), Y15
+	VMULPS       Y15, Y1, Y1
+	VADDPS       Y1, Y8, Y1
+	VBROADCASTSS table64<>+0(SB), Y8
+	VMULPS       Y8, Y5, Y5
+	VADDPS       Y5, Y1, Y1
+	VBROADCASTSS table60<>+0(SB), Y5
+	VMOVUPS      736(SP), Y8
+	VMULPS       Y5, Y8, Y5
+	VADDPS       Y5, Y1, Y1
+	VBROADCASTSS table62<>+0(SB), Y5
+	VMOVUPS      1504(SP), Y8
+	VMULPS       Y5, Y8, Y5
+	VADDPS       Y5, Y1, Y1
+	VBROADCASTSS table67<>+0(SB), Y5
+	VMOVUPS      1344(SP), Y8
+	VMULPS       Y5, Y8, Y5
+	VBROADCASTSS table70<>+0(SB), Y8
+	VMULPS       Y8, Y6, Y6
+	VADDPS       Y6, Y5, Y5
+	VBROADCASTSS table65<>+0(SB), Y6
+	VMULPS       Y6, Y7, Y6
+	VADDPS       Y6, Y5, Y5
+	VBROADCASTSS table71<>+0(SB), Y6
+	VMULPS       Y6, Y0, Y0
+	VADDPS       Y0, Y5, Y0
+	VBROADCASTSS table63<>+0(SB), Y5
+	VMULPS       Y5, Y3, Y3
+	VADDPS       Y3, Y0, Y0
+	VADDPS       Y0, Y1, Y3
+	VMOVUPS      Y3, (R9)(CX*1)
+	VBROADCASTSS table66<>+0(SB), Y3
+	VMULPS       Y3, Y4, Y3
+	VADDPS       Y3, Y12, Y3
+	VBROADCASTSS table58<>+0(SB), Y4
+	VMOVUPS      1024(SP), Y5
+	VMULPS       Y4, Y5, Y4
+	VADDPS       Y4, Y3, Y3
+	VBROADCASTSS table64<>+0(SB), Y4
+	VMOVUPS      960(SP), Y5
+	VMULPS       Y4, Y5, Y4
+	VADDPS       Y4, Y3, Y3
+	VBROADCASTSS table60<>+0(SB), Y4
+	VMOVUPS      992(SP), Y5
+	VMULPS       Y4, Y5, Y4
+	VADDPS       Y4, Y3, Y3
+	VBROADCASTSS table62<>+0(SB), Y4
+	VMOVUPS      1056(SP), Y5
+	VMULPS       Y4, Y5, Y4
+	VADDPS       Y4, Y3, Y3
+	VBROADCASTSS table67<>+0(SB), Y4
+	VMOVUPS      1152(SP), Y5
+	VMULPS       Y4, Y5, Y4
+	VBROADCASTSS table70<>+0(SB), Y5
+	VMULPS       Y5, Y10, Y5
+	VADDPS       Y5, Y4, Y4
+	VBROADCASTSS table65<>+0(SB), Y5
+	VMULPS       Y5, Y11, Y5
+	VADDPS       Y5, Y4, Y4
+	VBROADCASTSS table71<>+0(SB), Y5
+	VMULPS       Y5, Y14, Y5
+	VADDPS       Y5, Y4, Y4
+	VBROADCASTSS table63<>+0(SB), Y5
+	VMULPS       Y5, Y2, Y2
+	VADDPS       Y2, Y4, Y2
+	VSUBPS       Y2, Y3, Y4
+	VMOVUPS      Y4, 32(R9)(CX*1)
+	VSUBPS       Y0, Y1, Y0
+	VMOVUPS      Y0, (R9)(CX*2)
+	VADDPS       Y2, Y3, Y0
+	VMOVUPS      Y0, 32(R9)(CX*2)
+	VMOVUPS      1664(SP), Y0
+	VMOVUPS      1696(SP), Y1
+	VSUBPS       Y1, Y0, Y0
+	VMOVUPS      Y0, (R9)(DX*1)
+	VADDPS       Y13, Y9, Y0
+	VMOVUPS      Y0, 32(R9)(DX*1)
+	VMOVUPS      1536(SP), Y0
+	VMOVUPS      1568(SP), Y1
+	VSUBPS       Y1, Y0, Y0
+	VMOVUPS      Y0, (R10)
+	VMOVUPS      1600(SP), Y0
+	VMOVUPS      1632(SP), Y1
+	VADDPS       Y1, Y0, Y0
+	VMOVUPS      Y0, 32(R10)
+	VMOVUPS      1408(SP), Y0
+	VMOVUPS      1376(SP), Y1
+	VSUBPS       Y1, Y0, Y0
+	VMOVUPS      Y0, (R10)(CX*1)
+	VMOVUPS      1440(SP), Y0
+	VMOVUPS      1472(SP), Y1
+	VADDPS       Y1, Y0, Y0
+	VMOVUPS      Y0, 32(R10)(CX*1)
+	VMOVUPS      1120(SP), Y0
+	VMOVUPS      1088(SP), Y1
+	VSUBPS       Y1, Y0, Y0
+	VMOVUPS      Y0, (R10)(CX*2)
+	VMOVUPS      1312(SP), Y0
+	VMOVUPS      1280(SP), Y1
+	VADDPS       Y1, Y0, Y0
+	VMOVUPS      Y0, 32(R10)(CX*2)
+	ADDQ         $+64, AX
+	ADDQ         $+80, DI
+
+test4:
+	CMPQ   AX, R8
+	JL     loop3
+	IMUL3Q $+10, CX, R8
+	ADDQ   R8, AX
+	ADDQ   $+1, SI
+
+test2:
+	CMPQ SI, BX
+	JL   loop1
+	VZEROUPPER
+	RET
+
+// func firstStage13AVX2(block *byte, twiddles []complex64, span int, groups int)
+// Requires: AVX
+TEXT ·firstStage13AVX2(SB), $1696-48
+	MOVQ   block+0(FP), AX
+	MOVQ   span+32(FP), CX
+	IMUL3Q $+64, CX, CX
+	LEAQ   (CX)(CX*2), DX
+	MOVQ   groups+40(FP), BX
+	XORQ   SI, SI
+	JMP    test2
+
+loop1:
+	MOVQ twiddles_base+8(FP), DI
+	LEAQ (AX)(CX*1), R8
+	JMP  test4
+
+loop3:
+	LEAQ         (AX)(CX*4), R9
+	LEAQ         (R9)(CX*4), R10
+	LEAQ         (R10)(CX*4), R11
+	VMOVUPS      (AX), Y0
+	VMOVUPS      (AX)(CX*1), Y1
+	VMOVUPS      (R11), Y2
+	VADDPS       Y2, Y1, Y3
+	VADDPS       Y3, Y0, Y4
+	VMOVUPS      (AX)(CX*2), Y5
+	VMOVUPS      (R10)(DX*1), Y6
+	VADDPS       Y6, Y5, Y7
+	VADDPS       Y7, Y4, Y4
+	VMOVUPS      (AX)(DX*1), Y8
+	VMOVUPS      (R10)(CX*2), Y9
+	VADDPS       Y9, Y8, Y10
+	VADDPS       Y10, Y4, Y4
+	VMOVUPS      (R9), Y11
+	VMOVUPS      (R10)(CX*1), Y12
+	VADDPS       Y12, Y11, Y13
+	VADDPS       Y13, Y4, Y4
+	VMOVUPS      (R9)(CX*1), Y14
+	VMOVUPS      (R10), Y15
+	VMOVUPS      Y14, (SP)
+	VADDPS       Y15, Y14, Y14
+	VADDPS       Y14, Y4, Y4
+	VMOVUPS      Y15, 32(SP)
+	VMOVUPS      (R9)(CX*2), Y15
+	VMOVUPS      Y11, 64(SP)
+	VMOVUPS      (R9)(DX*1), Y11
+	VMOVUPS      Y11, 96(SP)
+	VADDPS       Y11, Y15, Y11
+	VADDPS       Y11, Y4, Y4
+	VMOVUPS      Y4, (AX)
+	VMOVUPS      32(AX), Y4
+	VMOVUPS      Y15, 128(SP)
+	VMOVUPS      32(AX)(CX*1), Y15
+	VMOVUPS      Y12, 160(SP)
+	VMOVUPS      32(R11), Y12
+	VMOVUPS      Y8, 192(SP)
+	VADDPS       Y12, Y15, Y8
+	VMOVUPS      Y9, 224(SP)
+	VADDPS       Y8, Y4, Y9
+	VMOVUPS      Y5, 256(SP)
+	VMOVUPS      32(AX)(CX*2), Y5
+	VMOVUPS      Y6, 288(SP)
+	VMOVUPS      32(R10)(DX*1), Y6
+	VMOVUPS      Y1, 320(SP)
+	VADDPS       Y6, Y5, Y1
+	VADDPS       Y1, Y9, Y9
+	VMOVUPS      Y2, 352(SP)
+	VMOVUPS      32(AX)(DX*1), Y2
+	VMOVUPS      Y1, 384(SP)
+	VMOVUPS      32(R10)(CX*2), Y1
+	VMOVUPS      Y4, 416(SP)
+	VADDPS       Y1, Y2, Y4
+	VADDPS       Y4, Y9, Y9
+	VMOVUPS      Y4, 448(SP)
+	VMOVUPS      32(R9), Y4
+	VMOVUPS      Y8, 480(SP)
+	VMOVUPS      32(R10)(CX*1), Y8
+	VMOVUPS      Y4, 512(SP)
+	VADDPS       Y8, Y4, Y4
+	VADDPS       Y4, Y9, Y9
+	VMOVUPS      Y4, 544(SP)
+	VMOVUPS      32(R9)(CX*1), Y4
+	VMOVUPS      Y8, 576(SP)
+	VMOVUPS      32(R10), Y8
+	VMOVUPS      Y4, 608(SP)
+	VADDPS       Y8, Y4, Y4
+	VADDPS       Y4, Y9, Y9
+	VMOVUPS      Y4, 640(SP)
+	VMOVUPS      32(R9)(CX*2), Y4
+	VMOVUPS      Y8, 672(SP)
+	VMOVUPS      32(R9)(DX*1), Y8
+	VMOVUPS      Y4, 704(SP)
+	VADDPS       Y8, Y4, Y4
+	VADDPS       Y4, Y9, Y9
+	VMOVUPS      Y9, 32(AX)
+	VBROADCASTSS table72<>+0(SB), Y9
+	VMULPS       Y9, Y3, Y9
+	VADDPS       Y9, Y0, Y9
+	VMOVUPS      Y0, 736(SP)
+	VBROADCASTSS table74<>+0(SB), Y0
+	VMULPS       Y0, Y7, Y0
+	VADDPS       Y0, Y9, Y0
+	VBROADCASTSS table76<>+0(SB), Y9
+	VMULPS       Y9, Y10, Y9
+	VADDPS       Y9, Y0, Y0
+	VBROADCASTSS table78<>+0(SB), Y9
+	VMULPS       Y9, Y13, Y9
+	VADDPS       Y9, Y0, Y0
+	VBROADCASTSS table80<>+0(SB), Y9
+	VMULPS       Y9, Y14, Y9
+	VADDPS       Y9, Y0, Y0
+	VBROADCASTSS table82<>+0(SB), Y9
+	VMULPS       Y9, Y11, Y9
+	VADDPS       Y9, Y0, Y0
+	VSUBPS       Y12, Y15, Y9
+	VBROADCASTSS table73<>+0(SB), Y12
+	VMULPS       Y12, Y9, Y12
+	VSUBPS       Y6, Y5, Y5
+	VBROADCASTSS table75<>+0(SB), Y6
+	VMULPS       Y6, Y5, Y6
+	VADDPS       Y6, Y12, Y6
+	VSUBPS       Y1, Y2, Y1
+	VBROADCASTSS table77<>+0(SB), Y2
+	VMULPS       Y2, Y1, Y2
+	VADDPS       Y2, Y6, Y2
+	VMOVUPS      512(SP), Y6
+	VMOVUPS      576(SP), Y12
+	VSUBPS       Y12, Y6, Y6
+	VBROADCASTSS table79<>+0(SB), Y12
+	VMULPS       Y12, Y6, Y12
+	VADDPS       Y12, Y2, Y2
+	VMOVUPS      608(SP), Y12
+	VMOVUPS      672(SP), Y15
+	VSUBPS       Y15, Y12, Y12
+	VBROADCASTSS table81<>+0(SB), Y15
+	VMULPS       Y15, Y12, Y15
+	VADDPS       Y15, Y2, Y2
+	VMOVUPS      704(SP), Y15
+	VSUBPS       Y8, Y15, Y8
+	VBROADCASTSS table83<>+0(SB), Y15
+	VMULPS       Y15, Y8, Y15
+	VADDPS       Y15, Y2, Y2
+	VADDPS       Y2, Y0, Y15
+	VMOVUPS      Y15, (AX)(CX*1)
+	VBROADCASTSS table72<>+0(SB), Y15
+	VMOVUPS      Y0, 768(SP)
+	VMOVUPS      480(SP), Y0
+	VMULPS       Y15, Y0, Y15
+	VMOVUPS      Y2, 800(SP)
+	VMOVUPS      416(SP), Y2
+	VADDPS       Y15, Y2, Y15
+	VBROADCASTSS table74<>+0(SB), Y2
+	VMOVUPS      384(SP), Y0
+	VMULPS       Y2, Y0, Y2
+	VADDPS       Y2, Y15, Y2
+	VBROADCASTSS table76<>+0(SB), Y15
+	VMOVUPS      448(SP), Y0
+	VMULPS       Y15, Y0, Y15
+	VADDPS       Y15, Y2, Y2
+	VBROADCASTSS table78<>+0(SB), Y15
+	VMOVUPS      544(SP), Y0
+	VMULPS       Y15, Y0, Y15
+	VADDPS       Y15, Y2, Y2
+	VBROADCASTSS table80<>+0(SB), Y15
+	VMOVUPS      640(SP), Y0
+	VMULPS       Y15, Y0, Y15
+	VADDPS       Y15, Y2, Y2
+	VBROADCASTSS table82<>+0(SB), Y15
+	VMULPS       Y15, Y4, Y15
+	VADDPS       Y15, Y2, Y2
+	VMOVUPS      320(SP), Y15
+	VMOVUPS      Y4, 832(SP)
+	VMOVUPS      352(SP), Y4
+	VSUBPS       Y4, Y15, Y4
+	VBROADCASTSS table73<>+0(SB), Y15
+	VMULPS       Y15, Y4, Y15
+	VMOVUPS      Y4, 864(SP)
+	VMOVUPS      256(SP), Y4
+	VMOVUPS      288(SP), Y0
+	VSUBPS       Y0, Y4, Y0
+	VBROADCASTSS table75<>+0(SB), Y4
+	VMULPS       Y4, Y0, Y4
+	VADDPS       Y4, Y15, Y4
+	VMOVUPS      192(SP), Y15
+	VMOVUPS      Y0, 896(SP)
+	VMOVUPS      224(SP), Y0
+	VSUBPS       Y0, Y15, Y0
+	VBROADCASTSS table77<>+0(SB), Y15
+	VMULPS       Y15, Y0, Y15
+	VADDPS       Y15, Y4, Y4
+	VMOVUPS      64(SP), Y15
+	VMOVUPS      Y0, 928(SP)
+	VMOVUPS      160(SP), Y0
+	VSUBPS       Y0, Y15, Y0
+	VBROADCASTSS table79<>+0(SB), Y15
+	VMULPS       Y15, Y0, Y15
+	VADDPS       Y15, Y4, Y4
+	VMOVUPS      (SP), Y15
+	VMOVUPS      Y0, 960(SP)
+	VMOVUPS      32(SP), Y0
+	VSUBPS       Y0, Y15, Y0
+	VBROADCASTSS table81<>+0(SB), Y15
+	VMULPS       Y15, Y0, Y15
+	VADDPS       Y15, Y4, Y4
+	VMOVUPS      128(SP), Y15
+	VMOVUPS      Y0, 992(SP)
+	VMOVUPS      96(SP), Y0
+	VSUBPS       Y0, Y15, Y0
+	VBROADCASTSS table83<>+0(SB), Y15
+	VMULPS       Y15, Y0, Y15
+	VADDPS       Y15, Y4, Y4
+	VSUBPS       Y4, Y2, Y15
+	VMOVUPS      Y15, 32(AX)(CX*1)
+	VBROADCASTSS table74<>+0(SB), Y15
+	VMULPS       Y15, Y3, Y15
+	VMOVUPS      Y2, 1024(SP)
+	VMOVUPS      736(SP), Y2
+	VADDPS       Y15, Y2, Y15
+	VMOVUPS      Y4, 1056(SP)
+	VBROADCASTSS table78<>+0(SB), Y4
+	VMULPS       Y4, Y7, Y4
+	VADDPS       Y4, Y15, Y4
+	VBROADCASTSS table82<>+0(SB), Y15
+	VMULPS       Y15, Y10, Y15
+	VADDPS       Y15, Y4, Y4
+	VBROADCASTSS table80<>+0(SB), Y15
+	VMULPS       Y15, Y13, Y15
+	VADDPS       Y15, Y4, Y4
+	VBROADCASTSS table76<>+0(SB), Y15
+	VMULPS       Y15, Y14, Y15
+	VADDPS       Y15, Y4, Y4
+	VBROADCASTSS table72<>+0(SB), Y15
+	VMULPS       Y15, Y11, Y15
+	VADDPS       Y15, Y4, Y4
+	VBROADCASTSS table75<>+0(SB), Y15
+	VMULPS       Y15, Y9, Y15
+	VMOVUPS      Y9, 1088(SP)
+	VBROADCASTSS table79<>+0(SB), Y9
+	VMULPS       Y9, Y5, Y9
+	VADDPS       Y9, Y15, Y9
+	VBROADCASTSS table83<>+0(SB), Y15
+	VMULPS       Y15, Y1, Y15
+	VADDPS       Y15, Y9, Y9
+	VBROADCASTSS table84<>+0(SB), Y15
+	VMULPS       Y15, Y6, Y15
+	VADDPS       Y15, Y9, Y9
+	VBROADCASTSS table85<>+0(SB), Y15
+	VMULPS       Y15, Y12, Y15
+	VADDPS       Y15, Y9, Y9
+	VBROADCASTSS table86<>+0(SB), Y15
+	VMULPS       Y15, Y8, Y15
+	VADDPS       Y15, Y9, Y9
+	VADDPS       Y9, Y4, Y15
+	VMOVUPS      Y15, (AX)(CX*2)
+	VBROADCASTSS table74<>+0(SB), Y15
+	VMOVUPS      Y4, 1120(SP)
+	VMOVUPS      480(SP), Y4
+	VMULPS       Y15, Y4, Y15
+	VMOVUPS      Y9, 1152(SP)
+	VMOVUPS      416(SP), Y9
+	VADDPS       Y15, Y9, Y15
+	VBROADCASTSS table78<>+0(SB), Y9
+	VMOVUPS      384(SP), Y4
+	VMULPS       Y9, Y4, Y9
+	VADDPS       Y9, Y15, Y9
+	VBROADCASTSS table82<>+0(SB), Y15
+	VMOVUPS      448(SP), Y4
+	VMULPS       Y15, Y4, Y15
+	VADDPS       Y15, Y9, Y9
+	VBROADCASTSS table80<>+0(SB), Y15
+	VMOVUPS      544(SP), Y4
+	VMULPS       Y15, Y4, Y15
+	VADDPS       Y15, Y9, Y9
+	VBROADCASTSS table76<>+0(SB), Y15
+	VMOVUPS      640(SP), Y4
+	VMULPS       Y15, Y4, Y15
+	VADDPS       Y15, Y9, Y9
+	VBROADCASTSS table72<>+0(SB), Y15
+	VMOVUPS      832(SP), Y4
+	VMULPS       Y15, Y4, Y15
+	VADDPS       Y15, Y9, Y9
+	VBROADCASTSS table75<>+0(SB), Y15
+	VMOVUPS      864(SP), Y4
+	VMULPS       Y15, Y4, Y15
+	VBROADCASTSS table79<>+0(SB), Y4
+	VMOVUPS      Y8, 1184(SP)
+	VMOVUPS      896(SP), Y8
+	VMULPS       Y4, Y8, Y4
+	VADDPS       Y4, Y15, Y4
+	VBROADCASTSS table83<>+0(SB), Y15
+	VMOVUPS      928(SP), Y8
+	VMULPS       Y15, Y8, Y15
+	VADDPS       Y15, Y4, Y4
+	VBROADCASTSS table84<>+0(SB), Y15
+	VMOVUPS      960(SP), Y8
+	VMULPS       Y15, Y8, Y15
+	VADDPS       Y15, Y4, Y4
+	VBROADCASTSS table85<>+0(SB), Y15
+	VMOVUPS      992(SP), Y8
+	VMULPS       Y15, Y8, Y15
+	VADDPS       Y15, Y4, Y4
+	VBROADCASTSS table86<>+0(SB), Y15
+	VMULPS       Y15, Y0, Y15
+	VADDPS       Y15, Y4, Y4
+	VSUBPS       Y4, Y9, Y15
+	VMOVUPS      Y15, 32(AX)(CX*2)
+	VBROADCASTSS table76<>+0(SB), Y15
+	VMULPS       Y15, Y3, Y15
+	VADDPS       Y15, Y2, Y15
+	VMOVUPS      Y4, 1216(SP)
+	VBROADCASTSS table82<>+0(SB), Y4
+	VMULPS       Y4, Y7, Y4
+	VADDPS       Y4, Y15, Y4
+	VBROADCASTSS table78<>+0(SB), Y15
+	VMULPS       Y15, Y10, Y15
+	VADDPS       Y15, Y4, Y4
+	VBROADCASTSS table72<>+0(SB), Y15
+	VMULPS       Y15, Y13, Y15
+	VADDPS       Y15, Y4, Y4
+	VBROADCASTSS table74<>+0(SB), Y15
+	VMULPS       Y15, Y14, Y15
+	VADDPS       Y15, Y4, Y4
+	VBROADCASTSS table80<>+0(SB), Y15
+	VMULPS       Y15, Y11, Y15
+	VADDPS       Y15, Y4, Y4
+	VBROADCASTSS table77<>+0(SB), Y15
+	VMOVUPS      Y9, 1248(SP)
+	VMOVUPS      1088(SP), Y9
+	VMULPS       Y15, Y9, Y15
+	VBROADCASTSS table83<>+0(SB), Y9
+	VMULPS       Y9, Y5, Y9
+	VADDPS       Y9, Y15, Y9
+	VBROADCASTSS table87<>+0(SB), Y15
+	VMULPS       Y15, Y1, Y15
+	VADDPS       Y15, Y9, Y9
+	VBROADCASTSS table86<>+0(SB), Y15
+	VMULPS       Y15, Y6, Y15
+	VADDPS       Y15, Y9, Y9
+	VBROADCASTSS table75<>+0(SB), Y15
+	VMULPS       Y15, Y12, Y15
+	VADDPS       Y15, Y9, Y9
+	VBROADCASTSS table81<>+0(SB), Y15
+	VMOVUPS      Y12, 1280(SP)
+	VMOVUPS      1184(SP), Y12
+	VMULPS       Y15, Y12, Y15
+	VADDPS       Y15, Y9, Y9
+	VADDPS       Y9, Y4, Y15
+	VMOVUPS      Y15, (AX)(DX*1)
+	VBROADCASTSS table76<>+0(SB), Y15
+	VMOVUPS      Y4, 1312(SP)
+	VMOVUPS      480(SP), Y4
+	VMULPS       Y15, Y4, Y15
+	VMOVUPS      Y9, 1344(SP)
+	VMOVUPS      416(SP), Y9
+	VADDPS       Y15, Y9, Y15
+	VBROADCASTSS table82<>+0(SB), Y9
+	VMOVUPS      384(SP), Y4
+	VMULPS       Y9, Y4, Y9
+	VADDPS       Y9, Y15, Y9
+	VBROADCASTSS table78<>+0(SB), Y15
+	VMOVUPS      448(SP), Y4
+	VMULPS       Y15, Y4, Y15
+	VADDPS       Y15, Y9, Y9
+	VBROADCASTSS table72<>+0(SB), Y15
+	VMOVUPS      544(SP), Y4
+	VMULPS       Y15, Y4, Y15
+	VADDPS       Y15, Y9, Y9
+	VBROADCASTSS table74<>+0(SB), Y15
+	VMOVUPS      640(SP), Y4
+	VMULPS       Y15, Y4, Y15
+	VADDPS       Y15, Y9, Y9
+	VBROADCASTSS table80<>+0(SB), Y15
+	VMOVUPS      832(SP), Y4
+	VMULPS       Y15, Y4, Y15
+	VADDPS       Y15, Y9, Y9
+	VBROADCASTSS table77<>+0(SB), Y15
+	VMOVUPS      864(SP), Y4
+	VMULPS       Y15, Y4, Y15
+	VBROADCASTSS table83<>+0(SB), Y4
+	VMOVUPS      896(SP), Y12
+	VMULPS       Y4, Y12, Y4
+	VADDPS       Y4, Y15, Y4
+	VBROADCASTSS table87<>+0(SB), Y15
+	VMOVUPS      928(SP), Y12
+	VMULPS       Y15, Y12, Y15
+	VADDPS       Y15, Y4, Y4
+	VBROADCASTSS table86<>+0(SB), Y15
+	VMOVUPS      960(SP), Y12
+	VMULPS       Y15, Y12, Y15
+	VADDPS       Y15, Y4, Y4
+	VBROADCASTSS table75<>+0(SB), Y15
+	VMULPS       Y15, Y8, Y15
+	VADDPS       Y15, Y4, Y4
+	VBROADCASTSS table81<>+0(SB), Y15
+	VMULPS       Y15, Y0, Y15
+	VADDPS       Y15, Y4, Y4
+	VSUBPS       Y4, Y9, Y15
+	VMOVUPS      Y15, 32(AX)(DX*1)
+	VBROADCASTSS table78<>+0(SB), Y15
+	VMULPS       Y15, Y3, Y15
+	VADDPS       Y15, Y2, Y15
+	VMOVUPS      Y4, 1376(SP)
+	VBROADCASTSS table80<>+0(SB), Y4
+	VMULPS       Y4, Y7, Y4
+	VADDPS       Y4, Y15, Y4
+	VBROADCASTSS table72<>+0(SB), Y15
+	VMULPS       Y15, Y10, Y15
+	VADDPS       Y15, Y4, Y4
+	VBROADCASTSS table76<>+0(SB), Y15
+	VMULPS       Y15, Y13, Y15
+	VADDPS       Y15, Y4, Y4
+	VBROADCASTSS table82<>+0(SB), Y15
+	VMULPS       Y15, Y14, Y15
+	VADDPS       Y15, Y4, Y4
+	VBROADCASTSS table74<>+0(SB), Y15
+	VMULPS       Y15, Y11, Y15
+	VADDPS       Y15, Y4, Y4
+	VBROADCASTSS table79<>+0(SB), Y15
+	VMOVUPS      Y9, 1408(SP)
+	VMOVUPS      1088(SP), Y9
+	VMULPS       Y15, Y9, Y15
+	VBROADCASTSS table84<>+0(SB), Y9
+	VMULPS       Y9, Y5, Y9
+	VADDPS       Y9, Y15, Y9
+	VBROADCASTSS table86<>+0(SB), Y15
+	VMULPS       Y15, Y1, Y15
+	VADDPS       Y15, Y9, Y9
+	VBROADCASTSS table77<>+0(SB), Y15
+	VMULPS       Y15, Y6, Y15
+	VADDPS       Y15, Y9, Y9
+	VBROADCASTSS table88<>+0(SB), Y15
+	VMOVUPS      Y6, 1440(SP)
+	VMOVUPS      1280(SP), Y6
+	VMULPS       Y15, Y6, Y15
+	VADDPS       Y15, Y9, Y9
+	VBROADCASTSS table89<>+0(SB), Y15
+	VMOVUPS      1184(SP), Y6
+	VMULPS       Y15, Y6, Y15
+	VADDPS       Y15, Y9, Y9
+	VADDPS       Y9, Y4, Y15
+	VMOVUPS      Y15, (R9)
+	VBROADCASTSS table78<>+0(SB), Y15
+	VMOVUPS      Y4, 1472(SP)
+	VMOVUPS      480(SP), Y4
+	VMULPS       Y15, Y4, Y15
+	VMOVUPS      Y9, 1504(SP)
+	VMOVUPS      416(SP), Y9
+	VADDPS       Y15, Y9, Y15
+	VBROADCASTSS table80<>+0(SB), Y9
+	VMOVUPS      384(SP), Y4
+	VMULPS       Y9, Y4, Y9
+	VADDPS       Y9, Y15, Y9
+	VBROADCASTSS table72<>+0(SB), Y15
+	VMOVUPS      448(SP), Y4
+	VMULPS       Y15, Y4, Y15
+	VADDPS       Y15, Y9, Y9
+	VBROADCASTSS table76<>+0(SB), Y15
+	VMOVUPS      544(SP), Y4
+	VMULPS       Y15, Y4, Y15
+	VADDPS       Y15, Y9, Y9
+	VBROADCASTSS table82<>+0(SB), Y15
+	VMOVUPS      640(SP), Y4
+	VMULPS       Y15, Y4, Y15
+	VADDPS       Y15, Y9, Y9
+	VBROADCASTSS table74<>+0(SB), Y15
+	VMOVUPS      832(SP), Y4
+	VMULPS       Y15, Y4, Y15
+	VADDPS       Y15, Y9, Y9
+	VBROADCASTSS table79<>+0(SB), Y15
+	VMOVUPS      864(SP), Y4
+	VMULPS       Y15, Y4, Y15
+	VBROADCASTSS table84<>+0(SB), Y4
+	VMOVUPS      896(SP), Y6
+	VMULPS       Y4, Y6, Y4
+	VADDPS       Y4, Y15, Y4
+	VBROADCASTSS table86<>+0(SB), Y15
+	VMOVUPS      928(SP), Y6
+	VMULPS       Y15, Y6, Y15
+	VADDPS       Y15, Y4, Y4
+	VBROADCASTSS table77<>+0(SB), Y15
+	VMULPS       Y15, Y12, Y15
+	VADDPS       Y15, Y4, Y4
+	VBROADCASTSS table88<>+0(SB), Y15
+	VMULPS       Y15, Y8, Y15
+	VADDPS       Y15, Y4, Y4
+	VBROADCASTSS table89<>+0(SB), Y15
+	VMULPS       Y15, Y0, Y15
+	VADDPS       Y15, Y4, Y4
+	VSUBPS       Y4, Y9, Y15
+	VMOVUPS      Y15, 32(R9)
+	VBROADCASTSS table80<>+0(SB), Y15
+	VMULPS       Y15, Y3, Y15
+	VADDPS       Y15, Y2, Y15
+	VMOVUPS      Y4, 1536(SP)
+	VBROADCASTSS table76<>+0(SB), Y4
+	VMULPS       Y4, Y7, Y4
+	VADDPS       Y4, Y15, Y4
+	VBROADCASTSS table74<>+0(SB), Y15
+	VMULPS       Y15, Y10, Y15
+	VADDPS       Y15, Y4, Y4
+	VBROADCASTSS table82<>+0(SB), Y15
+	VMULPS       Y15, Y13, Y15
+	VADDPS       Y15, Y4, Y4
+	VBROADCASTSS table72<>+0(SB), Y15
+	VMULPS       Y15, Y14, Y15
+	VADDPS       Y15, Y4, Y4
+	VBROADCASTSS table78<>+0(SB), Y15
+	VMULPS       Y15, Y11, Y15
+	VADDPS       Y15, Y4, Y4
+	VBROADCASTSS table81<>+0(SB), Y15
+	VMOVUPS      Y9, 1568(SP)
+	VMOVUPS      1088(SP), Y9
+	VMULPS       Y15, Y9, Y15
+	VBROADCASTSS table85<>+0(SB), Y9
+	VMULPS       Y9, Y5, Y9
+	VADDPS       Y9, Y15, Y9
+	VBROADCASTSS table75<>+0(SB), Y15
+	VMULPS       Y15, Y1, Y15
+	VADDPS       Y15, Y9, Y9
+	VBROADCASTSS table88<>+0(SB), Y15
+	VMOVUPS      Y1, 1600(SP)
+	VMOVUPS      1440(SP), Y1
+	VMULPS       Y15, Y1, Y15
+	VADDPS       Y15, Y9, Y9
+	VBROADCASTSS table86<>+0(SB), Y15
+	VMOVUPS      1280(SP), Y1
+	VMULPS       Y15, Y1, Y15
+	VADDPS       Y15, Y9, Y9
+	VBROADCASTSS table79<>+0(SB), Y15
+	VMOVUPS      1184(SP), Y1
+	VMULPS       Y15, Y1, Y15
+	VADDPS       Y15, Y9, Y9
+	VADDPS       Y9, Y4, Y15
+	VMOVUPS      Y15, (R9)(CX*1)
+	VBROADCASTSS table80<>+0(SB), Y15
+	VMOVUPS      Y4, 1632(SP)
+	VMOVUPS      480(SP), Y4
+	VMULPS       Y15, Y4, Y15
+	VMOVUPS      Y9, 1664(SP)
+	VMOVUPS      416(SP), Y9
+	VADDPS       Y15, Y9, Y15
+	VBROADCASTSS table76<>+0(SB), Y9
+	VMOVUPS      384(SP), Y4
+	VMULPS       Y9, Y4, Y9
+	VADDPS       Y9, Y15, Y9
+	VBROADCASTSS table74<>+0(SB), Y15
+	VMOVUPS      448(SP), Y4
+	VMULPS       Y15, Y4, Y15
+	VADDPS       Y15, Y9, Y9
+	VBROADCASTSS table82<>+0(SB), Y15
+	VMOVUPS      544(SP), Y4
+	VMULPS       Y15, Y4, Y15
+	VADDPS       Y15, Y9, Y9
+	VBROADCASTSS table72<>+0(SB), Y15
+	VMOVUPS      640(SP), Y4
+	VMULPS       Y15, Y4, Y15
+	VADDPS       Y15, Y9, Y9
+	VBROADCASTSS table78<>+0(SB), Y15
+	VMOVUPS      832(SP), Y4
+	VMULPS       Y15, Y4, Y15
+	VADDPS       Y15, Y9, Y9
+	VBROADCASTSS table81<>+0(SB), Y15
+	VMOVUPS      864(SP), Y4
+	VMULPS       Y15, Y4, Y15
+	VBROADCASTSS table85<>+0(SB), Y4
+	VMOVUPS      896(SP), Y1
+	VMULPS       Y4, Y1, Y4
+	VADDPS       Y4, Y15, Y4
+	VBROADCASTSS table75<>+0(SB), Y15
+	VMULPS       Y15, Y6, Y15
+	VADDPS       Y15, Y4, Y4
+	VBROADCASTSS table88<>+0(SB), Y15
+	VMULPS       Y15, Y12, Y15
+	VADDPS       Y15, Y4, Y4
+	VBROADCASTSS table86<>+0(SB), Y15
+	VMULPS       Y15, Y8, Y15
+	VADDPS       Y15, Y4, Y4
+	VBROADCASTSS table79<>+0(SB), Y15
+	VMULPS       Y15, Y0, Y15
+	VADDPS       Y15, Y4, Y4
+	VSUBPS       Y4, Y9, Y15
+	VMOVUPS      Y15, 32(R9)(CX*1)
+	VBROADCASTSS table82<>+0(SB), Y15
+	VMULPS       Y15, Y3, Y3
+	VADDPS       Y3, Y2, Y2
+	VBROADCASTSS table72<>+0(SB), Y3
+	VMULPS       Y3, Y7, Y3
+	VADDPS       Y3, Y2, Y2
+	VBROADCASTSS table80<>+0(SB), Y3
+	VMULPS       Y3, Y10, Y3
+	VADDPS       Y3, Y2, Y2
+	VBROADCASTSS table74<>+0(SB), Y3
+	VMULPS       Y3, Y13, Y3
+	VADDPS       Y3, Y2, Y2
+	VBROADCASTSS table78<>+0(SB), Y3
+	VMULPS       Y3, Y14, Y3
+	VADDPS       Y3, Y2, Y2
+	VBROADCASTSS table76<>+0(SB), Y3
+	VMULPS       Y3, Y11, Y3
+	VADDPS       Y3, Y2, Y2
+	VBROADCASTSS table83<>+0(SB), Y3
+	VMOVUPS      1088(SP), Y7
+	VMULPS       Y3, Y7, Y3
+	VBROADCASTSS table86<>+0(SB), Y7
+	VMULPS       Y7, Y5, Y5
+	VADDPS       Y5, Y3, Y3
+	VBROADCASTSS table81<>+0(SB), Y5
+	VMOVUPS      1600(SP), Y7
+	VMULPS       Y5, Y7, Y5
+	VADDPS       Y5, Y3, Y3
+	VBROADCASTSS table89<>+0(SB), Y5
+	VMOVUPS      1440(SP), Y7
+	VMULPS       Y5, Y7, Y5
+	VADDPS       Y5, Y3, Y3
+	VBROADCASTSS table79<>+0(SB), Y5
+	VMOVUPS      1280(SP), Y7
+	VMULPS       Y5, Y7, Y5
+	VADDPS       Y5, Y3, Y3
+	VBROADCASTSS table85<>+0(SB), Y5
+	VMOVUPS      1184(SP), Y7
+	VMULPS       Y5, Y7, Y5
+	VADDPS       Y5, Y3, Y3
+	VADDPS       Y3, Y2, Y5
+	VMOVUPS      Y5, (R9)(CX*2)
+	VBROADCASTSS table82<>+0(SB), Y5
+	VMOVUPS      480(SP), Y7
+	VMULPS       Y5, Y7, Y5
+	VMOVUPS      416(SP), Y7
+	VADDPS       Y5, Y7, Y5
+	VBROADCASTSS table72<>+0(SB), Y7
+	VMOVUPS      384(SP), Y10
+	VMULPS       Y7, Y10, Y7
+	VADDPS       Y7, Y5, Y5
+	VBROADCASTSS table80<>+0(SB), Y7
+	VMOVUPS      448(SP), Y10
+	VMULPS       Y7, Y10, Y7
+	VADDPS       Y7, Y5, Y5
+	VBROADCASTSS table74<>+0(SB), Y7
+	VMOVUPS      544(SP), Y10
+	VMULPS       Y7, Y10, Y7
+	VADDPS       Y7, Y5, Y5
+	VBROADCASTSS table78<>+0(SB), Y7
+	VMOVUPS      640(SP), Y10
+	VMULPS       Y7, Y10, Y7
+	VADDPS       Y7, Y5, Y5
+	VBROADCASTSS table76<>+0(SB), Y7
+	VMOVUPS      832(SP), Y10
+	VMULPS       Y7, Y10, Y7
+	VADDPS       Y7, Y5, Y5
+	VBROADCASTSS table83<>+0(SB), Y7
+	VMOVUPS      864(SP), Y10
+	VMULPS       Y7, Y10, Y7
+	VBROADCASTSS table86<>+0(SB), Y10
+	VMULPS       Y10, Y1, Y1
+	VADDPS       Y1, Y7, Y1
+	VBROADCASTSS table81<>+0(SB), Y7
+	VMULPS       Y7, Y6, Y6
+	VADDPS       Y6, Y1, Y1
+	VBROADCASTSS table89<>+0(SB), Y6
+	VMULPS       Y6, Y12, Y6
+	VADDPS       Y6, Y1, Y1
+	VBROADCASTSS table79<>+0(SB), Y6
+	VMULPS       Y6, Y8, Y6
+	VADDPS       Y6, Y1, Y1
+	VBROADCASTSS table85<>+0(SB), Y6
+	VMULPS       Y6, Y0, Y0
+	VADDPS       Y0, Y1, Y0
+	VSUBPS       Y0, Y5, Y1
+	VMOVUPS      Y1, 32(R9)(CX*2)
+	VSUBPS       Y3, Y2, Y1
+	VMOVUPS      Y1, (R9)(DX*1)
+	VADDPS       Y0, Y5, Y0
+	VMOVUPS      Y0, 32(R9)(DX*1)
+	VMOVUPS      1632(SP), Y0
+	VMOVUPS      1664(SP), Y1
+	VSUBPS       Y1, Y0, Y0
+	VMOVUPS      Y0, (R10)
+	VADDPS       Y4, Y9, Y0
+	VMOVUPS      Y0, 32(R10)
+	VMOVUPS      1472(SP), Y0
+	VMOVUPS      1504(SP), Y1
+	VSUBPS       Y1, Y0, Y0
+	VMOVUPS      Y0, (R10)(CX*1)
+	VMOVUPS      1568(SP), Y0
+	VMOVUPS      1536(SP), Y1
+	VADDPS       Y1, Y0, Y0
+	VMOVUPS      Y0, 32(R10)(CX*1)
+	VMOVUPS      1312(SP), Y0
+	VMOVUPS      1344(SP), Y1
+	VSUBPS       Y1, Y0, Y0
+	VMOVUPS      Y0, (R10)(CX*2)
+	VMOVUPS      1408(SP), Y0
+	VMOVUPS      1376(SP), Y1
+	VADDPS       Y1, Y0, Y0
+	VMOVUPS      Y0, 32(R10)(CX*2)
+	VMOVUPS      1120(SP), Y0
+	VMOVUPS      1152(SP), Y1
+	VSUBPS       Y1, Y0, Y0
+	VMOVUPS      Y0, (R10)(DX*1)
+	VMOVUPS      1248(SP), Y0
+	VMOVUPS      1216(SP), Y1
+	VADDPS       Y1, Y0, Y0
+	VMOVUPS      Y0, 32(R10)(DX*1)
+	VMOVUPS      768(SP), Y0
+	VMOVUPS      800(SP), Y1
+	VSUBPS       Y1, Y0, Y0
+	VMOVUPS      Y0, (R11)
+	VMOVUPS      1024(SP), Y0
+	VMOVUPS      1056(SP), Y1
+	VADDPS       Y1, Y0, Y0
+	VMOVUPS      Y0, 32(R11)
+	ADDQ         $+64, AX
+	ADDQ         $+96, DI
+
+test4:
+	CMPQ   AX, R8
+	JL     loop3
+	IMUL3Q $+12, CX, R8
+	ADDQ   R8, AX
+	ADDQ   $+1, SI
+
+test2:
+	CMPQ SI, BX
+	JL   loop1
+	VZEROUPPER
+	RET
+
+DATA table72<>+0(SB)/4, $0x3f62ad3f
+GLOBL table72<>(SB), RODATA|NOPTR, $4
+
+DATA table73<>+0(SB)/4, $0x3eedf032
+GLOBL table73<>(SB), RODATA|NOPTR, $4
+
+DATA table74<>+0(SB)/4, $0x3f116cb1
+GLOBL table74<>(SB), RODATA|NOPTR, $4
+
+DATA table75<>+0(SB)/4, $0x3f52af12
+GLOBL table75<>(SB), RODATA|NOPTR, $4
+
+DATA table76<>+0(SB)/4, $0x3df6dbef
+GLOBL table76<>(SB), RODATA|NOPTR, $4
+
+DATA table77<>+0(SB)/4, $0x3f7e222b
+GLOBL table77<>(SB), RODATA|NOPTR, $4
+
+DATA table78<>+0(SB)/4, $0xbeb58ec6
+GLOBL table78<>(SB), RODATA|NOPTR, $4
+
+DATA table79<>+0(SB)/4, $0x3f6f5d39
+GLOBL table79<>(SB), RODATA|NOPTR, $4
+
+DATA table80<>+0(SB)/4, $0xbf3f9e67
+GLOBL table80<>(SB), RODATA|NOPTR, $4
+
+DATA table81<>+0(SB)/4, $0x3f29c268
+GLOBL table81<>(SB), RODATA|NOPTR, $4
+
+DATA table82<>+0(SB)/4, $0xbf788fa5
+GLOBL table82<>(SB), RODATA|NOPTR, $4
+
+DATA table83<>+0(SB)/4, $0x3e750f2a
+GLOBL table83<>(SB), RODATA|NOPTR, $4
+
+DATA table84<>+0(SB)/4, $0xbf29c268
+GLOBL table84<>(SB), RODATA|NOPTR, $4
+
+DATA table85<>+0(SB)/4, $0xbf7e222b
+GLOBL table85<>(SB), RODATA|NOPTR, $4
+
+DATA table86<>+0(SB)/4, $0xbeedf032
+GLOBL table86<>(SB), RODATA|NOPTR, $4
+
+DATA table87<>+0(SB)/4, $0xbf6f5d39
+GLOBL table87<>(SB), RODATA|NOPTR, $4
+
+DATA table88<>+0(SB)/4, $0xbe750f2a
+GLOBL table88<>(SB), RODATA|NOPTR, $4
+
+DATA table89<>+0(SB)/4, $0xbf52af12
+GLOBL table89<>(SB), RODATA|NOPTR, $4
+
+// func stage13AVX2(block *byte, twiddles []complex64, span int, groups int)
+// Requires: AVX
+TEXT ·stage13AVX2(SB), $2208-48
+	MOVQ   block+0(FP), AX
+	MOVQ   span+32(FP), CX
+	IMUL3Q $+64, CX, CX
+	LEAQ   (CX)(CX*2), DX
+	MOVQ   groups+40(FP), BX
+	XORQ   SI, SI
+	JMP    test2
+
+loop1:
+	MOVQ twiddles_base+8(FP), DI
+	LEAQ (AX)(CX*1), R8
+	JMP  test4
+
+loop3:
+	LEAQ         (AX)(CX*4), R9
+	LEAQ         (R9)(CX*4), R10
+	LEAQ         (R10)(CX*4), R11
+	VMOVUPS      (AX), Y0
+	VMOVUPS      (AX)(CX*1), Y1
+	VBROADCASTSS (DI), Y2
+	VMULPS       Y2, Y1, Y3
+	VMOVUPS      32(AX)(CX*1), Y4
+	VBROADCASTSS 4(DI), Y5
+	VMULPS       Y5, Y4, Y6
+	VSUBPS       Y6, Y3, Y3
+	VMOVUPS      (R11), Y6
+	VBROADCASTSS 88(DI), Y7
+	VMULPS       Y7, Y6, Y8
+	VMOVUPS      32(R11), Y9
+	VBROADCASTSS 92(DI), Y10
+	VMULPS       Y10, Y9, Y11
+	VSUBPS       Y11, Y8, Y8
+	VADDPS       Y8, Y3, Y11
+	VADDPS       Y11, Y0, Y12
+	VMOVUPS      (AX)(CX*2), Y13
+	VBROADCASTSS 8(DI), Y14
+	VMULPS       Y14, Y13, Y15
+	VMOVUPS      Y3, (SP)
+	VMOVUPS      32(AX)(CX*2), Y3
+	VMOVUPS      Y8, 32(SP)
+	VBROADCASTSS 12(DI), Y8
+	VMOVUPS      Y0, 64(SP)
+	VMULPS       Y8, Y3, Y0
+	VSUBPS       Y0, Y15, Y0
+	VMOVUPS      (R10)(DX*1), Y15
+	VMOVUPS      Y11, 96(SP)
+	VBROADCASTSS 80(DI), Y11
+	VMULPS       Y11, Y15, Y11
+	VMOVUPS      Y15, 128(SP)
+	VMOVUPS      32(R10)(DX*1), Y15
+	VMOVUPS      Y3, 160(SP)
+	VBROADCASTSS 84(DI), Y3
+	VMOVUPS      Y15, 192(SP)
+	VMULPS       Y3, Y15, Y15
+	VSUBPS       Y15, Y11, Y11
+	VADDPS       Y11, Y0, Y15
+	VADDPS       Y15, Y12, Y12
+	VMOVUPS      Y0, 224(SP)
+	VMOVUPS      (AX)(DX*1), Y0
+	VMOVUPS      Y11, 256(SP)
+	VBROADCASTSS 16(DI), Y11
+	VMOVUPS      Y15, 288(SP)
+	VMULPS       Y11, Y0, Y15
+	VMOVUPS      32(AX)(DX*1), Y11
+	VMOVUPS      Y0, 320(SP)
+	VBROADCASTSS 20(DI), Y0
+	VMOVUPS      Y11, 352(SP)
+	VMULPS       Y0, Y11, Y11
+	VSUBPS       Y11, Y15, Y11
+	VMOVUPS      (R10)(CX*2), Y15
+	VBROADCASTSS 72(DI), Y0
+	VMULPS       Y0, Y15, Y0
+	VMOVUPS      Y15, 384(SP)
+	VMOVUPS      32(R10)(CX*2), Y15
+	VBROADCASTSS 76(DI), Y3
+	VMOVUPS      Y15, 416(SP)
+	VMULPS       Y3, Y15, Y15
+	VSUBPS       Y15, Y0, Y0
+	VADDPS       Y0, Y11, Y15
+	VADDPS       Y15, Y12, Y12
+	VMOVUPS      Y0, 448(SP)
+	VMOVUPS      (R9), Y0
+	VMOVUPS      Y11, 480(SP)
+	VBROADCASTSS 24(DI), Y11
+	VMOVUPS      Y15, 512(SP)
+	VMULPS       Y11, Y0, Y15
+	VMOVUPS      32(R9), Y11
+	VMOVUPS      Y0, 544(SP)
+	VBROADCASTSS 28(DI), Y0
+	VMOVUPS      Y11, 576(SP)
+	VMULPS       Y0, Y11, Y11
+	VSUBPS       Y11, Y15, Y11
+	VMOVUPS      (R10)(CX*1), Y15
+	VBROADCASTSS 64(DI), Y0
+	VMULPS       Y0, Y15, Y0
+	VMOVUPS      Y15, 608(SP)
+	VMOVUPS      32(R10)(CX*1), Y15
+	VBROADCASTSS 68(DI), Y3
+	VMOVUPS      Y15, 640(SP)
+	VMULPS       Y3, Y15, Y15
+	VSUBPS       Y15, Y0, Y0
+	VADDPS       Y0, Y11, Y15
+	VADDPS       Y15, Y12, Y12
+	VMOVUPS      Y0, 672(SP)
+	VMOVUPS      (R9)(CX*1), Y0
+	VMOVUPS      Y11, 704(SP)
+	VBROADCASTSS 32(DI), Y11
+	VMOVUPS      Y15, 736(SP)
+	VMULPS       Y11, Y0, Y15
+	VMOVUPS      32(R9)(CX*1), Y11
+	VMOVUPS      Y0, 768(SP)
+	VBROADCASTSS 36(DI), Y0
+	VMOVUPS      Y11, 800(SP)
+	VMULPS       Y0, Y11, Y11
+	VSUBPS       Y11, Y15, Y11
+	VMOVUPS      (R10), Y15
+	VBROADCASTSS 56(DI), Y0
+	VMULPS       Y0, Y15, Y0
+	VMOVUPS      Y15, 832(SP)
+	VMOVUPS      32(R10), Y15
+	VBROADCASTSS 60(DI), Y3
+	VMOVUPS      Y15, 864(SP)
+	VMULPS       Y3, Y15, Y15
+	VSUBPS       Y15, Y0, Y0
+	VADDPS       Y0, Y11, Y15
+	VADDPS       Y15, Y12, Y12
+	VMOVUPS      Y0, 896(SP)
+	VMOVUPS      (R9)(CX*2), Y0
+	VMOVUPS      Y11, 928(SP)
+	VBROADCASTSS 40(DI), Y11
+	VMOVUPS      Y15, 960(SP)
+	VMULPS       Y11, Y0, Y15
+	VMOVUPS      32(R9)(CX*2), Y11
+	VMOVUPS      Y0, 992(SP)
+	VBROADCASTSS 44(DI), Y0
+	VMOVUPS      Y11, 1024(SP)
+	VMULPS       Y0, Y11, Y11
+	VSUBPS       Y11, Y15, Y11
+	VMOVUPS      (R9)(DX*1), Y15
+	VBROADCASTSS 48(DI), Y0
+	VMULPS       Y0, Y15, Y0
+	VMOVUPS      Y15, 1056(SP)
+	VMOVUPS      32(R9)(DX*1), Y15
+	VBROADCASTSS 52(DI), Y3
+	VMOVUPS      Y15, 1088(SP)
+	VMULPS       Y3, Y15, Y15
+	VSUBPS       Y15, Y0, Y0
+	VADDPS       Y0, Y11, Y15
+	VADDPS       Y15, Y12, Y12
+	VMOVUPS      Y12, (AX)
+	VMOVUPS      32(AX), Y12
+	VMULPS       Y5, Y1, Y1
+	VMULPS       Y2, Y4, Y2
+	VADDPS       Y2, Y1, Y1
+	VMULPS       Y10, Y6, Y2
+	VMULPS       Y7, Y9, Y4
+	VADDPS       Y4, Y2, Y2
+	VADDPS       Y2, Y1, Y4
+	VADDPS       Y4, Y12, Y5
+	VMULPS       Y8, Y13, Y6
+	VMOVUPS      160(SP), Y7
+	VMULPS       Y14, Y7, Y7
+	VADDPS       Y7, Y6, Y6
+	VMOVUPS      128(SP), Y7
+	VBROADCASTSS 84(DI), Y8
+	VMULPS       Y8, Y7, Y7
+	VMOVUPS      192(SP), Y8
+	VBROADCASTSS 80(DI), Y9
+	VMULPS       Y9, Y8, Y8
+	VADDPS       Y8, Y7, Y7
+	VADDPS       Y7, Y6, Y8
+	VADDPS       Y8, Y5, Y5
+	VMOVUPS      320(SP), Y9
+	VBROADCASTSS 20(DI), Y10
+	VMULPS       Y10, Y9, Y9
+	VMOVUPS      352(SP), Y10
+	VBROADCASTSS 16(DI), Y13
+	VMULPS       Y13, Y10, Y10
+	VADDPS       Y10, Y9, Y9
+	VMOVUPS      384(SP), Y10
+	VBROADCASTSS 76(DI), Y13
+	VMULPS       Y13, Y10, Y10
+	VMOVUPS      416(SP), Y13
+	VBROADCASTSS 72(DI), Y14
+	VMULPS       Y14, Y13, Y13
+	VADDPS       Y13, Y10, Y10
+	VADDPS       Y10, Y9, Y13
+	VADDPS       Y13, Y5, Y5
+	VMOVUPS      544(SP), Y14
+	VMOVUPS      Y0, 1120(SP)
+	VBROADCASTSS 28(DI), Y0
+	VMULPS       Y0, Y14, Y0
+	VMOVUPS      576(SP), Y14
+	VMOVUPS      Y11, 1152(SP)
+	VBROADCASTSS 24(DI), Y11
+	VMULPS       Y11, Y14, Y11
+	VADDPS       Y11, Y0, Y0
+	VMOVUPS      608(SP), Y11
+	VBROADCASTSS 68(DI), Y14
+	VMULPS       Y14, Y11, Y11
+	VMOVUPS      640(SP), Y14
+	VMOVUPS      Y13, 1184(SP)
+	VBROADCASTSS 64(DI), Y13
+	VMULPS       Y13, Y14, Y13
+	VADDPS       Y13, Y11, Y11
+	VADDPS       Y11, Y0, Y13
+	VADDPS       Y13, Y5, Y5
+	VMOVUPS      768(SP), Y14
+	VMOVUPS      Y13, 1216(SP)
+	VBROADCASTSS 36(DI), Y13
+	VMULPS       Y13, Y14, Y13
+	VMOVUPS      800(SP), Y14
+	VMOVUPS      Y8, 1248(SP)
+	VBROADCASTSS 32(DI), Y8
+	VMULPS       Y8, Y14, Y8
+	VADDPS       Y8, Y13, Y8
+	VMOVUPS      832(SP), Y13
+	VBROADCASTSS 60(DI), Y14
+	VMULPS       Y14, Y13, Y13
+	VMOVUPS      864(SP), Y14
+	VMOVUPS      Y12, 1280(SP)
+	VBROADCASTSS 56(DI), Y12
+	VMULPS       Y12, Y14, Y12
+	VADDPS       Y12, Y13, Y12
+	VADDPS       Y12, Y8, Y13
+	VADDPS       Y13, Y5, Y5
+	VMOVUPS      992(SP), Y14
+	VMOVUPS      Y13, 1312(SP)
+	VBROADCASTSS 44(DI), Y13
+	VMULPS       Y13, Y14, Y13
+	VMOVUPS      1024(SP), Y14
+	VMOVUPS      Y4, 1344(SP)
+	VBROADCASTSS 40(DI), Y4
+	VMULPS       Y4, Y14, Y4
+	VADDPS       Y4, Y13, Y4
+	VMOVUPS      1056(SP), Y13
+	VMULPS       Y3, Y13, Y3
+	VMOVUPS      1088(SP), Y13
+	VBROADCASTSS 48(DI), Y14
+	VMULPS       Y14, Y13, Y13
+	VADDPS       Y13, Y3, Y3
+	VADDPS       Y3, Y4, Y13
+	VADDPS       Y13, Y5, Y5
+	VMOVUPS      Y5, 32(AX)
+	VBROADCASTSS table72<>+0(SB), Y5
+	VMOVUPS      96(SP), Y14
+	VMULPS       Y5, Y14, Y5
+	VMOVUPS      64(SP), Y14
+	VADDPS       Y5, Y14, Y5
+	VBROADCASTSS table74<>+0(SB), Y14
+	VMOVUPS      Y13, 1376(SP)
+	VMOVUPS      288(SP), Y13
+	VMULPS       Y14, Y13, Y14
+	VADDPS       Y14, Y5, Y5
+	VBROADCASTSS table76<>+0(SB), Y14
+	VMOVUPS      512(SP), Y13
+	VMULPS       Y14, Y13, Y14
+	VADDPS       Y14, Y5, Y5
+	VBROADCASTSS table78<>+0(SB), Y14
+	VMOVUPS      736(SP), Y13
+	VMULPS       Y14, Y13, Y14
+	VADDPS       Y14, Y5, Y5
+	VBROADCASTSS table80<>+0(SB), Y14
+	VMOVUPS      960(SP), Y13
+	VMULPS       Y14, Y13, Y14
+	VADDPS       Y14, Y5, Y5
+	VBROADCASTSS table82<>+0(SB), Y14
+	VMULPS       Y14, Y15, Y14
+	VADDPS       Y14, Y5, Y5
+	VSUBPS       Y2, Y1, Y1
+	VBROADCASTSS table73<>+0(SB), Y2
+	VMULPS       Y2, Y1, Y2
+	VSUBPS       Y7, Y6, Y6
+	VBROADCASTSS table75<>+0(SB), Y7
+	VMULPS       Y7, Y6, Y7
+	VADDPS       Y7, Y2, Y2
+	VSUBPS       Y10, Y9, Y7
+	VBROADCASTSS table77<>+0(SB), Y9
+	VMULPS       Y9, Y7, Y9
+	VADDPS       Y9, Y2, Y2
+	VSUBPS       Y11, Y0, Y0
+	VBROADCASTSS table79<>+0(SB), Y9
+	VMULPS       Y9, Y0, Y9
+	VADDPS       Y9, Y2, Y2
+	VSUBPS       Y12, Y8, Y8
+	VBROADCASTSS table81<>+0(SB), Y9
+	VMULPS       Y9, Y8, Y9
+	VADDPS       Y9, Y2, Y2
+	VSUBPS       Y3, Y4, Y3
+	VBROADCASTSS table83<>+0(SB), Y4
+	VMULPS       Y4, Y3, Y4
+	VADDPS       Y4, Y2, Y2
+	VADDPS       Y2, Y5, Y4
+	VMOVUPS      Y4, (AX)(CX*1)
+	VBROADCASTSS table72<>+0(SB), Y4
+	VMOVUPS      1344(SP), Y9
+	VMULPS       Y4, Y9, Y4
+	VMOVUPS      1280(SP), Y10
+	VADDPS       Y4, Y10, Y4
+	VBROADCASTSS table74<>+0(SB), Y11
+	VMOVUPS      1248(SP), Y12
+	VMULPS       Y11, Y12, Y11
+	VADDPS       Y11, Y4, Y4
+	VBROADCASTSS table76<>+0(SB), Y11
+	VMOVUPS      1184(SP), Y14
+	VMULPS       Y11, Y14, Y11
+	VADDPS       Y11, Y4, Y4
+	VBROADCASTSS table78<>+0(SB), Y11
+	VMOVUPS      Y2, 1408(SP)
+	VMOVUPS      1216(SP), Y2
+	VMULPS       Y11, Y2, Y11
+	VADDPS       Y11, Y4, Y4
+	VBROADCASTSS table80<>+0(SB), Y11
+	VMOVUPS      Y5, 1440(SP)
+	VMOVUPS      1312(SP), Y5
+	VMULPS       Y11, Y5, Y11
+	VADDPS       Y11, Y4, Y4
+	VBROADCASTSS table82<>+0(SB), Y11
+	VMOVUPS      1376(SP), Y5
+	VMULPS       Y11, Y5, Y11
+	VADDPS       Y11, Y4, Y4
+	VMOVUPS      (SP), Y11
+	VMOVUPS      32(SP), Y5
+	VSUBPS       Y5, Y11, Y5
+	VBROADCASTSS table73<>+0(SB), Y11
+	VMULPS       Y11, Y5, Y11
+	VMOVUPS      Y5, 1472(SP)
+	VMOVUPS      224(SP), Y5
+	VMOVUPS      256(SP), Y2
+	VSUBPS       Y2, Y5, Y2
+	VBROADCASTSS table75<>+0(SB), Y5
+	VMULPS       Y5, Y2, Y5
+	VADDPS       Y5, Y11, Y5
+	VMOVUPS      480(SP), Y11
+	VMOVUPS      Y2, 1504(SP)
+	VMOVUPS      448(SP), Y2
+	VSUBPS       Y2, Y11, Y2
+	VBROADCASTSS table77<>+0(SB), Y11
+	VMULPS       Y11, Y2, Y11
+	VADDPS       Y11, Y5, Y5
+	VMOVUPS      704(SP), Y11
+	VMOVUPS      Y2, 1536(SP)
+	VMOVUPS      672(SP), Y2
+	VSUBPS       Y2, Y11, Y2
+	VBROADCASTSS table79<>+0(SB), Y11
+	VMULPS       Y11, Y2, Y11
+	VADDPS       Y11, Y5, Y5
+	VMOVUPS      928(SP), Y11
+	VMOVUPS      Y2, 1568(SP)
+	VMOVUPS      896(SP), Y2
+	VSUBPS       Y2, Y11, Y2
+	VBROADCASTSS table81<>+0(SB), Y11
+	VMULPS       Y11, Y2, Y11
+	VADDPS       Y11, Y5, Y5
+	VMOVUPS      1152(SP), Y11
+	VMOVUPS      Y2, 1600(SP)
+	VMOVUPS      1120(SP), Y2
+	VSUBPS       Y2, Y11, Y2
+	VBROADCASTSS table83<>+0(SB), Y11
+	VMULPS       Y11, Y2, Y11
+	VADDPS       Y11, Y5, Y5
+	VSUBPS       Y5, Y4, Y11
+	VMOVUPS      Y11, 32(AX)(CX*1)
+	VBROADCASTSS table74<>+0(SB), Y11
+	VMOVUPS      Y4, 1632(SP)
+	VMOVUPS      96(SP), Y4
+	VMULPS       Y11, Y4, Y11
+	VMOVUPS      Y5, 1664(SP)
+	VMOVUPS      64(SP), Y5
+	VADDPS       Y11, Y5, Y11
+	VBROADCASTSS table78<>+0(SB), Y5
+	VMOVUPS      288(SP), Y4
+	VMULPS       Y5, Y4, Y5
+	VADDPS       Y5, Y11, Y5
+	VBROADCASTSS table82<>+0(SB), Y11
+	VMOVUPS      512(SP), Y4
+	VMULPS       Y11, Y4, Y11
+	VADDPS       Y11, Y5, Y5
+	VBROADCASTSS table80<>+0(SB), Y11
+	VMOVUPS      736(SP), Y4
+	VMULPS       Y11, Y4, Y11
+	VADDPS       Y11, Y5, Y5
+	VBROADCASTSS table76<>+0(SB), Y11
+	VMULPS       Y11, Y13, Y11
+	VADDPS       Y11, Y5, Y5
+	VBROADCASTSS table72<>+0(SB), Y11
+	VMULPS       Y11, Y15, Y11
+	VADDPS       Y11, Y5, Y5
+	VBROADCASTSS table75<>+0(SB), Y11
+	VMULPS       Y11, Y1, Y11
+	VMOVUPS      Y1, 1696(SP)
+	VBROADCASTSS table79<>+0(SB), Y1
+	VMULPS       Y1, Y6, Y1
+	VADDPS       Y1, Y11, Y1
+	VBROADCASTSS table83<>+0(SB), Y11
+	VMULPS       Y11, Y7, Y11
+	VADDPS       Y11, Y1, Y1
+	VBROADCASTSS table84<>+0(SB), Y11
+	VMULPS       Y11, Y0, Y11
+	VADDPS       Y11, Y1, Y1
+	VBROADCASTSS table85<>+0(SB), Y11
+	VMULPS       Y11, Y8, Y11
+	VADDPS       Y11, Y1, Y1
+	VBROADCASTSS table86<>+0(SB), Y11
+	VMULPS       Y11, Y3, Y11
+	VADDPS       Y11, Y1, Y1
+	VADDPS       Y1, Y5, Y11
+	VMOVUPS      Y11, (AX)(CX*2)
+	VBROADCASTSS table74<>+0(SB), Y11
+	VMULPS       Y11, Y9, Y11
+	VADDPS       Y11, Y10, Y11
+	VMOVUPS      Y1, 1728(SP)
+	VBROADCASTSS table78<>+0(SB), Y1
+	VMULPS       Y1, Y12, Y1
+	VADDPS       Y1, Y11, Y1
+	VBROADCASTSS table82<>+0(SB), Y11
+	VMULPS       Y11, Y14, Y11
+	VADDPS       Y11, Y1, Y1
+	VBROADCASTSS table80<>+0(SB), Y11
+	VMOVUPS      Y5, 1760(SP)
+	VMOVUPS      1216(SP), Y5
+	VMULPS       Y11, Y5, Y11
+	VADDPS       Y11, Y1, Y1
+	VBROADCASTSS table76<>+0(SB), Y11
+	VMOVUPS      1312(SP), Y5
+	VMULPS       Y11, Y5, Y11
+	VADDPS       Y11, Y1, Y1
+	VBROADCASTSS table72<>+0(SB), Y11
+	VMOVUPS      1376(SP), Y5
+	VMULPS       Y11, Y5, Y11
+	VADDPS       Y11, Y1, Y1
+	VBROADCASTSS table75<>+0(SB), Y11
+	VMOVUPS      1472(SP), Y5
+	VMULPS       Y11, Y5, Y11
+	VBROADCASTSS table79<>+0(SB), Y5
+	VMOVUPS      1504(SP), Y14
+	VMULPS       Y5, Y14, Y5
+	VADDPS       Y5, Y11, Y5
+	VBROADCASTSS table83<>+0(SB), Y11
+	VMOVUPS      1536(SP), Y14
+	VMULPS       Y11, Y14, Y11
+	VADDPS       Y11, Y5, Y5
+	VBROADCASTSS table84<>+0(SB), Y11
+	VMOVUPS      1568(SP), Y14
+	VMULPS       Y11, Y14, Y11
+	VADDPS       Y11, Y5, Y5
+	VBROADCASTSS table85<>+0(SB), Y11
+	VMOVUPS      1600(SP), Y14
+	VMULPS       Y11, Y14, Y11
+	VADDPS       Y11, Y5, Y5
+	VBROADCASTSS table86<>+0(SB), Y11
+	VMULPS       Y11, Y2, Y11
+	VADDPS       Y11, Y5, Y5
+	VSUBPS       Y5, Y1, Y11
+	VMOVUPS      Y11, 32(AX)(CX*2)
+	VBROADCASTSS table76<>+0(SB), Y11
+	VMOVUPS      Y1, 1792(SP)
+	VMOVUPS      96(SP), Y1
+	VMULPS       Y11, Y1, Y11
+	VMOVUPS      Y5, 1824(SP)
+	VMOVUPS      64(SP), Y5
+	VADDPS       Y11, Y5, Y11
+	VBROADCASTSS table82<>+0(SB), Y5
+	VMOVUPS      288(SP), Y1
+	VMULPS       Y5, Y1, Y5
+	VADDPS       Y5, Y11, Y5
+	VBROADCASTSS table78<>+0(SB), Y11
+	VMOVUPS      512(SP), Y1
+	VMULPS       Y11, Y1, Y11
+	VADDPS       Y11, Y5, Y5
+	VBROADCASTSS table72<>+0(SB), Y11
+	VMULPS       Y11, Y4, Y11
+	VADDPS       Y11, Y5, Y5
+	VBROADCASTSS table74<>+0(SB), Y11
+	VMULPS       Y11, Y13, Y11
+	VADDPS       Y11, Y5, Y5
+	VBROADCASTSS table80<>+0(SB), Y11
+	VMULPS       Y11, Y15, Y11
+	VADDPS       Y11, Y5, Y5
+	VBROADCASTSS table77<>+0(SB), Y11
+	VMOVUPS      Y15, 1856(SP)
+	VMOVUPS      1696(SP), Y15
+	VMULPS       Y11, Y15, Y11
+	VBROADCASTSS table83<>+0(SB), Y15
+	VMULPS       Y15, Y6, Y15
+	VADDPS       Y15, Y11, Y11
+	VBROADCASTSS table87<>+0(SB), Y15
+	VMULPS       Y15, Y7, Y15
+	VADDPS       Y15, Y11, Y11
+	VBROADCASTSS table86<>+0(SB), Y15
+	VMULPS       Y15, Y0, Y15
+	VADDPS       Y15, Y11, Y11
+	VBROADCASTSS table75<>+0(SB), Y15
+	VMULPS       Y15, Y8, Y15
+	VADDPS       Y15, Y11, Y11
+	VBROADCASTSS table81<>+0(SB), Y15
+	VMULPS       Y15, Y3, Y15
+	VADDPS       Y15, Y11, Y11
+	VADDPS       Y11, Y5, Y15
+	VMOVUPS      Y15, (AX)(DX*1)
+	VBROADCASTSS table76<>+0(SB), Y15
+	VMULPS       Y15, Y9, Y15
+	VADDPS       Y15, Y10, Y15
+	VMOVUPS      Y5, 1888(SP)
+	VBROADCASTSS table82<>+0(SB), Y5
+	VMULPS       Y5, Y12, Y5
+	VADDPS       Y5, Y15, Y5
+	VBROADCASTSS table78<>+0(SB), Y15
+	VMOVUPS      Y11, 1920(SP)
+	VMOVUPS      1184(SP), Y11
+	VMULPS       Y15, Y11, Y15
+	VADDPS       Y15, Y5, Y5
+	VBROADCASTSS table72<>+0(SB), Y15
+	VMOVUPS      1216(SP), Y11
+	VMULPS       Y15, Y11, Y15
+	VADDPS       Y15, Y5, Y5
+	VBROADCASTSS table74<>+0(SB), Y15
+	VMOVUPS      1312(SP), Y11
+	VMULPS       Y15, Y11, Y15
+	VADDPS       Y15, Y5, Y5
+	VBROADCASTSS table80<>+0(SB), Y15
+	VMOVUPS      1376(SP), Y11
+	VMULPS       Y15, Y11, Y15
+	VADDPS       Y15, Y5, Y5
+	VBROADCASTSS table77<>+0(SB), Y15
+	VMOVUPS      1472(SP), Y11
+	VMULPS       Y15, Y11, Y15
+	VBROADCASTSS table83<>+0(SB), Y11
+	VMOVUPS      1504(SP), Y12
+	VMULPS       Y11, Y12, Y11
+	VADDPS       Y11, Y15, Y11
+	VBROADCASTSS table87<>+0(SB), Y15
+	VMOVUPS      1536(SP), Y12
+	VMULPS       Y15, Y12, Y15
+	VADDPS       Y15, Y11, Y11
+	VBROADCASTSS table86<>+0(SB), Y15
+	VMOVUPS      1568(SP), Y12
+	VMULPS       Y15, Y12, Y15
+	VADDPS       Y15, Y11, Y11
+	VBROADCASTSS table75<>+0(SB), Y15
+	VMULPS       Y15, Y14, Y15
+	VADDPS       Y15, Y11, Y11
+	VBROADCASTSS table81<>+0(SB), Y15
+	VMULPS       Y15, Y2, Y15
+	VADDPS       Y15, Y11, Y11
+	VSUBPS       Y11, Y5, Y15
+	VMOVUPS      Y15, 32(AX)(DX*1)
+	VBROADCASTSS table78<>+0(SB), Y15
+	VMOVUPS      Y5, 1952(SP)
+	VMOVUPS      96(SP), Y5
+	VMULPS       Y15, Y5, Y15
+	VMOVUPS      Y11, 1984(SP)
+	VMOVUPS      64(SP), Y11
+	VADDPS       Y15, Y11, Y15
+	VBROADCASTSS table80<>+0(SB), Y11
+	VMOVUPS      288(SP), Y5
+	VMULPS       Y11, Y5, Y11
+	VADDPS       Y11, Y15, Y11
+	VBROADCASTSS table72<>+0(SB), Y15
+	VMULPS       Y15, Y1, Y15
+	VADDPS       Y15, Y11, Y11
+	VBROADCASTSS table76<>+0(SB), Y15
+	VMULPS       Y15, Y4, Y15
+	VADDPS       Y15, Y11, Y11
+	VBROADCASTSS table82<>+0(SB), Y15
+	VMULPS       Y15, Y13, Y15
+	VADDPS       Y15, Y11, Y11
+	VBROADCASTSS table74<>+0(SB), Y15
+	VMOVUPS      1856(SP), Y13
+	VMULPS       Y15, Y13, Y15
+	VADDPS       Y15, Y11, Y11
+	VBROADCASTSS table79<>+0(SB), Y15
+	VMOVUPS      1696(SP), Y13
+	VMULPS       Y15, Y13, Y15
+	VBROADCASTSS table84<>+0(SB), Y13
+	VMULPS       Y13, Y6, Y13
+	VADDPS       Y13, Y15, Y13
+	VBROADCASTSS table86<>+0(SB), Y15
+	VMULPS       Y15, Y7, Y15
+	VADDPS       Y15, Y13, Y13
+	VBROADCASTSS table77<>+0(SB), Y15
+	VMULPS       Y15, Y0, Y15
+	VADDPS       Y15, Y13, Y13
+	VBROADCASTSS table88<>+0(SB), Y15
+	VMULPS       Y15, Y8, Y15
+	VADDPS       Y15, Y13, Y13
+	VBROADCASTSS table89<>+0(SB), Y15
+	VMULPS       Y15, Y3, Y15
+	VADDPS       Y15, Y13, Y13
+	VADDPS       Y13, Y11, Y15
+	VMOVUPS      Y15, (R9)
+	VBROADCASTSS table78<>+0(SB), Y15
+	VMULPS       Y15, Y9, Y15
+	VADDPS       Y15, Y10, Y15
+	VMOVUPS      Y11, 2016(SP)
+	VBROADCASTSS table80<>+0(SB), Y11
+	VMOVUPS      Y13, 2048(SP)
+	VMOVUPS      1248(SP), Y13
+	VMULPS       Y11, Y13, Y11
+	VADDPS       Y11, Y15, Y11
+	VBROADCASTSS table72<>+0(SB), Y15
+	VMOVUPS      1184(SP), Y13
+	VMULPS       Y15, Y13, Y15
+	VADDPS       Y15, Y11, Y11
+	VBROADCASTSS table76<>+0(SB), Y15
+	VMOVUPS      1216(SP), Y13
+	VMULPS       Y15, Y13, Y15
+	VADDPS       Y15, Y11, Y11
+	VBROADCASTSS table82<>+0(SB), Y15
+	VMOVUPS      1312(SP), Y13
+	VMULPS       Y15, Y13, Y15
+	VADDPS       Y15, Y11, Y11
+	VBROADCASTSS table74<>+0(SB), Y15
+	VMOVUPS      1376(SP), Y13
+	VMULPS       Y15, Y13, Y15
+	VADDPS       Y15, Y11, Y11
+	VBROADCASTSS table79<>+0(SB), Y15
+	VMOVUPS      1472(SP), Y13
+	VMULPS       Y15, Y13, Y15
+	VBROADCASTSS table84<>+0(SB), Y13
+	VMOVUPS      1504(SP), Y10
+	VMULPS       Y13, Y10, Y13
+	VADDPS       Y13, Y15, Y13
+	VBROADCASTSS table86<>+0(SB), Y15
+	VMOVUPS      1536(SP), Y10
+	VMULPS       Y15, Y10, Y15
+	VADDPS       Y15, Y13, Y13
+	VBROADCASTSS table77<>+0(SB), Y15
+	VMULPS       Y15, Y12, Y15
+	VADDPS       Y15, Y13, Y13
+	VBROADCASTSS table88<>+0(SB), Y15
+	VMULPS       Y15, Y14, Y15
+	VADDPS       Y15, Y13, Y13
+	VBROADCASTSS table89<>+0(SB), Y15
+	VMULPS       Y15, Y2, Y15
+	VADDPS       Y15, Y13, Y13
+	VSUBPS       Y13, Y11, Y15
+	VMOVUPS      Y15, 32(R9)
+	VBROADCASTSS table80<>+0(SB), Y15
+	VMOVUPS      Y11, 2080(SP)
+	VMOVUPS      96(SP), Y11
+	VMULPS       Y15, Y11, Y15
+	VMOVUPS      Y13, 2112(SP)
+	VMOVUPS      64(SP), Y13
+	VADDPS       Y15, Y13, Y15
+	VBROADCASTSS table76<>+0(SB), Y13
+	VMULPS       Y13, Y5, Y13
+	VADDPS       Y13, Y15, Y13
+	VBROADCASTSS table74<>+0(SB), Y15
+	VMULPS       Y15, Y1, Y15
+	VADDPS       Y15, Y13, Y13
+	VBROADCASTSS table82<>+0(SB), Y15
+	VMULPS       Y15, Y4, Y15
+	VADDPS       Y15, Y13, Y13
+	VBROADCASTSS table72<>+0(SB), Y15
+	VMOVUPS      960(SP), Y4
+	VMULPS       Y15, Y4, Y15
+	VADDPS       Y15, Y13, Y13
+	VBROADCASTSS table78<>+0(SB), Y15
+	VMOVUPS      1856(SP), Y4
+	VMULPS       Y15, Y4, Y15
+	VADDPS       Y15, Y13, Y13
+	VBROADCASTSS table81<>+0(SB), Y15
+	VMOVUPS      1696(SP), Y4
+	VMULPS       Y15, Y4, Y15
+	VBROADCASTSS table85<>+0(SB), Y4
+	VMULPS       Y4, Y6, Y4
+	VADDPS       Y4, Y15, Y4
+	VBROADCASTSS table75<>+0(SB), Y15
+	VMULPS       Y15, Y7, Y15
+	VADDPS       Y15, Y4, Y4
+	VBROADCASTSS table88<>+0(SB), Y15
+	VMULPS       Y15, Y0, Y15
+	VADDPS       Y15, Y4, Y4
+	VBROADCASTSS table86<>+0(SB), Y15
+	VMULPS       Y15, Y8, Y15
+	VADDPS       Y15, Y4, Y4
+	VBROADCASTSS table79<>+0(SB), Y15
+	VMULPS       Y15, Y3, Y15
+	VADDPS       Y15, Y4, Y4
+	VADDPS       Y4, Y13, Y15
+	VMOVUPS      Y15, (R9)(CX*1)
+	VBROADCASTSS table80<>+0(SB), Y15
+	VMULPS       Y15, Y9, Y15
+	VMOVUPS      Y4, 2144(SP)
+	VMOVUPS      1280(SP), Y4
+	VADDPS       Y15, Y4, Y15
+	VMOVUPS      Y13, 2176(SP)
+	VBROADCASTSS table76<>+0(SB), Y13
+	VMOVUPS      1248(SP), Y4
+	VMULPS       Y13, Y4, Y13
+	VADDPS       Y13, Y15, Y13
+	VBROADCASTSS table74<>+0(SB), Y15
+	VMOVUPS      1184(SP), Y4
+	VMULPS       Y15, Y4, Y15
+	VADDPS       Y15, Y13, Y13
+	VBROADCASTSS table82<>+0(SB), Y15
+	VMOVUPS      1216(SP), Y4
+	VMULPS       Y15, Y4, Y15
+	VADDPS       Y15, Y13, Y13
+	VBROADCASTSS table72<>+0(SB), Y15
+	VMOVUPS      1312(SP), Y4
+	VMULPS       Y15, Y4, Y15
+	VADDPS       Y15, Y13, Y13
+	VBROADCASTSS table78<>+0(SB), Y15
+	VMOVUPS      1376(SP), Y4
+	VMULPS       Y15, Y4, Y15
+	VADDPS       Y15, Y13, Y13
+	VBROADCASTSS table81<>+0(SB), Y15
+	VMOVUPS      1472(SP), Y4
+	VMULPS       Y15, Y4, Y15
+	VBROADCASTSS table85<>+0(SB), Y4
+	VMOVUPS      1504(SP), Y9
+	VMULPS       Y4, Y9, Y4
+	VADDPS       Y4, Y15, Y4
+	VBROADCASTSS table75<>+0(SB), Y15
+	VMULPS       Y15, Y10, Y15
+	VADDPS       Y15, Y4, Y4
+	VBROADCASTSS table88<>+0(SB), Y15
+	VMULPS       Y15, Y12, Y15
+	VADDPS       Y15, Y4, Y4
+	VBROADCASTSS table86<>+0(SB), Y15
+	VMULPS       Y15, Y14, Y15
+	VADDPS       Y15, Y4, Y4
+	VBROADCASTSS table79<>+0(SB), Y15
+	VMULPS       Y15, Y2, Y15
+	VADDPS       Y15, Y4, Y4
+	VSUBPS       Y4, Y13, Y15
+	VMOVUPS      Y15, 32(R9)(CX*1)
+	VBROADCASTSS table82<>+0(SB), Y15
+	VMULPS       Y15, Y11, Y11
+	VMOVUPS      64(SP), Y15
+	VADDPS       Y11, Y15, Y11
+	VBROADCASTSS table72<>+0(SB), Y15
+	VMULPS       Y15, Y5, Y5
+	VADDPS       Y5, Y11, Y5
+	VBROADCASTSS table80<>+0(SB), Y11
+	VMULPS       Y11, Y1, Y1
+	VADDPS       Y1, Y5, Y1
+	VBROADCASTSS table74<>+0(SB), Y5
+	VMOVUPS      736(SP), Y11
+	VMULPS       Y5, Y11, Y5
+	VADDPS       Y5, Y1, Y1
+	VBROADCASTSS table78<>+0(SB), Y5
+	VMOVUPS      960(SP), Y11
+	VMULPS       Y5, Y11, Y5
+	VADDPS       Y5, Y1, Y1
+	VBROADCASTSS table76<>+0(SB), Y5
+	VMOVUPS      1856(SP), Y11
+	VMULPS       Y5, Y11, Y5
+	VADDPS       Y5, Y1, Y1
+	VBROADCASTSS table83<>+0(SB), Y5
+	VMOVUPS      1696(SP), Y11
+	VMULPS       Y5, Y11, Y5
+	VBROADCASTSS table86<>+0(SB), Y11
+	VMULPS       Y11, Y6, Y6
+	VADDPS       Y6, Y5, Y5
+	VBROADCASTSS table81<>+0(SB), Y6
+	VMULPS       Y6, Y7, Y6
+	VADDPS       Y6, Y5, Y5
+	VBROADCASTSS table89<>+0(SB), Y6
+	VMULPS       Y6, Y0, Y0
+	VADDPS       Y0, Y5, Y0
+	VBROADCASTSS table79<>+0(SB), Y5
+	VMULPS       Y5, Y8, Y5
+	VADDPS       Y5, Y0, Y0
+	VBROADCASTSS table85<>+0(SB), Y5
+	VMULPS       Y5, Y3, Y3
+	VADDPS       Y3, Y0, Y0
+	VADDPS       Y0, Y1, Y3
+	VMOVUPS      Y3, (R9)(CX*2)
+	VBROADCASTSS table82<>+0(SB), Y3
+	VMOVUPS      1344(SP), Y5
+	VMULPS       Y3, Y5, Y3
+	VMOVUPS      1280(SP), Y5
+	VADDPS       Y3, Y5, Y3
+	VBROADCASTSS table72<>+0(SB), Y5
+	VMOVUPS      1248(SP), Y6
+	VMULPS       Y5, Y6, Y5
+	VADDPS       Y5, Y3, Y3
+	VBROADCASTSS table80<>+0(SB), Y5
+	VMOVUPS      1184(SP), Y6
+	VMULPS       Y5, Y6, Y5
+	VADDPS       Y5, Y3, Y3
+	VBROADCASTSS table74<>+0(SB), Y5
+	VMOVUPS      1216(SP), Y6
+	VMULPS       Y5, Y6, Y5
+	VADDPS       Y5, Y3, Y3
+	VBROADCASTSS table78<>+0(SB), Y5
+	VMOVUPS      1312(SP), Y6
+	VMULPS       Y5, Y6, Y5
+	VADDPS       Y5, Y3, Y3
+	VBROADCASTSS table76<>+0(SB), Y5
+	VMOVUPS      1376(SP), Y6
+	VMULPS       Y5, Y6, Y5
+	VADDPS       Y5, Y3, Y3
+	VBROADCASTSS table83<>+0(SB), Y5
+	VMOVUPS      1472(SP), Y6
+	VMULPS       Y5, Y6, Y5
+	VBROADCASTSS table86<>+0(SB), Y6
+	VMULPS       Y6, Y9, Y6
+	VADDPS       Y6, Y5, Y5
+	VBROADCASTSS table81<>+0(SB), Y6
+	VMULPS       Y6, Y10, Y6
+	VADDPS       Y6, Y5, Y5
+	VBROADCASTSS table89<>+0(SB), Y6
+	VMULPS       Y6, Y12, Y6
+	VADDPS       Y6, Y5, Y5
+	VBROADCASTSS table79<>+0(SB), Y6
+	VMULPS       Y6, Y14, Y6
+	VADDPS       Y6, Y5, Y5
+	VBROADCASTSS table85<>+0(SB), Y6
+	VMULPS       Y6, Y2, Y2
+	VADDPS       Y2, Y5, Y2
+	VSUBPS       Y2, Y3, Y5
+	VMOVUPS      Y5, 32(R9)(CX*2)
+	VSUBPS       Y0, Y1, Y0
+	VMOVUPS      Y0, (R9)(DX*1)
+	VADDPS       Y2, Y3, Y0
+	VMOVUPS      Y0, 32(R9)(DX*1)
+	VMOVUPS      2176(SP), Y0
+	VMOVUPS      2144(SP), Y1
+	VSUBPS       Y1, Y0, Y0
+	VMOVUPS      Y0, (R10)
+	VADDPS       Y4, Y13, Y0
+	VMOVUPS      Y0, 32(R10)
+	VMOVUPS      2016(SP), Y0
+	VMOVUPS      2048(SP), Y1
+	VSUBPS       Y1, Y0, Y0
+	VMOVUPS      Y0, (R10)(CX*1)
+	VMOVUPS      2080(SP), Y0
+	VMOVUPS      2112(SP), Y1
+	VADDPS       Y1, Y0, Y0
+	VMOVUPS      Y0, 32(R10)(CX*1)
+	VMOVUPS      1888(SP), Y0
+	VMOVUPS      1920(SP), Y1
+	VSUBPS       Y1, Y0, Y0
+	VMOVUPS      Y0, (R10)(CX*2)
+	VMOVUPS      1952(SP), Y0
+	VMOVUPS      1984(SP), Y1
+	VADDPS       Y1, Y0, Y0
+	VMOVUPS      Y0, 32(R10)(CX*2)
+	VMOVUPS      1760(SP), Y0
+	VMOVUPS      1728(SP), Y1
+	VSUBPS       Y1, Y0, Y0
+	VMOVUPS      Y0, (R10)(DX*1)
+	VMOVUPS      1792(SP), Y0
+	VMOVUPS      1824(SP), Y1
+	VADDPS       Y1, Y0, Y0
+	VMOVUPS      Y0, 32(R10)(DX*1)
+	VMOVUPS      1440(SP), Y0
+	VMOVUPS      1408(SP), Y1
+	VSUBPS       Y1, Y0, Y0
+	VMOVUPS      Y0, (R11)
+	VMOVUPS      1632(SP), Y0
+	VMOVUPS      1664(SP), Y1
+	VADDPS       Y1, Y0, Y0
+	VMOVUPS      Y0, 32(R11)
+	ADDQ         $+64, AX
+	ADDQ         $+96, DI
+
+test4:
+	CMPQ   AX, R8
+	JL     loop3
+	IMUL3Q $+12, CX, R8
 	ADDQ   R8, AX
 	ADDQ   $+1, SI
 

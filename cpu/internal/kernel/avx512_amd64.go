@@ -26,12 +26,15 @@ func installAVX512(s *Set) {
 	s.Split[4] = split4AVX512
 	s.Join[4] = join4AVX512
 	s.Mix = mixAVX512
+	s.MixFloats = mixFloatsAVX512
 	s.Lookup = lookupAVX512
 	s.WeightedSum = weightedSumAVX512
 	s.FixedRow = fixedRowAVX512
 	s.FixedColumn = fixedColumnAVX512
 	s.Combine[plan.Min][plan.U8] = combineMinU8AVX512
 	s.Combine[plan.Max][plan.U8] = combineMaxU8AVX512
+	s.Exchange[plan.U8][plan.U16] = exchangeU8U16AVX512
+	s.Exchange[plan.U8][plan.U32] = exchangeU8U32AVX512
 	s.Median3[plan.U8] = median3U8AVX512
 	s.Sort5[plan.U8] = sort5U8AVX512
 	s.Median5[plan.U8] = median5U8AVX512
@@ -39,6 +42,8 @@ func installAVX512(s *Set) {
 	s.Combine[plan.Min][plan.U16] = combineMinU16AVX512
 	s.Combine[plan.Max][plan.U16] = combineMaxU16AVX512
 	s.Combine[plan.Sum][plan.U16] = combineSumU16AVX512
+	s.Exchange[plan.U16][plan.U16] = exchangeU16U16AVX512
+	s.Exchange[plan.U16][plan.U32] = exchangeU16U32AVX512
 	s.Median3[plan.U16] = median3U16AVX512
 	s.Sort5[plan.U16] = sort5U16AVX512
 	s.Median5[plan.U16] = median5U16AVX512
@@ -46,6 +51,7 @@ func installAVX512(s *Set) {
 	s.Combine[plan.Min][plan.U32] = combineMinU32AVX512
 	s.Combine[plan.Max][plan.U32] = combineMaxU32AVX512
 	s.Combine[plan.Sum][plan.U32] = combineSumU32AVX512
+	s.Exchange[plan.U32][plan.U32] = exchangeU32U32AVX512
 	s.Median3[plan.U32] = median3U32AVX512
 	s.Sort5[plan.U32] = sort5U32AVX512
 	s.Median5[plan.U32] = median5U32AVX512
@@ -78,6 +84,10 @@ func installAVX512(s *Set) {
 	s.Stage[5] = stage5AVX512
 	s.FirstStage[7] = firstStage7AVX512
 	s.Stage[7] = stage7AVX512
+	s.FirstStage[11] = firstStage11AVX512
+	s.Stage[11] = stage11AVX512
+	s.FirstStage[13] = firstStage13AVX512
+	s.Stage[13] = stage13AVX512
 	s.LoadRows = loadRowsAVX512
 	s.StoreRows = storeRowsAVX512
 	s.LoadColumns = loadColumnsAVX512
@@ -181,6 +191,11 @@ func join4AVX512(packed *byte, strips []*byte, n int)
 //go:noescape
 func mixAVX512(dst, src *byte, weights []float32, n int)
 
+// mixFloatsAVX512 is Set.MixFloats; its loop in Go is Portable.MixFloats.
+//
+//go:noescape
+func mixFloatsAVX512(dst, src *byte, weights []float32, n int)
+
 // lookupAVX512 is Set.Lookup; its loop in Go is Portable.Lookup.
 //
 //go:noescape
@@ -210,6 +225,16 @@ func combineMinU8AVX512(dst *byte, src []*byte, at, n int)
 //
 //go:noescape
 func combineMaxU8AVX512(dst *byte, src []*byte, at, n int)
+
+// exchangeU8U16AVX512 is Set.Exchange[plan.U8][plan.U16]; its loop in Go is Portable.Exchange[plan.U8][plan.U16].
+//
+//go:noescape
+func exchangeU8U16AVX512(sums, entering, leaving *byte, n int)
+
+// exchangeU8U32AVX512 is Set.Exchange[plan.U8][plan.U32]; its loop in Go is Portable.Exchange[plan.U8][plan.U32].
+//
+//go:noescape
+func exchangeU8U32AVX512(sums, entering, leaving *byte, n int)
 
 // median3U8AVX512 is Set.Median3[plan.U8]; its loop in Go is Portable.Median3[plan.U8].
 //
@@ -246,6 +271,16 @@ func combineMaxU16AVX512(dst *byte, src []*byte, at, n int)
 //go:noescape
 func combineSumU16AVX512(dst *byte, src []*byte, at, n int)
 
+// exchangeU16U16AVX512 is Set.Exchange[plan.U16][plan.U16]; its loop in Go is Portable.Exchange[plan.U16][plan.U16].
+//
+//go:noescape
+func exchangeU16U16AVX512(sums, entering, leaving *byte, n int)
+
+// exchangeU16U32AVX512 is Set.Exchange[plan.U16][plan.U32]; its loop in Go is Portable.Exchange[plan.U16][plan.U32].
+//
+//go:noescape
+func exchangeU16U32AVX512(sums, entering, leaving *byte, n int)
+
 // median3U16AVX512 is Set.Median3[plan.U16]; its loop in Go is Portable.Median3[plan.U16].
 //
 //go:noescape
@@ -280,6 +315,11 @@ func combineMaxU32AVX512(dst *byte, src []*byte, at, n int)
 //
 //go:noescape
 func combineSumU32AVX512(dst *byte, src []*byte, at, n int)
+
+// exchangeU32U32AVX512 is Set.Exchange[plan.U32][plan.U32]; its loop in Go is Portable.Exchange[plan.U32][plan.U32].
+//
+//go:noescape
+func exchangeU32U32AVX512(sums, entering, leaving *byte, n int)
 
 // median3U32AVX512 is Set.Median3[plan.U32]; its loop in Go is Portable.Median3[plan.U32].
 //
@@ -420,6 +460,26 @@ func firstStage7AVX512(block *byte, twiddles []complex64, span, groups int)
 //
 //go:noescape
 func stage7AVX512(block *byte, twiddles []complex64, span, groups int)
+
+// firstStage11AVX512 is Set.FirstStage[11]; its loop in Go is Portable.FirstStage[11].
+//
+//go:noescape
+func firstStage11AVX512(block *byte, twiddles []complex64, span, groups int)
+
+// stage11AVX512 is Set.Stage[11]; its loop in Go is Portable.Stage[11].
+//
+//go:noescape
+func stage11AVX512(block *byte, twiddles []complex64, span, groups int)
+
+// firstStage13AVX512 is Set.FirstStage[13]; its loop in Go is Portable.FirstStage[13].
+//
+//go:noescape
+func firstStage13AVX512(block *byte, twiddles []complex64, span, groups int)
+
+// stage13AVX512 is Set.Stage[13]; its loop in Go is Portable.Stage[13].
+//
+//go:noescape
+func stage13AVX512(block *byte, twiddles []complex64, span, groups int)
 
 // loadRowsAVX512 is Set.LoadRows; its loop in Go is Portable.LoadRows.
 //

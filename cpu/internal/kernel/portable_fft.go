@@ -35,7 +35,7 @@ type tapeStep struct {
 	constant float32
 }
 
-const maxTapeVectors = 192
+const maxTapeVectors = 576
 
 func (t *tape) record(step tapeStep) int {
 	t.steps = append(t.steps, step)

@@ -105,7 +105,7 @@ func (s *Set) installConversions() {
 	for channels := 2; channels < len(s.Split); channels++ {
 		s.Split[channels], s.Join[channels] = Split, Join
 	}
-	s.Mix, s.Lookup = mix, lookup
+	s.Mix, s.MixFloats, s.Lookup = mix[uint8], mix[float32], lookup
 }
 
 func convert[To unsigned | float32, From unsigned](dst, src *byte, n int) {
@@ -159,8 +159,8 @@ func Join(packed *byte, strips []*byte, n int) {
 	}
 }
 
-func mix(dst, src *byte, weights []float32, n int) {
-	in, out := Slice[uint8](src, 3*n), Slice[float32](dst, n)
+func mix[T uint8 | float32](dst, src *byte, weights []float32, n int) {
+	in, out := Slice[T](src, 3*n), Slice[float32](dst, n)
 	r, g, b := weights[0], weights[1], weights[2]
 	for i := range out {
 		pixel := in[3*i:][:3]

@@ -12,6 +12,16 @@ func (s *Set) installWindows() {
 	installOrdered[uint16](s, plan.U16)
 	installOrdered[uint32](s, plan.U32)
 	s.Combine[plan.Sum] = [...]CombineFunc{nil, sum[uint16], sum[uint32], sum[float32]}
+	s.Exchange[plan.U8][plan.U16], s.Exchange[plan.U16][plan.U16] = exchange[uint16, uint8], exchange[uint16, uint16]
+	s.Exchange[plan.U8][plan.U32], s.Exchange[plan.U16][plan.U32] = exchange[uint32, uint8], exchange[uint32, uint16]
+	s.Exchange[plan.U32][plan.U32] = exchange[uint32, uint32]
+}
+
+func exchange[Sum, Sample unsigned](sums, entering, leaving *byte, n int) {
+	out, gone := Slice[Sum](sums, n), Slice[Sample](leaving, n)
+	for i, v := range Slice[Sample](entering, n) {
+		out[i] += Sum(v) - Sum(gone[i])
+	}
 }
 
 func installOrdered[T unsigned](s *Set, t plan.Type) {

@@ -9,6 +9,7 @@ package kernel
 import (
 	"unsafe"
 
+	"github.com/twinpix/twinpix/internal/fourier"
 	"github.com/twinpix/twinpix/internal/plan"
 )
 
@@ -86,6 +87,8 @@ type Set struct {
 	Split, Join         [5]WeaveFunc
 	// Mix gives (r*weights[0] + g*weights[1]) + b*weights[2] for n pixels of three bytes.
 	Mix func(dst, src *byte, weights []float32, n int)
+	// MixFloats is Mix for pixels of three floats.
+	MixFloats func(dst, src *byte, weights []float32, n int)
 	// Lookup maps bytes through a table of 256.
 	Lookup func(dst, src, table *byte, n int)
 	// LookupSteps is the number of steps that cost as much as Lookup.
@@ -97,6 +100,9 @@ type Set struct {
 	// WeightedSum is plan.Kernel, with a source for each offset. It stores in canonical form.
 	WeightedSum func(dst *byte, src []*byte, weights []float32, pairs, at, n int)
 	Combine     [plan.Sum + 1][plan.F32 + 1]CombineFunc
+	// Exchange adds one row to running sums, and subtracts another. It is indexed by the type of the rows,
+	// and then of the sums. n is a multiple of MinCount, or 0.
+	Exchange [plan.F32][plan.F32]func(sums, entering, leaving *byte, n int)
 	// Median3 takes the nine samples of a window. Median5 takes one column after another, each through Sort5.
 	Median3, Median5 [plan.F32]CombineFunc
 	Sort5            [plan.F32]SortFunc
@@ -108,7 +114,7 @@ type Set struct {
 
 	// Lanes is the number of transforms in a block.
 	Lanes             int
-	FirstStage, Stage [9]StageFunc
+	FirstStage, Stage [fourier.MaxRadix + 1]StageFunc
 	// LoadRows turns word i of Lanes rows into the vector at block+offsets[i]. It needs Lanes offsets or more.
 	LoadRows func(block *byte, rows []*byte, offsets []int32)
 	// StoreRows is the reverse. It scales, and stores in canonical form.
