@@ -13,6 +13,7 @@ import (
 
 	"github.com/twinpix/twinpix/dispatch"
 	"github.com/twinpix/twinpix/imageio"
+	"github.com/twinpix/twinpix/internal/lowering"
 	"github.com/twinpix/twinpix/internal/workers"
 	"github.com/twinpix/twinpix/ops"
 )
@@ -166,7 +167,7 @@ func newRunner(engine *dispatch.Engine, job Job) (*runner, error) {
 	}
 	job.Shard.Count = max(job.Shard.Count, 1)
 	r := &runner{Job: job, engine: engine, memory: newGovernor(cmp.Or(job.Memory, 2<<30))}
-	pipeline, err := ops.Bind(cmp.Or(job.Pipeline, ops.Chain()))
+	pipeline, err := lowering.Bind(cmp.Or(job.Pipeline, ops.Chain()))
 	if err != nil {
 		return nil, err
 	}

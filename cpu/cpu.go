@@ -42,22 +42,20 @@ type processor struct {
 	pool    *memory.Pool[[]byte]
 }
 
-// Open returns the tuned device, for package dispatch.
-func Open(options Options) (device.Device, error) {
-	if options.Threads < 0 {
-		return nil, fmt.Errorf("the number of threads cannot be %d", options.Threads)
+func init() { device.OpenCPU, device.Reference = open, reference.Device{} }
+
+func open(threads int, instructionSet string) (device.Device, error) {
+	if threads < 0 {
+		return nil, fmt.Errorf("the number of threads cannot be %d", threads)
 	}
 	names := InstructionSets()
-	name := cmp.Or(options.InstructionSet, os.Getenv("TWINPIX_CPU"), names[0])
+	name := cmp.Or(instructionSet, os.Getenv("TWINPIX_CPU"), names[0])
 	index := slices.Index(names, name)
 	if index < 0 {
 		return nil, fmt.Errorf("this processor has no instruction set %q: use %s", name, strings.Join(names, ", "))
 	}
-	return &processor{kernel.Available()[index], cmp.Or(options.Threads, runtime.GOMAXPROCS(0)), memory.NewHostPool()}, nil
+	return &processor{kernel.Available()[index], cmp.Or(threads, runtime.GOMAXPROCS(0)), memory.NewHostPool()}, nil
 }
-
-// Reference returns the plain Go device that defines every result, for package dispatch.
-func Reference() device.Device { return reference.Device{} }
 
 func (d *processor) Info() device.Info {
 	threads := fmt.Sprintf("%d threads", d.threads)

@@ -41,7 +41,7 @@ func (c *compiled) programOn(w *worker) device.Program {
 const paddingRoom = 32
 
 func (e *Engine) compile(op ops.Op, in pix.Format) (*compiled, []*pix.Image, error) {
-	pipeline, err := ops.Bind(op)
+	pipeline, err := lowering.Bind(op)
 	if err != nil {
 		return nil, nil, err
 	}

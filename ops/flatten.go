@@ -64,7 +64,7 @@ func (o Flatten) correct(in, background, typical frame) frame {
 	if o.Mode == "subtract" {
 		return in.mapped(in.Type, in.value().Sub(ground).Add(level))
 	}
-	return in.mapped(in.Type, weightedMeanOr(in.value(), plan.Select(ground.Less(plan.F(0)), plan.F(0), ground), plan.F(1)).Mul(level))
+	return in.mapped(in.Type, in.value().DivOr(plan.Select(ground.Less(plan.F(0)), plan.F(0), ground), plan.F(1)).Mul(level))
 }
 
 func (o Flatten) background(in *plan.Node) *plan.Node {

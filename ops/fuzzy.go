@@ -143,15 +143,9 @@ func (o FuzzyContrast) lower(in frame) (frame, error) {
 				degree := rule.set(v)
 				sum, weight = sum.Add(degree.Times(rule.level)), weight.Add(degree)
 			}
-			return weightedMeanOr(sum, weight, v)
+			return sum.DivOr(weight, v)
 		}), err
 	})
-}
-
-// weightedMeanOr is DivOr without the division by zero, which would slow a GPU.
-func weightedMeanOr(sum, weight, fallback plan.Float) plan.Float {
-	none := weight.Equal(plan.F(0))
-	return plan.Select(none, fallback, sum.Div(plan.Select(none, plan.F(1), weight)))
 }
 
 // FuzzyEdges finds the boundaries of uniform regions by fuzzy rules.
@@ -203,7 +197,7 @@ func (o FuzzyEdges) lower(in frame) (frame, error) {
 		weight := sets[1](level).Min(oneMinus(degree)).Max(sets[2](level).Min(degree))
 		return []plan.Float{sums[0].Add(weight.Mul(share)), sums[1].Add(weight)}
 	})
-	centres := plan.NewMap(plan.Shape{W: degrees, H: 1, C: 1, Type: plan.F32}, weightedMeanOr(sums[0], sums[1], degree))
+	centres := plan.NewMap(plan.Shape{W: degrees, H: 1, C: 1, Type: plan.F32}, sums[0].DivOr(sums[1], degree))
 	centre := func(i plan.Int) plan.Float { return centres.Entry(i, 0).Float() }
 
 	color := in.withoutAlpha()

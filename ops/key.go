@@ -1,10 +1,12 @@
 package ops
 
 import (
+	"crypto/sha256"
 	"encoding/binary"
 	"math"
 	"reflect"
 	"slices"
+	"sync"
 
 	"github.com/twinpix/twinpix/pix"
 )
@@ -15,6 +17,19 @@ type keyWriter struct {
 	images     []*pix.Image
 	operations int
 	moves      bool
+}
+
+// keySpace is reused, since a large kernel makes a long key.
+var keySpace = sync.Pool{New: func() any { return new([]byte) }}
+
+func (k *keyWriter) digest(op Op) (string, error) {
+	space, _ := keySpace.Get().(*[]byte)
+	defer keySpace.Put(space)
+	k.key = (*space)[:0]
+	err := k.op(op, 0)
+	sum := sha256.Sum256(k.key)
+	*space, k.key = k.key, nil
+	return string(sum[:]), err
 }
 
 func (k *keyWriter) number(v uint64) { k.key = binary.AppendUvarint(k.key, v) }

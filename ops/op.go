@@ -107,7 +107,7 @@ func (in frame) then(steps ...Op) (frame, error) { return chain(steps).lower(in)
 
 // Output returns the format of what op makes of an image, or the error that running it would give.
 func Output(op Op, in pix.Format) (pix.Format, error) {
-	pipeline, err := Bind(op)
+	pipeline, err := bind(op)
 	if err != nil {
 		return in, err
 	}
@@ -115,13 +115,16 @@ func Output(op Op, in pix.Format) (pix.Format, error) {
 	return out, err
 }
 
-// Bind reads the parameters of op, for package dispatch.
-func Bind(op Op) (lowering.Pipeline, error) {
+func init() { lowering.SetBinder(bind) }
+
+// bind reads the parameters of op.
+func bind(op Op) (lowering.Pipeline, error) {
 	var k keyWriter
-	if err := k.op(op, 0); err != nil {
+	key, err := k.digest(op)
+	if err != nil {
 		return lowering.Pipeline{}, err
 	}
-	return lowering.Pipeline{Key: string(k.key), Images: k.images, Moves: k.moves, Lower: func(in pix.Format) (*plan.Node, pix.Format, error) {
+	return lowering.Pipeline{Key: key, Images: k.images, Moves: k.moves, Lower: func(in pix.Format) (*plan.Node, pix.Format, error) {
 		in, err := in.Resolve()
 		if err != nil {
 			return nil, in, kindError{ErrUnsuitable, err}

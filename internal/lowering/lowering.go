@@ -18,6 +18,15 @@ type Pipeline struct {
 	Lower func(pix.Format) (*plan.Node, pix.Format, error)
 }
 
+// binder is package ops' way to a Pipeline, which would otherwise have to be exported.
+var binder any
+
+// SetBinder is called once, by package ops.
+func SetBinder[Op any](bind func(Op) (Pipeline, error)) { binder = bind }
+
+// Bind reads the parameters of an ops.Op.
+func Bind[Op any](op Op) (Pipeline, error) { return binder.(func(Op) (Pipeline, error))(op) }
+
 // SampleType returns how samples of type t are stored in a plan.
 func SampleType(t pix.Type) plan.Type {
 	switch t {

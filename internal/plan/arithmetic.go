@@ -15,7 +15,10 @@ func (a Float) Mul(b Float) Float { return Float{apply(OpMul, a.e, b.e)} }
 func (a Float) Div(b Float) Float { return Float{apply(OpDiv, a.e, b.e)} }
 
 // DivOr returns a / b, or fallback where b is zero.
-func (a Float) DivOr(b, fallback Float) Float { return Select(b.Equal(F(0)), fallback, a.Div(b)) }
+func (a Float) DivOr(b, fallback Float) Float {
+	none := b.Equal(F(0))
+	return Select(none, fallback, a.Div(Select(none, F(1), b))) // an infinity, even unused, slows a GPU
+}
 
 // Plus returns a + k.
 func (a Float) Plus(k float64) Float { return a.Add(F(k)) }

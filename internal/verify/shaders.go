@@ -6,6 +6,7 @@ import (
 	"iter"
 
 	"github.com/twinpix/twinpix/internal/glsl"
+	"github.com/twinpix/twinpix/internal/lowering"
 	"github.com/twinpix/twinpix/internal/plan"
 	"github.com/twinpix/twinpix/ops"
 	"github.com/twinpix/twinpix/pix"
@@ -13,7 +14,7 @@ import (
 
 // Plan returns what an operation lowers to for an input.
 func Plan(op ops.Op, in pix.Format) (*plan.Node, error) {
-	pipeline, err := ops.Bind(op)
+	pipeline, err := lowering.Bind(op)
 	if err != nil {
 		return nil, err
 	}
