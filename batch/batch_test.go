@@ -6,6 +6,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"io"
 	"io/fs"
 	"maps"
 	"os"
@@ -123,6 +124,28 @@ func TestDangerousJobsAreRefusedBeforeAnyWork(t *testing.T) {
 	expect(t, "files", listing(t, "."), "in/a.bmp in/a.png in/sub/a.png link")
 }
 
+func TestAnOutputCannotBeAnotherOnesFolder(t *testing.T) {
+	tree(t, "in/a.bmp", "in/a.png/deep/b.png")
+	_, err := batch.Run(t.Context(), optest.Engine(), batch.Job{Inputs: []string{"in"}, Output: "out", Format: "png"})
+	if !errors.Is(err, batch.ErrInvalid) || !strings.Contains(err.Error(), "needs a folder") {
+		t.Errorf("the error is %v", err)
+	}
+}
+
+func TestCancelEndsTheWaitForStandardInput(t *testing.T) {
+	tree(t)
+	ctx, cancel := context.WithCancel(t.Context())
+	stdin, feed := io.Pipe()
+	defer feed.Close()
+	go func() {
+		_, _ = feed.Write([]byte("P5")) // it returns once the job is reading
+		cancel()
+	}()
+	if _, err := batch.Run(ctx, optest.Engine(), batch.Job{Inputs: []string{"-"}, Output: "a.png", Stdin: stdin}); !errors.Is(err, context.Canceled) {
+		t.Errorf("the error is %v", err)
+	}
+}
+
 func TestResume(t *testing.T) {
 	tree(t, "in/a.png", "in/b.png", "in/c.png", "in/d.png")
 	job := batch.Job{Inputs: []string{"in"}, Output: "out"}
@@ -191,6 +214,11 @@ func TestShardsCoverAllOnceAndMerge(t *testing.T) {
 	merged, err := batch.Merge(append(all, all[0]))
 	optest.Check(t, err)
 	expect(t, "merged", fmt.Sprint(len(all), merged.Done, merged.Missing, merged.Unfinished), "29 29 1 [1/3]")
+	stranger := all[0]
+	stranger.Input = "elsewhere/other.png"
+	if _, err := batch.Merge(append(all, stranger)); !strings.Contains(fmt.Sprint(err), "different jobs") {
+		t.Errorf("with a result of another job, the error is %v", err)
+	}
 	optest.Check(t, os.Remove(names[0]))
 	delete(owners, names[0])
 	if later, _ := shards(); !maps.Equal(later, owners) || slices.Max(slices.Collect(maps.Values(owners))) != 3 {

@@ -106,8 +106,23 @@ func (r *runner) checkOverlaps() error {
 		}
 		r.occupied.names[real] = in.path
 	}
+	if err := r.checkFolders(); err != nil {
+		return err
+	}
 	for real, path := range inputs {
 		r.occupied.names[real] = path
+	}
+	return nil
+}
+
+// checkFolders refuses an output that has the name of another one's folder.
+func (r *runner) checkFolders() error {
+	for real, input := range r.occupied.names {
+		for folder := filepath.Dir(real); folder != filepath.Dir(folder); folder = filepath.Dir(folder) {
+			if other := r.occupied.names[folder]; other != "" {
+				return invalid("%s would become a file where the output of %s needs a folder", other, input)
+			}
+		}
 	}
 	return nil
 }

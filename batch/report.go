@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"path/filepath"
 	"slices"
 )
 
@@ -71,6 +72,10 @@ func Merge(results []Result) (*Merged, error) {
 		known, repeated := m.has[r.Index]
 		if r.Total != first.Total || r.Shard.Count != first.Shard.Count {
 			return nil, fmt.Errorf("the reports are of different jobs: one has %d inputs in %d shards, and another %d in %d", first.Total, first.Shard.Count, r.Total, r.Shard.Count)
+		}
+		// Machines may mount the inputs in different places, so only the names have to agree.
+		if repeated && filepath.Base(known.Input) != filepath.Base(r.Input) {
+			return nil, fmt.Errorf("the reports are of different jobs: input %d is %s in one, and %s in another", r.Index, known.Input, r.Input)
 		}
 		if !repeated || known.Status == Failed {
 			m.has[r.Index] = r

@@ -9,6 +9,7 @@ import (
 	"fmt"
 	"io"
 	"io/fs"
+	"math"
 	"os"
 	"path/filepath"
 	"strings"
@@ -32,10 +33,27 @@ type task struct {
 // timed returns a function that adds the milliseconds since to total.
 func timed(total *float64) func() {
 	start := time.Now()
-	return func() { *total += float64(time.Since(start).Microseconds()) / 1000 }
+	return func() { *total = math.Round(*total*1000+float64(time.Since(start).Microseconds())) / 1000 }
 }
 
-func (t *task) load() (err error) {
+// readStream gives up when ctx is cancelled, since a terminal or a pipe may stay silent for ever.
+func readStream(ctx context.Context, r io.Reader) ([]byte, error) {
+	var data []byte
+	done := make(chan error, 1)
+	go func() {
+		var err error
+		data, err = io.ReadAll(r)
+		done <- err
+	}()
+	select {
+	case err := <-done:
+		return data, err
+	case <-ctx.Done():
+		return nil, ctx.Err()
+	}
+}
+
+func (t *task) load(ctx context.Context) (err error) {
 	if t.data != nil || t.item.problem != nil {
 		return t.item.problem
 	}
@@ -44,7 +62,7 @@ func (t *task) load() (err error) {
 		if t.runner.Stdin == nil {
 			return errors.New("there is no standard input")
 		}
-		t.data, err = io.ReadAll(t.runner.Stdin)
+		t.data, err = readStream(ctx, t.runner.Stdin)
 		return err
 	}
 	data := &bytes.Buffer{}
@@ -65,7 +83,7 @@ func (t *task) load() (err error) {
 
 // process returns the input after the pipeline.
 func (t *task) process(ctx context.Context) (*imageio.Document, error) {
-	if err := t.load(); err != nil {
+	if err := t.load(ctx); err != nil {
 		return nil, err
 	}
 	options, stop := t.runner.Files, timed(&t.ReadMS)
@@ -117,7 +135,7 @@ func hashOf(pages []*pix.Image) string {
 }
 
 func (r *runner) convert(ctx context.Context, t *task) error {
-	if err := t.load(); err != nil {
+	if err := t.load(ctx); err != nil {
 		return err
 	}
 	finished := r.journal.start(t)

@@ -1,10 +1,14 @@
 package main
 
 import (
+	"bytes"
+	"cmp"
+	"context"
 	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
+	"math"
 	"os"
 	"path/filepath"
 	"slices"
@@ -17,6 +21,7 @@ import (
 	"github.com/twinpix/twinpix/dispatch"
 	"github.com/twinpix/twinpix/imageio"
 	"github.com/twinpix/twinpix/internal/cli"
+	"github.com/twinpix/twinpix/internal/format"
 	"github.com/twinpix/twinpix/internal/table"
 )
 
@@ -91,6 +96,8 @@ func (f *runFlags) fillJob(command *cobra.Command, args []string) (err error) {
 		return cli.Usage("there is no output: add -o FILE or -o FOLDER")
 	case f.Files.Quality < 1:
 		return cli.Usage("--quality must be from 1 to 100, not %d", f.Files.Quality)
+	case f.memory < 1 || f.memory > math.MaxInt/mebibyte:
+		return cli.Usage("--memory must be a positive number of MiB, not %d", f.memory)
 	case f.shard == "auto":
 		f.Shard, err = batch.ShardFromEnv(os.Getenv)
 	case f.shard != "":
@@ -133,16 +140,21 @@ func (f *runFlags) run(command *cobra.Command, args []string) error {
 		return err
 	}
 	shown := newProgress(command, f.quiet)
+	ctx, cancel := context.WithCancel(command.Context())
+	defer cancel()
 	f.OnStart = func(files, ignored int) {
-		report.open()
+		if report.open(); report.err != nil {
+			cancel() // better now than after a night's work
+			return
+		}
 		shown.start(files, ignored)
 	}
 	f.OnResult = func(r batch.Result) {
 		report.add(r)
 		shown.add(r)
 	}
-	summary, err := batch.Run(command.Context(), engine, f.Job)
-	return errors.Join(report.close(), shown.finish(summary, err))
+	err = shown.finish(batch.Run(ctx, engine, f.Job))
+	return cmp.Or(report.close(), err)
 }
 
 func (f *runFlags) printPlan(command *cobra.Command, engine *dispatch.Engine) error {
@@ -182,10 +194,24 @@ func (f *runFlags) newReport(command *cobra.Command) (*report, error) {
 		return nil, cli.Usage("the image and the report cannot both go to standard output")
 	case r.path == "-":
 		r.path, r.to = "", command.OutOrStdout()
-	case r.path != "" && (notAnImage == nil || slices.Contains(f.Keep, r.path) || slices.Contains(f.Inputs, r.path)):
+	case r.path != "" && (notAnImage == nil || f.reads(r.path)):
 		return nil, cli.Usage("--report %s names an image or an input: give it a name such as report.jsonl", r.path)
 	}
 	return r, nil
+}
+
+// reads reports whether a file is an image, or one that the job names, by whatever path.
+func (f *runFlags) reads(path string) bool {
+	info, err := os.Stat(path)
+	if err != nil || !info.Mode().IsRegular() {
+		return false
+	}
+	var head bytes.Buffer
+	_ = format.ReadFile(&head, path, func([]byte) bool { return false }) // what cannot be read is no input
+	return imageio.Sniff(head.Bytes()) != "" || slices.ContainsFunc(slices.Concat(f.Keep, f.Inputs), func(name string) bool {
+		other, err := os.Stat(name)
+		return err == nil && os.SameFile(info, other)
+	})
 }
 
 func (r *report) open() {

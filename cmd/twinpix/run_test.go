@@ -1,0 +1,37 @@
+package main
+
+import (
+	"errors"
+	"os"
+	"path/filepath"
+	"runtime"
+	"strings"
+	"testing"
+
+	"github.com/twinpix/twinpix/internal/optest"
+)
+
+func TestABadReportStopsTheJobBeforeAnyWork(t *testing.T) {
+	t.Chdir(t.TempDir())
+	const image = "P2 1 1 255 7"
+	optest.Check(t, errors.Join(os.Mkdir("in", 0o755), os.WriteFile("in/slice.001", []byte(image), 0o644), os.WriteFile("list", []byte("in"), 0o644)))
+	for report, says := range map[string]string{"in/slice.001": "names an image or an input", "./list": "names an image or an input", "list/r.jsonl": "the report: "} {
+		if status, _, messages := invoke(t, "", "run", "copy", "--list", "list", "-o", "out", "--report", report); status == 0 || !strings.Contains(messages, says) {
+			t.Errorf("%s: status %d, %s", report, status, messages)
+		}
+	}
+	outputs, err := filepath.Glob("out/*.*.*")
+	if left, _ := os.ReadFile("in/slice.001"); string(left) != image || len(outputs) > 0 || err != nil {
+		t.Errorf("the input is %q, and the outputs are %v: %v", left, outputs, err)
+	}
+}
+
+func TestAFailedInputDoesNotHideAFailedReport(t *testing.T) {
+	if runtime.GOOS != "linux" {
+		t.Skip("it needs /dev/full")
+	}
+	t.Chdir(t.TempDir())
+	if status, _, messages := invoke(t, "", "run", "copy", "absent.png", "-o", "a.png", "--report", "/dev/full"); status != 1 || !strings.Contains(messages, "the report: ") {
+		t.Errorf("status %d, %s", status, messages)
+	}
+}
