@@ -151,7 +151,12 @@ func (j *journal) add(e entry) error {
 		}
 		j.file = file
 	}
-	return json.NewEncoder(j.file).Encode(e)
+	err := json.NewEncoder(j.file).Encode(e)
+	if err != nil { // a full disk may have left half a line, which would spoil the next
+		j.close()
+		j.file = nil
+	}
+	return err
 }
 
 func (j *journal) close() {
