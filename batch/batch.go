@@ -9,6 +9,7 @@ import (
 	"fmt"
 	"io"
 	"runtime"
+	"slices"
 	"sync"
 
 	"github.com/twinpix/twinpix/dispatch"
@@ -36,69 +37,23 @@ type Job struct {
 	Keep []string
 	// Resume skips an input whose output is there, made from the same bytes by the same pipeline and options.
 	Resume bool
-	Shard  Shard
+	// Shard is the part of the inputs to do.
+	Shard Shard
 	// Hash fills Result.Hash, which takes some time.
-	Hash  bool
+	Hash bool
+	// Files says how images are read and written. Its NewImage is not used.
 	Files imageio.Options
 	// Workers is the most files under way at once. Zero means enough to keep all cores and GPUs busy.
 	Workers int
 	// Memory is the bytes that files and images under way may hold; a single file may take more. Zero means 2 GiB.
 	Memory int
+	// Stdin and Stdout are what "-" stands for. If they are nil, it is an error.
 	Stdin  io.Reader
 	Stdout io.Writer
 	// OnStart is told how many files the shard has, and how many others were found that are no images.
 	OnStart func(files, ignored int)
 	// OnResult gets each result, one at a time, as it comes.
 	OnResult func(Result)
-}
-
-// Status says how an input ended.
-type Status string
-
-// The statuses.
-const (
-	Done    Status = "done"
-	Skipped Status = "skipped" // by Job.Resume
-	Failed  Status = "failed"
-)
-
-// A Result is what became of one input, and a line of a report.
-type Result struct {
-	Input  string `json:"input"`
-	Output string `json:"output"`
-	// PageFiles are written instead of Output if its format cannot hold all pages: out-0001.png and so on.
-	PageFiles []string `json:"page_files,omitempty"`
-	Status    Status   `json:"status"`
-	Error     string   `json:"error,omitempty"`
-	Warnings  []string `json:"warnings,omitempty"`
-	Pages     int      `json:"pages,omitempty"`
-	// Hash is that of pix.Image. For several pages it is the SHA-256 of their hashes, joined.
-	Hash string `json:"hash,omitempty"`
-	// Device, DeviceName and Reason are from the last page's dispatch.Report.
-	Device     dispatch.Device `json:"device,omitempty"`
-	DeviceName string          `json:"device_name,omitempty"`
-	Reason     string          `json:"reason,omitempty"`
-	Decoder    string          `json:"decoder,omitempty"`
-	ReadMS     float64         `json:"read_ms"`
-	ComputeMS  float64         `json:"compute_ms"`
-	WriteMS    float64         `json:"write_ms"`
-	// Index is the input's place among the Total of all shards. Its own Shard has ShardFiles of them.
-	Index      int   `json:"index"`
-	Total      int   `json:"total"`
-	Shard      Shard `json:"shard"`
-	ShardFiles int   `json:"shard_files"`
-	// Err is the error behind Error.
-	Err error `json:"-"`
-}
-
-// A Summary counts results.
-type Summary struct {
-	Done    int `json:"done"`
-	Skipped int `json:"skipped"`
-	// Failures are in the order of the inputs.
-	Failures []Result `json:"failures"`
-	// Missing counts the inputs that have no result.
-	Missing int `json:"missing"`
 }
 
 // ErrInvalid marks, for errors.Is, a job that is refused before any work.
@@ -114,9 +69,9 @@ func Run(ctx context.Context, engine *dispatch.Engine, job Job) (Summary, error)
 	if job.Output == "" {
 		return Summary{}, invalid("there is no output")
 	}
-	r, err := newRunner(engine, job)
+	r, err := newRunner(ctx, engine, job)
 	if err == nil {
-		err = r.planOutputs()
+		err = r.planOutputs(ctx)
 	}
 	if err == nil {
 		r.journal, err = r.openJournal()
@@ -129,10 +84,10 @@ func Run(ctx context.Context, engine *dispatch.Engine, job Job) (Summary, error)
 }
 
 // Each is Run without outputs: use gets each input after the pipeline, with its index among all.
-// It is called on several goroutines at once, and may not keep the pages.
+// It is called on several goroutines at once, and may not keep the pages. An error from it fails that input.
 func Each(ctx context.Context, engine *dispatch.Engine, job Job, use func(ctx context.Context, index int, input string, doc *imageio.Document) error) (Summary, error) {
 	job.Output = ""
-	r, err := newRunner(engine, job)
+	r, err := newRunner(ctx, engine, job)
 	if err != nil {
 		return Summary{}, err
 	}
@@ -158,7 +113,10 @@ type runner struct {
 	occupied occupied
 }
 
-func newRunner(engine *dispatch.Engine, job Job) (*runner, error) {
+func newRunner(ctx context.Context, engine *dispatch.Engine, job Job) (*runner, error) {
+	if engine == nil {
+		return nil, invalid("there is no engine")
+	}
 	if err := errors.Join(job.Files.Check(), job.Shard.check()); err != nil {
 		return nil, invalid("%w", err)
 	}
@@ -172,7 +130,7 @@ func newRunner(engine *dispatch.Engine, job Job) (*runner, error) {
 		return nil, err
 	}
 	r.moves, r.recipe = pipeline.Moves, recipeOf(pipeline, job.Files)
-	r.inputs, err = findInputs(job.Inputs, job.Output)
+	r.inputs, err = findInputs(ctx, job.Inputs, job.Output)
 	return r, err
 }
 
@@ -190,7 +148,7 @@ func (r *runner) all(ctx context.Context, do func(context.Context, *task) error)
 		r.OnStart(len(mine), r.ignored)
 	}
 	var mu sync.Mutex
-	summary := Summary{Missing: len(mine)}
+	summary := Summary{Missing: len(mine), Failures: []Result{}}
 	workers.Draw(ctx, cmp.Or(r.Workers, runtime.GOMAXPROCS(0)+spareWorkers), len(mine), func(draw func(func(int) bool)) {
 		for i := range draw {
 			in := &r.items[mine[i]]
@@ -209,7 +167,7 @@ func (r *runner) all(ctx context.Context, do func(context.Context, *task) error)
 			mu.Unlock()
 		}
 	})
-	summary.sort()
+	slices.SortFunc(summary.Failures, func(a, b Result) int { return a.Index - b.Index })
 	if summary.Missing == 0 {
 		return summary, nil
 	}

@@ -17,6 +17,7 @@ import (
 	"github.com/twinpix/twinpix/batch"
 	"github.com/twinpix/twinpix/imageio"
 	"github.com/twinpix/twinpix/internal/optest"
+	"github.com/twinpix/twinpix/internal/reports"
 	"github.com/twinpix/twinpix/internal/verify"
 	"github.com/twinpix/twinpix/ops"
 	"github.com/twinpix/twinpix/pix"
@@ -172,6 +173,9 @@ func TestCancelLeavesWholeFiles(t *testing.T) {
 		t.Errorf("the summary is %+v: %v", s, err)
 	}
 	expect(t, "outputs", listing(t, "out"), "a.png")
+	if _, err := batch.List(ctx, batch.Job{Inputs: []string{"in"}}); !errors.Is(err, context.Canceled) {
+		t.Errorf("the search for inputs ends with %v", err)
+	}
 }
 
 func TestEveryPageIsKept(t *testing.T) {
@@ -192,31 +196,31 @@ func TestShardsCoverAllOnceAndMerge(t *testing.T) {
 	}
 	tree(t, names...)
 	shards := func() (map[string]int, []bytes.Buffer) {
-		owners, reports := map[string]int{}, make([]bytes.Buffer, 3)
-		for i := range reports {
+		owners, files := map[string]int{}, make([]bytes.Buffer, 3)
+		for i := range files {
 			run(t, batch.Job{Inputs: []string{"in"}, Output: "out", Shard: batch.Shard{Index: i, Count: 3}, OnResult: func(r batch.Result) {
 				owners[r.Input] += i + 1
-				if err := json.NewEncoder(&reports[i]).Encode(r); err != nil {
+				if err := json.NewEncoder(&files[i]).Encode(r); err != nil {
 					t.Error(err)
 				}
 			}})
 		}
-		return owners, reports
+		return owners, files
 	}
-	owners, reports := shards()
-	reports[1].Truncate(reports[1].Len() - 5) // as if it had been killed
+	owners, files := shards()
+	files[1].Truncate(files[1].Len() - 5) // as if it had been killed
 	var all []batch.Result
-	for i := range reports {
-		results, err := batch.ReadReport(&reports[i])
+	for i := range files {
+		results, err := reports.Read(&files[i])
 		optest.Check(t, err)
 		all = append(all, results...)
 	}
-	merged, err := batch.Merge(append(all, all[0]))
+	merged, err := reports.Merge(append(all, all[0]))
 	optest.Check(t, err)
 	expect(t, "merged", fmt.Sprint(len(all), merged.Done, merged.Missing, merged.Unfinished), "29 29 1 [1/3]")
 	stranger := all[0]
 	stranger.Input = "elsewhere/other.png"
-	if _, err := batch.Merge(append(all, stranger)); !strings.Contains(fmt.Sprint(err), "different jobs") {
+	if _, err := reports.Merge(append(all, stranger)); !strings.Contains(fmt.Sprint(err), "different jobs") {
 		t.Errorf("with a result of another job, the error is %v", err)
 	}
 	optest.Check(t, os.Remove(names[0]))
@@ -231,10 +235,14 @@ func TestShardFromEnv(t *testing.T) {
 		"ID=2 COUNT=4": "2/4", "ID=7 COUNT=3 MIN=1 MAX=7 STEP=3": "2/3", "ID=5 COUNT=2 MIN=2 MAX=5 TWINPIX_SHARDS=8": "5/8", "JOB_COMPLETION_INDEX=1 TWINPIX_SHARDS=2": "1/2",
 		"ID=5 COUNT=2 MIN=2 MAX=5": "gaps", "JOB_COMPLETION_INDEX=1": "TWINPIX_SHARDS", "JOB_COMPLETION_INDEX=0 TWINPIX_SHARDS=0": "I/N", "": "neither",
 	} {
-		shard, err := batch.ShardFromEnv(func(name string) string {
-			_, value, _ := strings.Cut(" "+env, " "+strings.TrimPrefix(name, "SLURM_ARRAY_TASK_")+"=")
-			return strings.Split(value, " ")[0]
-		})
+		for _, name := range []string{"ID", "COUNT", "MIN", "MAX", "STEP", "JOB_COMPLETION_INDEX", "TWINPIX_SHARDS"} {
+			_, value, _ := strings.Cut(" "+env, " "+name+"=")
+			if !strings.Contains(name, "_") {
+				name = "SLURM_ARRAY_TASK_" + name
+			}
+			t.Setenv(name, strings.Split(value, " ")[0])
+		}
+		shard, err := batch.ShardFromEnv()
 		if err == nil && shard.String() != want || err != nil && !strings.Contains(err.Error(), want) {
 			t.Errorf("%s gives %s and %v", env, shard, err)
 		}

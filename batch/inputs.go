@@ -1,6 +1,7 @@
 package batch
 
 import (
+	"context"
 	"errors"
 	"io"
 	"io/fs"
@@ -39,8 +40,8 @@ type inputs struct {
 }
 
 // List returns the files that a job's inputs stand for, over all shards and in the order of Result.Index.
-func List(job Job) ([]string, error) {
-	found, err := findInputs(job.Inputs, job.Output)
+func List(ctx context.Context, job Job) ([]string, error) {
+	found, err := findInputs(ctx, job.Inputs, job.Output)
 	if err != nil {
 		return nil, err
 	}
@@ -51,7 +52,7 @@ func List(job Job) ([]string, error) {
 	return paths, nil
 }
 
-func findInputs(names []string, output string) (*inputs, error) {
+func findInputs(ctx context.Context, names []string, output string) (*inputs, error) {
 	working, err := os.Getwd()
 	if err != nil {
 		return nil, err
@@ -64,9 +65,13 @@ func findInputs(names []string, output string) (*inputs, error) {
 		return nil, invalid("standard input cannot be one of several inputs")
 	}
 	for _, name := range names {
-		f.find(name)
+		if f.find(ctx, name); ctx.Err() != nil {
+			return nil, ctx.Err()
+		}
 	}
-	if len(f.items) == 0 {
+	if len(names) == 0 {
+		return nil, invalid("there is no input")
+	} else if len(f.items) == 0 {
 		return nil, invalid("there is no image in %s", strings.Join(names, " or "))
 	}
 	for i := range f.items {
@@ -118,20 +123,20 @@ func (f *inputs) add(path string, problem error) {
 	}
 }
 
-func (f *inputs) find(name string) {
+func (f *inputs) find(ctx context.Context, name string) {
 	info, err := os.Stat(name)
 	wildcard := strings.IndexAny(name, "*?[")
 	switch {
 	case err == nil && info.IsDir():
 		f.named = false
 		f.cover(name)
-		f.walk(name, []string{"**"}, nil)
+		f.walk(ctx, name, []string{"**"}, nil)
 	case err != nil && wildcard >= 0:
 		fixed, _ := filepath.Split(name[:wildcard])
 		before, folder := len(f.items), filepath.Clean(fixed)
 		f.named = false
 		f.cover(folder)
-		if f.walk(folder, strings.Split(filepath.ToSlash(name[len(fixed):]), "/"), nil); len(f.items) == before {
+		if f.walk(ctx, folder, strings.Split(filepath.ToSlash(name[len(fixed):]), "/"), nil); len(f.items) == before {
 			f.add(name, errors.New("it matches no further image"))
 		}
 	default:
@@ -142,7 +147,7 @@ func (f *inputs) find(name string) {
 
 // walk adds the images in a folder that match the parts of a pattern. It leaves out hidden
 // files, the output folder, and links back to one of the folders above, whose real paths it is given.
-func (f *inputs) walk(folder string, pattern, above []string) {
+func (f *inputs) walk(ctx context.Context, folder string, pattern, above []string) {
 	real := realPath(f.absolute(folder))
 	if real == f.outside && len(above) > 0 || slices.Contains(above, real) {
 		return
@@ -152,6 +157,9 @@ func (f *inputs) walk(folder string, pattern, above []string) {
 		f.add(folder, err)
 	}
 	for _, entry := range entries {
+		if ctx.Err() != nil {
+			return
+		}
 		path, kind := filepath.Join(folder, entry.Name()), entry.Type()
 		if kind&fs.ModeSymlink != 0 {
 			if info, err := os.Stat(path); err == nil {
@@ -161,9 +169,9 @@ func (f *inputs) walk(folder string, pattern, above []string) {
 		for _, rest := range remainders(pattern, entry.Name()) {
 			switch {
 			case kind.IsDir() && len(rest) > 0:
-				f.walk(path, rest, append(above, real))
+				f.walk(ctx, path, rest, append(above, real))
 			case kind.IsDir() && pattern[len(pattern)-1] != "**":
-				f.walk(path, []string{"**"}, append(above, real))
+				f.walk(ctx, path, []string{"**"}, append(above, real))
 			case kind.IsDir() || len(rest) > 0:
 			case kind&^fs.ModeSymlink&fs.ModeType == 0 && looksLikeImage(path):
 				f.add(path, nil)

@@ -2,6 +2,7 @@ package batch
 
 import (
 	"cmp"
+	"context"
 	"os"
 	"path/filepath"
 	"runtime"
@@ -27,7 +28,7 @@ func writable(format string) string {
 func (in *item) extension(inputFormat string) string { return cmp.Or(in.format, writable(inputFormat)) }
 
 // planOutputs names every output, those of other shards too, and refuses any that would destroy something.
-func (r *runner) planOutputs() (err error) {
+func (r *runner) planOutputs(ctx context.Context) (err error) {
 	format := ""
 	if r.Format != "" {
 		if format, err = imageio.OutputFormat(r.Format); err != nil {
@@ -61,7 +62,7 @@ func (r *runner) planOutputs() (err error) {
 			in.nameOutput(r.Output, r.Format)
 		}
 	}
-	return r.checkOverlaps()
+	return r.checkOverlaps(ctx)
 }
 
 func (in *item) nameOutput(folder, extension string) {
@@ -78,7 +79,7 @@ func (in *item) nameOutput(folder, extension string) {
 	in.output = filepath.Join(folder, name+"."+strings.TrimPrefix(extension, "."))
 }
 
-func (r *runner) checkOverlaps() error {
+func (r *runner) checkOverlaps(ctx context.Context) error {
 	r.occupied = occupied{map[string]string{}, func(path string) string {
 		if path = realPath(r.absolute(path)); runtime.GOOS == "windows" || runtime.GOOS == "darwin" {
 			return strings.ToLower(path)
@@ -90,13 +91,17 @@ func (r *runner) checkOverlaps() error {
 		inputs[r.occupied.real(path)] = path
 	}
 	for _, in := range r.items {
-		inputs[r.occupied.real(in.path)] = in.path
+		if inputs[r.occupied.real(in.path)] = in.path; ctx.Err() != nil {
+			return ctx.Err()
+		}
 	}
 	for i := range r.items {
 		in := &r.items[i]
 		real := r.occupied.real(in.output)
 		in.inPlace = inputs[real] != "" && real == r.occupied.real(in.path)
 		switch {
+		case ctx.Err() != nil:
+			return ctx.Err()
 		case r.occupied.names[real] != "":
 			return invalid("%s and %s would both become %s", r.occupied.names[real], in.path, in.output)
 		case in.inPlace && !r.Overwrite:

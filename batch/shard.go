@@ -5,6 +5,7 @@ import (
 	"encoding/binary"
 	"errors"
 	"fmt"
+	"os"
 	"strconv"
 	"strings"
 )
@@ -15,6 +16,7 @@ import (
 // stays the same on every machine, and as other files come and go.
 type Shard struct{ Index, Count int }
 
+// String returns the shard as I/N.
 func (s Shard) String() string { return fmt.Sprintf("%d/%d", s.Index, max(s.Count, 1)) }
 
 // MarshalText returns the shard as I/N.
@@ -50,20 +52,20 @@ func (s Shard) holds(relative string) bool {
 
 // ShardFromEnv returns the shard of a task in a Slurm array, or of a pod in a Kubernetes Indexed Job.
 // The number of shards is TWINPIX_SHARDS if that is set. Kubernetes needs it; with Slurm it makes
-// the task's id the index, so that a few tasks can be submitted again. getenv is os.Getenv.
-func ShardFromEnv(getenv func(string) string) (s Shard, err error) {
+// the task's id the index, so that a few tasks can be submitted again.
+func ShardFromEnv() (s Shard, err error) {
 	number := func(name string, otherwise int) int {
-		v, problem := strconv.Atoi(getenv(name))
-		if problem != nil && (getenv(name) != "" || otherwise < 0) {
-			err = errors.Join(err, fmt.Errorf("%s has to be a number, and is %q", name, getenv(name)))
+		v, problem := strconv.Atoi(os.Getenv(name))
+		if problem != nil && (os.Getenv(name) != "" || otherwise < 0) {
+			err = errors.Join(err, fmt.Errorf("%s has to be a number, and is %q", name, os.Getenv(name)))
 		} else if problem != nil {
 			return otherwise
 		}
 		return v
 	}
 	const required = -1
-	switch inSlurm := getenv("SLURM_ARRAY_TASK_ID") != ""; {
-	case inSlurm && getenv("TWINPIX_SHARDS") != "":
+	switch inSlurm := os.Getenv("SLURM_ARRAY_TASK_ID") != ""; {
+	case inSlurm && os.Getenv("TWINPIX_SHARDS") != "":
 		s = Shard{number("SLURM_ARRAY_TASK_ID", required), number("TWINPIX_SHARDS", required)}
 	case inSlurm:
 		first, step, count := number("SLURM_ARRAY_TASK_MIN", 0), max(number("SLURM_ARRAY_TASK_STEP", 1), 1), number("SLURM_ARRAY_TASK_COUNT", required)
@@ -71,7 +73,7 @@ func ShardFromEnv(getenv func(string) string) (s Shard, err error) {
 			return s, errors.New("the Slurm array has gaps: set TWINPIX_SHARDS to the size of the whole job")
 		}
 		s = Shard{(number("SLURM_ARRAY_TASK_ID", required) - first) / step, count}
-	case getenv("JOB_COMPLETION_INDEX") != "":
+	case os.Getenv("JOB_COMPLETION_INDEX") != "":
 		s = Shard{number("JOB_COMPLETION_INDEX", required), number("TWINPIX_SHARDS", required)}
 	default:
 		return s, errors.New("this is no task of a Slurm array or a Kubernetes Indexed Job: neither SLURM_ARRAY_TASK_ID nor JOB_COMPLETION_INDEX is set")

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"context"
 	"fmt"
 	"os"
 
@@ -8,17 +9,19 @@ import (
 
 	"github.com/twinpix/twinpix/batch"
 	"github.com/twinpix/twinpix/internal/cli"
+	"github.com/twinpix/twinpix/internal/reports"
 )
 
 var _ = register(newReportCommand)
 
 type mergedReport struct {
-	*batch.Merged
+	*reports.Merged
 	MissingInputs []string `json:"missing_inputs,omitempty"`
 }
 
 func newReportCommand() *cobra.Command {
 	var job batch.Job
+	var list string
 	var asJSON bool
 	command := &cobra.Command{
 		Use:     "report FILE...",
@@ -26,7 +29,14 @@ func newReportCommand() *cobra.Command {
 		Example: "  twinpix report reports/*.jsonl --input photos",
 		Args:    cli.Args(1, -1),
 		RunE: func(command *cobra.Command, files []string) error {
-			merged, err := mergeReports(files, job)
+			if list != "" {
+				listed, err := readList(command, list)
+				if err != nil {
+					return cli.Usage("--list: %w", err)
+				}
+				job.Inputs = append(job.Inputs, listed...)
+			}
+			merged, err := mergeReports(command.Context(), files, job)
 			if out := command.OutOrStdout(); err == nil && asJSON {
 				err = cli.PrintJSON(out, merged)
 			} else if err == nil {
@@ -45,28 +55,29 @@ func newReportCommand() *cobra.Command {
 		},
 	}
 	command.Flags().StringArrayVar(&job.Inputs, "input", nil, "an input of the job, so that missing files can be named; may be repeated")
+	command.Flags().StringVar(&list, "list", "", "the job's list `file`, to the same end")
 	command.Flags().StringVarP(&job.Output, "output", "o", "", "the job's output `folder`, if it lies among the inputs")
 	command.Flags().BoolVar(&asJSON, "json", false, "print JSON")
 	return command
 }
 
-func mergeReports(files []string, job batch.Job) (m mergedReport, err error) {
+func mergeReports(ctx context.Context, files []string, job batch.Job) (m mergedReport, err error) {
 	var all []batch.Result
 	for _, name := range files {
 		file, err := os.Open(name)
 		if err != nil {
 			return m, err
 		}
-		results, err := batch.ReadReport(file)
+		results, err := reports.Read(file)
 		if file.Close(); err != nil {
 			return m, fmt.Errorf("%s: %w", name, err)
 		}
 		all = append(all, results...)
 	}
-	if m.Merged, err = batch.Merge(all); err != nil || len(job.Inputs) == 0 {
+	if m.Merged, err = reports.Merge(all); err != nil || len(job.Inputs) == 0 {
 		return m, err
 	}
-	inputs, err := batch.List(job)
+	inputs, err := batch.List(ctx, job)
 	if err == nil && len(inputs) != m.Total {
 		return m, fmt.Errorf("the reports are of %d inputs, but --input gives %d", m.Total, len(inputs))
 	}

@@ -99,7 +99,7 @@ func (f *runFlags) fillJob(command *cobra.Command, args []string) (err error) {
 	case f.memory < 1 || f.memory > math.MaxInt/mebibyte:
 		return cli.Usage("--memory must be a positive number of MiB, not %d", f.memory)
 	case f.shard == "auto":
-		f.Shard, err = batch.ShardFromEnv(os.Getenv)
+		f.Shard, err = batch.ShardFromEnv()
 	case f.shard != "":
 		err = f.Shard.UnmarshalText([]byte(f.shard))
 	}
@@ -161,7 +161,7 @@ func (f *runFlags) printPlan(command *cobra.Command, engine *dispatch.Engine) er
 	if slices.Contains(f.Inputs, "-") && f.Output != "" {
 		return cli.Usage("--explain would use up standard input: leave out -o")
 	}
-	inputs, err := batch.List(f.Job)
+	inputs, err := batch.List(command.Context(), f.Job)
 	if err != nil {
 		return err
 	}

@@ -35,3 +35,24 @@ func TestAFailedInputDoesNotHideAFailedReport(t *testing.T) {
 		t.Errorf("status %d, %s", status, messages)
 	}
 }
+
+func TestReportNamesTheInputsOfAShardThatNeverRan(t *testing.T) {
+	t.Chdir(t.TempDir())
+	names := []string{"a.pgm", "b.pgm", "c.pgm", "d.pgm", "e.pgm", "f.pgm"}
+	for _, name := range names {
+		optest.Check(t, os.WriteFile(name, []byte("P2 1 1 255 7"), 0o644))
+	}
+	list := strings.Join(names, "\n")
+	succeed(t, list, "run copy --list - -o out --shard 0/2 --report 0.jsonl")
+	status, output, _ := invoke(t, list, "report", "0.jsonl", "--list", "-")
+	if status != 1 || !strings.Contains(output, "unfinished: shard 1/2") {
+		t.Errorf("status %d, %s", status, output)
+	}
+	for _, name := range names {
+		if _, err := os.Stat("out/" + name); (err != nil) != strings.Contains(output, "missing: "+name) {
+			t.Errorf("%s: %v, and the summary is %s", name, err, output)
+		}
+	}
+	succeed(t, list, "run copy --list - -o out --shard 1/2 --report 1.jsonl")
+	succeed(t, list, "report 0.jsonl 1.jsonl --list -")
+}

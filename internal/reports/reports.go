@@ -1,4 +1,5 @@
-package batch
+// Package reports reads the reports of a job's shards, and merges them.
+package reports
 
 import (
 	"bufio"
@@ -8,33 +9,19 @@ import (
 	"io"
 	"path/filepath"
 	"slices"
+
+	"github.com/twinpix/twinpix/batch"
 )
 
-func (s *Summary) add(r Result) {
-	switch s.Missing--; r.Status {
-	case Done:
-		s.Done++
-	case Skipped:
-		s.Skipped++
-	default:
-		s.Failures = append(s.Failures, r)
-	}
-}
-
-func (s *Summary) sort() {
-	s.Failures = append([]Result{}, s.Failures...)
-	slices.SortFunc(s.Failures, func(a, b Result) int { return a.Index - b.Index })
-}
-
-// ReadReport reads results from JSON Lines. It ignores a last line that was cut off.
-func ReadReport(r io.Reader) (results []Result, err error) {
+// Read reads results from JSON Lines. It ignores a last line that was cut off.
+func Read(r io.Reader) (results []batch.Result, err error) {
 	lines := bufio.NewReader(r)
 	for number := 1; ; number++ {
 		line, err := lines.ReadBytes('\n')
 		if err != nil && !errors.Is(err, io.EOF) {
 			return nil, err
 		}
-		var result Result
+		var result batch.Result
 		if json.Unmarshal(line, &result) == nil && result.Index >= 0 && result.Index < result.Total && result.Shard.Count > 0 {
 			results = append(results, result)
 		} else if err == nil && len(line) > 2 {
@@ -48,11 +35,11 @@ func ReadReport(r io.Reader) (results []Result, err error) {
 
 // Merged is the summary of all shards of a job.
 type Merged struct {
-	Summary
+	batch.Summary
 	Total int `json:"total"`
 	// Unfinished lists the shards that may hold a missing input.
-	Unfinished []Shard `json:"unfinished"`
-	has        map[int]Result
+	Unfinished []batch.Shard `json:"unfinished"`
+	has        map[int]batch.Result
 }
 
 // Has reports whether there is a result for the input with this index.
@@ -62,12 +49,12 @@ func (m *Merged) Has(index int) bool {
 }
 
 // Merge sums up the results of a job's shards. If an input has several, a success counts.
-func Merge(results []Result) (*Merged, error) {
+func Merge(results []batch.Result) (*Merged, error) {
 	if len(results) == 0 {
 		return nil, errors.New("the reports are empty")
 	}
 	first := results[0]
-	m := &Merged{Summary: Summary{Missing: first.Total}, Total: first.Total, Unfinished: []Shard{}, has: map[int]Result{}}
+	m := &Merged{Summary: batch.Summary{Failures: []batch.Result{}}, Total: first.Total, Unfinished: []batch.Shard{}, has: map[int]batch.Result{}}
 	for _, r := range results {
 		known, repeated := m.has[r.Index]
 		if r.Total != first.Total || r.Shard.Count != first.Shard.Count {
@@ -77,17 +64,25 @@ func Merge(results []Result) (*Merged, error) {
 		if repeated && filepath.Base(known.Input) != filepath.Base(r.Input) {
 			return nil, fmt.Errorf("the reports are of different jobs: input %d is %s in one, and %s in another", r.Index, known.Input, r.Input)
 		}
-		if !repeated || known.Status == Failed {
+		if !repeated || known.Status == batch.Failed {
 			m.has[r.Index] = r
 		}
 	}
-	reported, sizes := map[Shard]int{}, map[Shard]int{}
+	reported, sizes := map[batch.Shard]int{}, map[batch.Shard]int{}
 	for _, r := range m.has {
-		m.add(r)
+		switch r.Status {
+		case batch.Done:
+			m.Done++
+		case batch.Skipped:
+			m.Skipped++
+		default:
+			m.Failures = append(m.Failures, r)
+		}
 		reported[r.Shard], sizes[r.Shard] = reported[r.Shard]+1, r.ShardFiles
 	}
-	m.sort()
-	for s := (Shard{0, first.Shard.Count}); s.Index < s.Count && m.Missing > 0; s.Index++ {
+	m.Missing = m.Total - len(m.has)
+	slices.SortFunc(m.Failures, func(a, b batch.Result) int { return a.Index - b.Index })
+	for s := (batch.Shard{Count: first.Shard.Count}); s.Index < s.Count && m.Missing > 0; s.Index++ {
 		if reported[s] < max(sizes[s], 1) {
 			m.Unfinished = append(m.Unfinished, s)
 		}
