@@ -74,7 +74,7 @@ func Run(ctx context.Context, engine *dispatch.Engine, job Job) (Summary, error)
 		err = r.planOutputs(ctx)
 	}
 	if err == nil {
-		r.journal, err = r.openJournal()
+		r.journal, err = r.openJournal(ctx)
 	}
 	if err != nil {
 		return Summary{}, err
@@ -105,12 +105,12 @@ type runner struct {
 	Job
 	engine *dispatch.Engine
 	*inputs
-	moves    bool
-	recipe   string
-	oneFile  bool
-	journal  *journal
-	memory   *governor
-	occupied occupied
+	moves   bool
+	recipe  string
+	oneFile bool
+	journal *journal
+	memory  *governor
+	places  places
 }
 
 func newRunner(ctx context.Context, engine *dispatch.Engine, job Job) (*runner, error) {

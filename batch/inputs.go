@@ -35,7 +35,7 @@ type inputs struct {
 	// root is the absolute path of the deepest folder that holds them all, and outside the real one of the output.
 	root, outside string
 	// seen holds absolute paths, so that overlapping inputs count once.
-	seen    map[string]bool
+	seen    map[pathKey]bool
 	working string
 }
 
@@ -57,7 +57,7 @@ func findInputs(ctx context.Context, names []string, output string) (*inputs, er
 	if err != nil {
 		return nil, err
 	}
-	f := &inputs{named: true, seen: map[string]bool{}, working: working}
+	f := &inputs{named: true, seen: map[pathKey]bool{}, working: working}
 	if output != "" {
 		f.outside = realPath(f.absolute(output))
 	}
@@ -80,6 +80,9 @@ func findInputs(ctx context.Context, names []string, output string) (*inputs, er
 			return nil, invalid("the inputs lie in no common folder: %w", err)
 		}
 		f.items[i].relative = filepath.ToSlash(relative)
+		if path := f.items[i].path; strings.HasSuffix(path, f.items[i].relative) { // as it mostly does, and then they share their memory
+			f.items[i].relative = path[len(path)-len(relative):]
+		}
 	}
 	slices.SortFunc(f.items, func(a, b item) int { return strings.Compare(a.relative, b.relative) })
 	f.seen = nil
@@ -118,8 +121,8 @@ func (f *inputs) add(path string, problem error) {
 	if failure, ok := errors.AsType[*fs.PathError](problem); ok {
 		problem = failure.Err
 	}
-	if !f.seen[f.absolute(path)] {
-		f.seen[f.absolute(path)], f.items = true, append(f.items, item{path: path, problem: problem})
+	if key := keyOf(f.absolute(path)); !f.seen[key] {
+		f.seen[key], f.items = true, append(f.items, item{path: path, problem: problem})
 	}
 }
 

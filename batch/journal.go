@@ -1,16 +1,20 @@
 package batch
 
 import (
+	"bufio"
 	"bytes"
 	"cmp"
+	"context"
 	"crypto/rand"
 	"crypto/sha256"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"hash/crc32"
 	"io"
 	"os"
 	"path/filepath"
+	"strings"
 	"sync"
 
 	"github.com/twinpix/twinpix/imageio"
@@ -73,36 +77,69 @@ func recipeOf(pipeline lowering.Pipeline, options imageio.Options) string {
 
 // A journal remembers which outputs are finished. A nil one remembers nothing.
 type journal struct {
-	root    string
-	earlier map[string][]entry
+	root string
+	// earlier has the lines about each output, which are smaller than their entries.
+	earlier map[pathKey][]byte
 	mu      sync.Mutex
 	file    *os.File
 }
 
 // openJournal keeps none beside a single output, unless it is to be resumed.
-func (r *runner) openJournal() (*journal, error) {
+func (r *runner) openJournal(ctx context.Context) (*journal, error) {
 	if r.Output == standardStream || r.oneFile && !r.Resume {
 		return nil, nil
 	}
-	j := &journal{root: r.Output, earlier: map[string][]entry{}}
+	j := &journal{root: r.Output, earlier: map[pathKey][]byte{}}
 	if r.oneFile {
 		j.root = filepath.Dir(r.Output)
 	}
 	if err := os.MkdirAll(filepath.Join(j.root, journalFolder), 0o777); err != nil {
 		return nil, err
 	}
-	names, err := os.ReadDir(filepath.Join(j.root, journalFolder))
-	for i := 0; r.Resume && i < len(names) && err == nil; i++ {
-		var lines []byte
-		lines, err = os.ReadFile(filepath.Join(j.root, journalFolder, names[i].Name()))
-		for line := range bytes.Lines(lines) {
-			var e entry
-			if json.Unmarshal(line, &e) == nil { // a run that was killed may have left half a line
-				j.earlier[e.Output] = append(j.earlier[e.Output], e)
-			}
+	if !r.Resume {
+		return j, nil
+	}
+	for _, in := range r.items {
+		if r.Shard.holds(in.relative) {
+			j.earlier[keyOf(j.name(in.output))] = nil
 		}
 	}
+	names, err := os.ReadDir(filepath.Join(j.root, journalFolder))
+	for i := 0; i < len(names) && err == nil; i++ {
+		err = j.read(ctx, filepath.Join(j.root, journalFolder, names[i].Name()), r.recipe)
+	}
 	return j, err
+}
+
+// read keeps of a file only what this shard can use: the others' entries may be a thousand times as many.
+func (j *journal) read(ctx context.Context, path, recipe string) error {
+	file, err := os.Open(path)
+	if err != nil {
+		return err
+	}
+	defer file.Close()
+	for lines := bufio.NewReader(file); ctx.Err() == nil; {
+		line, err := lines.ReadBytes('\n')
+		if errors.Is(err, io.EOF) { // a run that was killed may have left half a line
+			return nil
+		} else if err != nil {
+			return err
+		}
+		var e entry
+		if json.Unmarshal(line, &e) != nil || !strings.HasPrefix(e.Recipe, recipe) {
+			continue
+		}
+		if known, wanted := j.earlier[keyOf(e.Output)]; wanted {
+			j.earlier[keyOf(e.Output)] = append(known, line...)
+		}
+	}
+	return ctx.Err()
+}
+
+// name returns what entries call an output.
+func (j *journal) name(output string) string {
+	relative, _ := filepath.Rel(j.root, output)
+	return filepath.ToSlash(cmp.Or(relative, output))
 }
 
 // start returns the entry for a task, but for what it will write.
@@ -112,8 +149,7 @@ func (j *journal) start(t *task) entry {
 	}
 	var input checksum
 	_, _ = input.Write(t.data) // it cannot fail
-	output, _ := filepath.Rel(j.root, t.Output)
-	return entry{Output: filepath.ToSlash(cmp.Or(output, t.Output)), Recipe: t.runner.recipe + t.item.format, Input: input.String()}
+	return entry{Output: j.name(t.Output), Recipe: t.runner.recipe + t.item.format, Input: input.String()}
 }
 
 // recall reports whether what a task would write is there already, and fills in its result if so.
@@ -121,7 +157,9 @@ func (j *journal) recall(wanted entry, t *task) bool {
 	if j == nil {
 		return false
 	}
-	for _, e := range j.earlier[wanted.Output] {
+	for line := range bytes.Lines(j.earlier[keyOf(wanted.Output)]) {
+		var e entry
+		_ = json.Unmarshal(line, &e) // it has been read once
 		intact := e.Recipe == wanted.Recipe && len(e.Files) > 0 && (e.Input == wanted.Input || t.item.inPlace && e.Files[0].Checksum == wanted.Input)
 		var paths []string
 		for _, file := range e.Files {

@@ -5,19 +5,10 @@ import (
 	"context"
 	"os"
 	"path/filepath"
-	"runtime"
 	"strings"
 
 	"github.com/twinpix/twinpix/imageio"
 )
-
-// occupied maps the real path of each input and output to what a message calls it.
-type occupied struct {
-	names map[string]string
-	real  func(path string) string
-}
-
-func (o occupied) has(path string) bool { return o.names[o.real(path)] != "" }
 
 // writable returns the format of the output for an input in the given one.
 func writable(format string) string {
@@ -77,57 +68,4 @@ func (in *item) nameOutput(folder, extension string) {
 	}
 	in.format, _ = imageio.OutputFormat(extension) // checked above
 	in.output = filepath.Join(folder, name+"."+strings.TrimPrefix(extension, "."))
-}
-
-func (r *runner) checkOverlaps(ctx context.Context) error {
-	r.occupied = occupied{map[string]string{}, func(path string) string {
-		if path = realPath(r.absolute(path)); runtime.GOOS == "windows" || runtime.GOOS == "darwin" {
-			return strings.ToLower(path)
-		}
-		return path
-	}}
-	inputs := map[string]string{}
-	for _, path := range r.Keep {
-		inputs[r.occupied.real(path)] = path
-	}
-	for _, in := range r.items {
-		if inputs[r.occupied.real(in.path)] = in.path; ctx.Err() != nil {
-			return ctx.Err()
-		}
-	}
-	for i := range r.items {
-		in := &r.items[i]
-		real := r.occupied.real(in.output)
-		in.inPlace = inputs[real] != "" && real == r.occupied.real(in.path)
-		switch {
-		case ctx.Err() != nil:
-			return ctx.Err()
-		case r.occupied.names[real] != "":
-			return invalid("%s and %s would both become %s", r.occupied.names[real], in.path, in.output)
-		case in.inPlace && !r.Overwrite:
-			return invalid("the output %s is its own input: write elsewhere, or allow it with --overwrite", in.output)
-		case inputs[real] != "" && !in.inPlace:
-			return invalid("the output of %s would replace the input %s", in.path, inputs[real])
-		}
-		r.occupied.names[real] = in.path
-	}
-	if err := r.checkFolders(); err != nil {
-		return err
-	}
-	for real, path := range inputs {
-		r.occupied.names[real] = path
-	}
-	return nil
-}
-
-// checkFolders refuses an output that has the name of another one's folder.
-func (r *runner) checkFolders() error {
-	for real, input := range r.occupied.names {
-		for folder := filepath.Dir(real); folder != filepath.Dir(folder); folder = filepath.Dir(folder) {
-			if other := r.occupied.names[folder]; other != "" {
-				return invalid("%s would become a file where the output of %s needs a folder", other, input)
-			}
-		}
-	}
-	return nil
 }

@@ -161,7 +161,7 @@ func (r *runner) convert(ctx context.Context, t *task) error {
 	}
 	stem := strings.TrimSuffix(t.Output, filepath.Ext(t.Output))
 	for i := range doc.Pages {
-		if t.PageFiles = append(t.PageFiles, fmt.Sprintf("%s-%04d%s", stem, i+1, filepath.Ext(t.Output))); r.occupied.has(t.PageFiles[i]) {
+		if t.PageFiles = append(t.PageFiles, fmt.Sprintf("%s-%04d%s", stem, i+1, filepath.Ext(t.Output))); r.occupied(t.PageFiles[i]) {
 			return fmt.Errorf("its page %d would replace %s: write TIFF, which holds all pages", i+1, t.PageFiles[i])
 		}
 	}
