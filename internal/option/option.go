@@ -108,10 +108,18 @@ func (f Field) Help() string {
 	return fmt.Sprintf("%s (%s)", f.tag.Get("help"), strings.Join(notes, "; "))
 }
 
+// Choices returns the strings that the option allows, or nil if it has no such list.
+func (f Field) Choices() []string {
+	if f.tag.Get("choices") == "" {
+		return nil
+	}
+	return strings.Split(f.tag.Get("choices"), ",")
+}
+
 func (f Field) allowed() string {
 	switch low, high := f.tag.Get("min"), f.tag.Get("max"); {
-	case f.tag.Get("choices") != "":
-		return suggest.Or(strings.Split(f.tag.Get("choices"), ","))
+	case f.Choices() != nil:
+		return suggest.Or(f.Choices())
 	case high != "":
 		return low + " to " + high
 	case low != "":
@@ -180,7 +188,7 @@ func (f Field) check(value reflect.Value) error {
 	case value.CanFloat():
 		v = value.Float()
 	default:
-		if choices := f.tag.Get("choices"); choices != "" && !slices.Contains(strings.Split(choices, ","), value.String()) {
+		if choices := f.Choices(); choices != nil && !slices.Contains(choices, value.String()) {
 			return fmt.Errorf("must be %s, not %q", f.allowed(), value.String())
 		}
 		return nil
