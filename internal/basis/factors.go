@@ -23,9 +23,12 @@ const (
 	Haar     Basis = "haar"
 )
 
+// isDyadic reports whether b has matrices only for powers of two.
+func (b Basis) isDyadic() bool { return b != DCT && b != DST && b != Hartley }
+
 // Length returns the least length from n up for which b has a matrix.
 func (b Basis) Length(n int) int {
-	if b == DCT || b == DST || b == Hartley {
+	if !b.isDyadic() {
 		return n
 	}
 	return 1 << bits.Len(uint(n-1))

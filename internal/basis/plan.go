@@ -14,7 +14,11 @@ func (b Basis) Transform(in *plan.Node, block image.Point, inverse bool) *plan.N
 	if max(block.X, block.Y) <= maxDense {
 		return Multiply(in, b.matrix(block.X, inverse), b.matrix(block.Y, inverse))
 	}
-	rows := lines{length: in.W, count: in.H, channels: in.C, reads: 1, at: func(i, line plan.Int) plan.Float {
+	width := in.W
+	if b.isDyadic() {
+		in = plan.Extract(in, image.Rect(0, 0, staggered(in.W), in.H), plan.Zero)
+	}
+	rows := lines{length: width, count: in.H, channels: in.C, reads: 1, at: func(i, line plan.Int) plan.Float {
 		return in.At(i, line, plan.Channel(), plan.Replicate).Float()
 	}}
 	columns := rows.inBlocks(block.X, b.factors(block.X, inverse)).transposed()
@@ -44,9 +48,19 @@ func (l lines) asRows() *plan.Node {
 	return plan.NewMap(plan.Shape{W: l.length, H: l.count, C: l.channels, Type: plan.F32}, l.at(plan.X(), plan.Y()))
 }
 
+// staggered widens rows whose length would make a whole column compete for a few sets of a cache.
+func staggered(width int) int {
+	if width%256 == 0 {
+		return width + 16
+	}
+	return width
+}
+
 // stored computes the lines. They become columns, so that a whole row shares its indexes and weights.
 func (l lines) stored() lines {
-	columns := l.transposed().asRows()
+	wider := l.transposed()
+	wider.length = staggered(wider.length)
+	columns := wider.asRows()
 	l.reads, l.at = 1, func(i, line plan.Int) plan.Float { return columns.At(line, i, plan.Channel(), plan.Replicate).Float() }
 	return l
 }
