@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/twinpix/twinpix/internal/plan"
+	"github.com/twinpix/twinpix/internal/warp"
 )
 
 // Limits on how large an operation may make an image.
@@ -170,15 +171,8 @@ var _ = declare[Flip](about{
 })
 
 func (o Flip) lower(in frame) (frame, error) {
-	x, y, shape := plan.X(), plan.Y(), in.Shape
 	if o.Direction == "transpose" || o.Direction == "transverse" {
-		x, y, shape = y, x, in.Sized(in.H, in.W)
+		return in.holding(warp.Transpose(in.Node, o.Direction == "transpose")), nil
 	}
-	if o.Direction != "vertical" && o.Direction != "transpose" {
-		x = plan.I(in.W - 1).Sub(x)
-	}
-	if o.Direction != "horizontal" && o.Direction != "transpose" {
-		y = plan.I(in.H - 1).Sub(y)
-	}
-	return in.holding(plan.NewMap(shape, in.At(x, y, plan.Channel(), plan.Replicate).Raw())), nil
+	return in.holding(warp.Flip(in.Node, o.Direction != "vertical", o.Direction != "horizontal")), nil
 }

@@ -3,6 +3,8 @@ package ops_test
 import (
 	"testing"
 
+	"github.com/twinpix/twinpix/dispatch"
+	"github.com/twinpix/twinpix/internal/enginetest"
 	"github.com/twinpix/twinpix/internal/optest"
 	"github.com/twinpix/twinpix/ops"
 	"github.com/twinpix/twinpix/pix"
@@ -50,4 +52,31 @@ func TestCanvasRefusals(t *testing.T) {
 		"crop 7": "inside", "crop at=7,0": "inside", "pad size=6": "crop it", "pad 1 fill=1,2": "2 levels",
 		"pad 100000": "would be", "resize scale=100000": "would be",
 	})
+}
+
+func TestHalvingBothWays(t *testing.T) {
+	check := twoWays(t, enginetest.New(t, dispatch.Options{Device: dispatch.Reference}))
+	for channels := 1; channels <= 9; channels++ {
+		for width := 2; width <= 140; width += 2 {
+			in := speckles(t, pix.Format{Width: width, Height: 4, Channels: channels, Type: pix.U8})
+			check("resize scale=0.5 interpolation=area", "speckles", in)
+		}
+	}
+	check("resize scale=0.5 interpolation=bilinear antialias=false", "several bands", optest.Photo(t, "coffee"))
+}
+
+// Integers and floats take different paths.
+func TestCopiedPixelsAreTheSameInEveryType(t *testing.T) {
+	for _, f := range []pix.Format{
+		{Width: 301, Height: 70, Channels: 3, Type: pix.U8}, {Width: 6000, Height: 3, Channels: 4, Type: pix.U16}, {Width: 1, Height: 90, Type: pix.U16},
+	} {
+		in := speckles(t, f)
+		for _, pipeline := range []string{
+			"flip", "flip vertical", "flip both", "flip transpose", "flip transverse",
+			"resize scale=2.3 interpolation=nearest", "resize scale=0.03 interpolation=nearest",
+		} {
+			want := optest.Run(t, "convert f32 scale=false | "+pipeline, in)
+			optest.Near(t, pipeline, optest.Samples(optest.Run(t, pipeline, in)), optest.Samples(want), 0)
+		}
+	}
 }

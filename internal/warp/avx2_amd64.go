@@ -63,3 +63,6 @@ func bilinearF32x4AVX2(dst *byte, patch *byte, stride int, spots *uint32)
 
 //go:noescape
 func bicubicF32x4AVX2(dst *byte, patch *byte, stride int, spots *uint32)
+
+//go:noescape
+func halveAVX2(dst *byte, above *byte, below *byte, steps int, run int, orders *[32]byte)

@@ -2263,3 +2263,74 @@ row:
 	JLT          next
 	VZEROUPPER
 	RET
+
+// func halveAVX2(dst *byte, above *byte, below *byte, steps int, run int, orders *[32]byte)
+// Requires: AVX, AVX2
+TEXT ·halveAVX2(SB), $0-48
+	MOVQ           dst+0(FP), AX
+	MOVQ           above+8(FP), CX
+	MOVQ           below+16(FP), DX
+	MOVQ           steps+24(FP), BX
+	MOVQ           run+32(FP), SI
+	MOVQ           orders+40(FP), DI
+	VBROADCASTI128 (DI), Y0
+	VBROADCASTI128 16(DI), Y1
+	VMOVUPS        table23<>+0(SB), Y2
+	VMOVUPS        table24<>+0(SB), Y3
+
+next:
+	VBROADCASTI128 (CX), Y4
+	VINSERTI128    $0x01, (CX)(SI*2), Y4, Y4
+	ADDQ           SI, CX
+	VPSHUFB        Y0, Y4, Y4
+	VPMADDUBSW     Y2, Y4, Y4
+	VBROADCASTI128 (DX), Y5
+	VINSERTI128    $0x01, (DX)(SI*2), Y5, Y5
+	ADDQ           SI, DX
+	VPSHUFB        Y0, Y5, Y5
+	VPMADDUBSW     Y2, Y5, Y5
+	VPADDW         Y4, Y5, Y4
+	VPSRLW         $0x02, Y4, Y5
+	VANDPS         Y3, Y5, Y5
+	VPADDW         Y3, Y4, Y4
+	VPADDW         Y5, Y4, Y4
+	VPSRLW         $0x02, Y4, Y4
+	VBROADCASTI128 (CX), Y5
+	VINSERTI128    $0x01, (CX)(SI*2), Y5, Y5
+	ADDQ           SI, CX
+	VPSHUFB        Y0, Y5, Y5
+	VPMADDUBSW     Y2, Y5, Y5
+	VBROADCASTI128 (DX), Y6
+	VINSERTI128    $0x01, (DX)(SI*2), Y6, Y6
+	ADDQ           SI, DX
+	VPSHUFB        Y0, Y6, Y6
+	VPMADDUBSW     Y2, Y6, Y6
+	VPADDW         Y5, Y6, Y5
+	VPSRLW         $0x02, Y5, Y6
+	VANDPS         Y3, Y6, Y6
+	VPADDW         Y3, Y5, Y5
+	VPADDW         Y6, Y5, Y5
+	VPSRLW         $0x02, Y5, Y5
+	VPACKUSWB      Y5, Y4, Y4
+	VPSHUFB        Y1, Y4, Y4
+	VMOVDQU        X4, (AX)
+	VEXTRACTI128   $0x01, Y4, (AX)(SI*1)
+	LEAQ           (AX)(SI*2), AX
+	LEAQ           (CX)(SI*2), CX
+	LEAQ           (DX)(SI*2), DX
+	DECQ           BX
+	JNZ            next
+	VZEROUPPER
+	RET
+
+DATA table23<>+0(SB)/8, $0x0101010101010101
+DATA table23<>+8(SB)/8, $0x0101010101010101
+DATA table23<>+16(SB)/8, $0x0101010101010101
+DATA table23<>+24(SB)/8, $0x0101010101010101
+GLOBL table23<>(SB), RODATA|NOPTR, $32
+
+DATA table24<>+0(SB)/8, $0x0001000100010001
+DATA table24<>+8(SB)/8, $0x0001000100010001
+DATA table24<>+16(SB)/8, $0x0001000100010001
+DATA table24<>+24(SB)/8, $0x0001000100010001
+GLOBL table24<>(SB), RODATA|NOPTR, $32

@@ -34,6 +34,7 @@ type kernels struct {
 	locate       func(spots, steps *uint32, offset, x, y, right, down uint32)
 	cubicWeights func(spots *uint32)
 	sample       map[pixelFormat]map[Filter]sampleFunc
+	halveRow     func(dst, above, below []byte, channels int)
 }
 
 type pixelFormat struct {
@@ -44,7 +45,7 @@ type pixelFormat struct {
 var portable = kernels{locate, cubicWeights, map[pixelFormat]map[Filter]sampleFunc{
 	{plan.U8, 1}: samplers[uint8](1), {plan.U8, 3}: samplers[uint8](3), {plan.U16, 1}: samplers[uint16](1),
 	{plan.F32, 1}: samplers[float32](1), {plan.F32, 3}: samplers[float32](3), {plan.F32, 4}: samplers[float32](4),
-}}
+}, halveRow}
 
 func spotsAt(first *uint32) *spots { return (*spots)(unsafe.Pointer(first)) }
 

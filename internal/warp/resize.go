@@ -12,20 +12,26 @@ import (
 // With antialias, the filter widens by the factor by which an axis shrinks.
 func Resize(in *plan.Node, size image.Point, f Filter, antialias bool) *plan.Node {
 	if f == Nearest {
-		x, y := nearestPixels(in.W, size.X).Entry(plan.X(), 0).Int(), nearestPixels(in.H, size.Y).Entry(plan.Y(), 0).Int()
-		return plan.NewMap(in.Sized(size.X, size.Y), in.At(x, y, plan.Channel(), plan.Replicate).Raw())
+		return picked(in, nearestPixels(in.W, size.X), nearestPixels(in.H, size.Y))
 	}
-	return plan.NewResample(in, f.bands(in.W, size.X, antialias), f.bands(in.H, size.Y, antialias), plan.Replicate, in.Type)
+	resampled := func(from []*plan.Node) *plan.Node {
+		return plan.NewResample(from[0], f.bands(in.W, size.X, antialias), f.bands(in.H, size.Y, antialias), plan.Replicate, in.Type)
+	}
+	averagesFours := size.Mul(2) == in.Bounds().Size() && (f == Area || f == Bilinear && !antialias)
+	if averagesFours && in.Type == plan.U8 && in.C <= maxHalvedChannels {
+		return plan.NewShortcut("halving", in.Sized(size.X, size.Y), halved, resampled, in)
+	}
+	return resampled([]*plan.Node{in})
 }
 
 // nearestPixels lists the pixel under each new centre. It steps from one to the next, to break ties as Pillow does.
-func nearestPixels(from, to int) *plan.Node {
+func nearestPixels(from, to int) []uint32 {
 	step, pixels := float64(from)/float64(to), make([]uint32, to)
 	centre := float64(step / 2)
 	for i := range pixels {
 		pixels[i], centre = uint32(centre), centre+step
 	}
-	return plan.NewTable(plan.Shape{W: to, H: 1, C: 1, Type: plan.U32}, pixels)
+	return pixels
 }
 
 // bands returns the weights along one axis. Those outside the image are dropped, and the rest scaled to sum to 1.

@@ -11,4 +11,4 @@ var vectors = kernels{locateAVX2, cubicWeightsAVX2, map[pixelFormat]map[Filter]s
 	{plan.F32, 1}: {Nearest: nearestF32x1AVX2, Bilinear: bilinearF32x1AVX2, Bicubic: bicubicF32x1AVX2},
 	{plan.F32, 3}: {Nearest: nearestF32x3AVX2, Bilinear: bilinearF32x3AVX2, Bicubic: bicubicF32x3AVX2},
 	{plan.F32, 4}: {Nearest: nearestF32x4AVX2, Bilinear: bilinearF32x4AVX2, Bicubic: bicubicF32x4AVX2},
-}}
+}, halveRowAVX2}

@@ -32,6 +32,7 @@ func main() {
 			f.sample(taps)
 		}
 	}
+	halve()
 	build.Generate()
 }
 
