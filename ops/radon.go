@@ -138,7 +138,7 @@ func (s scan) ray() (sin, cos, offset plan.Float) {
 
 // Radon takes projections of the image: its sums along straight rays.
 type Radon struct {
-	Angles    Angles  `default:"180" help:"how many projections, evenly spaced over arc; or a list of their angles"`
+	Angles    Angles  `help:"how many projections, evenly spaced over arc, or a list of their angles; by default 180, or 360 for a fan"`
 	Start     float64 `help:"an angle that is added to all"`
 	Arc       float64 `range:"(0,360]" help:"the range of the angles, without its end; by default 180, or 360 for a fan"`
 	Beam      string  `default:"parallel" choices:"parallel,fan" help:"parallel rays, or rays from a point at equal angles"`
@@ -159,6 +159,9 @@ func (o Radon) lower(in frame) (frame, error) {
 	diameter := math.Sqrt2 * float64(max(in.W, in.H))
 	if o.Circle {
 		diameter = float64(min(in.W, in.H))
+	}
+	if o.Angles.count() == 0 {
+		o.Angles.Count = int(newScan(o.Angles, 0, 0, o.Beam).arc)
 	}
 	steps := int(math.Ceil(diameter))
 	s := newScan(o.Angles, o.Start, o.Arc, o.Beam).with(cmp.Or(o.Detectors, steps), o.Distance)
