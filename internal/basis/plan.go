@@ -30,7 +30,8 @@ func Multiply(in *plan.Node, alongRows, alongColumns [][]float64) *plan.Node {
 	repeated := func(matrix [][]float64, length int) *plan.Bands {
 		return plan.NewBands(length, func(i int) (int, []float64) { return i - i%len(matrix), matrix[i%len(matrix)] })
 	}
-	return plan.NewResample(in, repeated(alongRows, in.W), repeated(alongColumns, in.H), plan.Zero, plan.F32)
+	// The .tpx format fixes the order of the passes.
+	return plan.NewOrderedResample(in, repeated(alongRows, in.W), repeated(alongColumns, in.H), plan.AlongRows, plan.Zero, plan.F32)
 }
 
 // lines are sequences of samples, given as an expression so that reordering them takes no pass of its own.

@@ -68,6 +68,16 @@ func (p *Resample) Needs(_ *Node, _ int, out image.Rectangle) []Need {
 
 // NewResample returns in through two matrices, as type t.
 func NewResample(in *Node, alongRows, alongColumns *Bands, border Border, t Type) *Node {
+	// Along rows is the dearer pass, so it takes whichever has fewer of them.
+	first := AlongRows
+	if len(alongColumns.Starts) <= in.H {
+		first = AlongColumns
+	}
+	return NewOrderedResample(in, alongRows, alongColumns, first, border, t)
+}
+
+// NewOrderedResample is NewResample for callers that must fix the order of the passes, which shows in the last bit.
+func NewOrderedResample(in *Node, alongRows, alongColumns *Bands, first Axis, border Border, t Type) *Node {
 	require(border != Ones, "a resampling has no use for the border of a minimum")
 	if in.Type == U32 {
 		in = Convert(in, F32)
@@ -76,10 +86,6 @@ func NewResample(in *Node, alongRows, alongColumns *Bands, border Border, t Type
 	if t == U32 {
 		shape.Type = F32
 	}
-	// Along rows is the dearer pass, so it takes whichever has fewer of them.
-	p := &Resample{[2]*Bands{alongRows, alongColumns}, AlongRows, border}
-	if shape.H <= in.H {
-		p.First = AlongColumns
-	}
+	p := &Resample{[2]*Bands{alongRows, alongColumns}, first, border}
 	return Convert(&Node{shape, p, []*Node{in}}, t)
 }

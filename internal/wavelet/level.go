@@ -69,7 +69,8 @@ func (t Transform) Merge(approximation, details *plan.Node, offset, size image.P
 	}
 	woven := plan.NewMap(details.Sized(size.X, size.Y).As(plan.F32), v)
 	if t.Mode != Reversible {
-		return plan.NewResample(woven, t.synthesisBands(size.X), t.synthesisBands(size.Y), t.border(), plan.F32)
+		// The .tpx format fixes the order of the passes.
+		return plan.NewOrderedResample(woven, t.synthesisBands(size.X), t.synthesisBands(size.Y), plan.AlongRows, t.border(), plan.F32)
 	}
 	for _, along := range []image.Point{{X: 1}, {Y: 1}} {
 		woven = lift(lift(woven, along, update, -1), along, predict, 1)
