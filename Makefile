@@ -5,7 +5,7 @@ RUFF := 0.17.4
 PYTHON := /usr/bin/python3
 PYTHON_FILES = $(shell git ls-files '*.py')
 
-.PHONY: demo build test test-long test-drivers test-shaders test-cluster fuzz lint generate oracles bench dist
+.PHONY: demo build test test-long test-install test-drivers test-shaders test-cluster fuzz lint generate oracles bench dist
 
 demo: build
 	bin/twinpix run 'gray | gaussian sigma=2 | gradient | threshold level=40 | close element=disk:2' testdata/coffee.png -o out/edges.png
@@ -30,6 +30,17 @@ test-shaders:
 test-cluster: build
 	scripts/check-cluster
 
+test-install: dist
+	scripts/check-install
+
+dist:
+	scripts/dist
+
+# The tables of docs/performance.md. BENCH='-sections core -rows median' chooses some.
+bench: build
+	scripts/install python bench shaders
+	$(GO) -C bench/peers run . $(BENCH)
+
 FUZZ_TIME := 60s
 fuzz:
 	git grep -o '^func Fuzz[A-Za-z]*' | while IFS=': ' read file _ name; do \
@@ -45,7 +56,7 @@ lint: .tools/$(GOLANGCI)/golangci-lint
 	NODE_PATH=.tools/node_modules node scripts/ruff.cjs $(PYTHON_FILES)
 	$(PYTHON) -m mypy --disallow-untyped-defs --ignore-missing-imports --follow-imports=silent $(PYTHON_FILES)
 
-# Assembly, stored hashes and the reference of operations.
+# Assembly, stored hashes, the reference of operations and the listings in api.
 generate:
 	$(GO) generate ./...
 

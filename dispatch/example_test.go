@@ -1,0 +1,56 @@
+package dispatch_test
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"image"
+	"log"
+
+	"github.com/twinpix/twinpix/dispatch"
+	"github.com/twinpix/twinpix/ops"
+	"github.com/twinpix/twinpix/pix"
+)
+
+func Example() {
+	engine, err := dispatch.New(dispatch.Options{}) // GPU: gpu.Open would add OpenGL
+	if err != nil {
+		log.Fatal(err)
+	}
+	defer engine.Close()
+
+	dot := image.NewGray(image.Rect(0, 0, 5, 5))
+	dot.Pix[12] = 255
+	out, err := engine.Run(context.Background(), ops.Dilate{Element: ops.Cross(3)}, pix.FromImage(dot))
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println(out.Format(), pix.Row[uint8](out, 2))
+	// Output: 5x5 gray u8 [0 255 255 255 0]
+}
+
+// Frames of one size go through a pipeline without allocating an image.
+func ExampleEngine_RunInto() {
+	ctx := context.Background()
+	engine, _ := dispatch.New(dispatch.Options{})
+	defer engine.Close()
+
+	samples := make([]uint16, 640*480) // a camera's buffer
+	frame, _ := pix.Wrap(pix.Format{Width: 640, Height: 480}, samples, 0)
+	op, _ := ops.Parse("median 3 | convert u8")
+	format, _ := engine.Output(op, frame.Format())
+	out, _ := pix.New(format)
+	report, err := engine.RunInto(ctx, op, frame, out)
+
+	fmt.Println(format, report.Device, err)
+	// Output: 640x480 gray u8 cpu <nil>
+}
+
+func ExampleEngine_Output() {
+	engine, _ := dispatch.New(dispatch.Options{})
+	defer engine.Close()
+
+	_, err := engine.Output(ops.Median{}, pix.Format{Width: 8, Height: 8, Type: pix.C64})
+	fmt.Println(errors.Is(err, ops.ErrUnsuitable), err)
+	// Output: true median takes u8, u16, u32 or f32 samples, and the image is c64: take its real part or its magnitude first
+}
