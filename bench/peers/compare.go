@@ -108,9 +108,9 @@ func compare(scratch string, rows []row, inDepth bool) {
 	logSum := 0.0
 	for _, r := range rows {
 		op, in, other := r.load()
-		out := must(general.Run(ctx, op, in))
+		out, timed := r.contender(op, in)
 		py.store(map[string]*pix.Image{"input": in, "other": other, "ours": out})
-		own, peers := []*contender{r.contender(op, in, out)}, py.contenders(request{Prepare: r.peer, Threads: runtime.GOMAXPROCS(0)})
+		own, peers := []*contender{timed}, py.contenders(request{Prepare: r.peer, Threads: runtime.GOMAXPROCS(0)})
 		if inDepth {
 			own, peers = append(own, plainCopy(in, out)), append(peers, goPeers(r.peer, in, out)...)
 			if slices.Contains(cpu.InstructionSets(), "avx2") {
@@ -164,6 +164,11 @@ func scaling(rows []row) {
 	}
 }
 
-func (r row) contender(op ops.Op, in, out *pix.Image) *contender {
-	return ours(op, in, out, cpu.Options{})
+// contender returns our result for a row, and the way to time it.
+func (r row) contender(op ops.Op, in *pix.Image) (*pix.Image, *contender) {
+	if r.measure != nil {
+		return r.measure(in), inGo("twinpix", func() { r.measure(in) })
+	}
+	out := must(general.Run(ctx, op, in))
+	return out, ours(op, in, out, cpu.Options{})
 }

@@ -25,6 +25,8 @@ type row struct {
 	target float64
 	// second, if set, prepares the image that the pipeline calls other.png.
 	second string
+	// measure, if set, is timed instead of the pipeline, and returns its numbers as a table.
+	measure func(in *pix.Image) *pix.Image
 }
 
 var (
@@ -111,6 +113,9 @@ func through(pipeline string, in *pix.Image) *pix.Image {
 // load returns the row's operation, its input, and the matrix or image that it names, if any.
 func (r row) load() (op ops.Op, in, other *pix.Image) {
 	in = through(r.prepare, mosaic(r.size, 0))
+	if r.measure != nil {
+		return nil, in, nil
+	}
 	op = must(ops.Files{
 		Image: func(string) (*pix.Image, error) {
 			other = through(r.second, in)
