@@ -14,6 +14,7 @@ import (
 )
 
 //go:generate go -C ../asmgen run . -dir ../kernel
+//go:generate go -C ../asmgen run -tags purego ./neon -dir ../kernel
 
 const (
 	// MinCount is the fewest samples that a vector kernel takes.
