@@ -45,7 +45,8 @@ type Job struct {
 	Files imageio.Options
 	// Workers is the most files under way at once. Zero means enough to keep all cores and GPUs busy.
 	Workers int
-	// Memory is the bytes that files and images under way may hold; a single file may take more. Zero means 2 GiB.
+	// Memory is the bytes that files and images under way may hold. Zero means 2 GiB. The oldest
+	// of them never waits, and so may go over it. The engine's working memory is not counted.
 	Memory int
 	// Stdin and Stdout are what "-" stands for. If they are nil, it is an error.
 	Stdin  io.Reader

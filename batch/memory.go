@@ -1,6 +1,7 @@
 package batch
 
 import (
+	"math"
 	"slices"
 	"sync"
 
@@ -13,12 +14,13 @@ import (
 type governor struct {
 	pool   *memory.Pool[[]byte]
 	freed  sync.Cond
+	budget int
 	room   int
 	leases []*lease
 }
 
 func newGovernor(budget int) *governor {
-	return &governor{pool: &memory.Pool[[]byte]{New: memory.Alloc, Limit: budget}, freed: sync.Cond{L: new(sync.Mutex)}, room: budget}
+	return &governor{pool: &memory.Pool[[]byte]{New: memory.Alloc}, freed: sync.Cond{L: new(sync.Mutex)}, budget: budget, room: budget}
 }
 
 // A lease is the memory of one task.
@@ -37,11 +39,13 @@ func (g *governor) lease() *lease {
 
 func (l *lease) bytes(n int) []byte {
 	l.freed.L.Lock()
+	defer l.freed.L.Unlock()
 	for n > l.room && l.leases[0] != l {
 		l.freed.Wait()
 	}
 	l.room, l.held = l.room-n, l.held+n
-	l.freed.L.Unlock()
+	// The oldest lease may go over the budget. If the pool dropped blocks for that, they would pile up as garbage.
+	l.pool.Limit = max(l.pool.Limit, l.budget+min(l.held, math.MaxInt-l.budget))
 	l.blocks = append(l.blocks, l.pool.Get(n))
 	return l.blocks[len(l.blocks)-1].Data[:n]
 }
