@@ -2265,7 +2265,7 @@ row:
 	RET
 
 // func halveAVX2(dst *byte, above *byte, below *byte, steps int, run int, orders *[32]byte)
-// Requires: AVX, AVX2
+// Requires: AVX, AVX2, MMX+
 TEXT ·halveAVX2(SB), $0-48
 	MOVQ           dst+0(FP), AX
 	MOVQ           above+8(FP), CX
@@ -2277,8 +2277,12 @@ TEXT ·halveAVX2(SB), $0-48
 	VBROADCASTI128 16(DI), Y1
 	VMOVUPS        table23<>+0(SB), Y2
 	VMOVUPS        table24<>+0(SB), Y3
+	MOVQ           DX, DI
+	SUBQ           CX, DI
 
 next:
+	PREFETCHT0     (CX)(DI*2)
+	PREFETCHT0     (DX)(DI*2)
 	VBROADCASTI128 (CX), Y4
 	VINSERTI128    $0x01, (CX)(SI*2), Y4, Y4
 	ADDQ           SI, CX

@@ -28,7 +28,14 @@ func halve() {
 		odd := emit(build.VANDPS, wordOnes, emit(build.VPSRLW, operand.U8(2), sum))
 		return emit(build.VPSRLW, operand.U8(2), emit(build.VPADDW, odd, emit(build.VPADDW, wordOnes, sum)))
 	}
+	// The next two rows are fetched meanwhile: a row is too short for the processor to learn to do that.
+	apart := build.GP64()
+	build.MOVQ(below, apart)
+	build.SUBQ(above, apart)
 	build.Label("next")
+	for _, row := range []reg.Register{above, below} {
+		build.PREFETCHT0(operand.Mem{Base: row, Index: apart, Scale: 2})
+	}
 	first, second := means(), means()
 	packed := emit(build.VPSHUFB, closeUp, emit(build.VPACKUSWB, second, first))
 	build.VMOVDQU(packed.AsX(), operand.Mem{Base: dst})
