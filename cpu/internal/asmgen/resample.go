@@ -39,6 +39,9 @@ func (g *generator) blend(from, to plan.Type) {
 			products := func(use func(u int, product reg.VecVirtual)) {
 				weight, row := g.do(g.VBROADCASTSS, at(weights, 0)), g.copyOf(at(next, 0))
 				g.ADDQ(offset, row)
+				for line := 0; line < vectors*runs*g.lanes()*from.Size(); line += 64 {
+					g.PREFETCHT0(at(row, line+prefetchDistance/2))
+				}
 				for u := range vectors * runs {
 					var v op = at(row, u*g.lanes()*from.Size())
 					if from != plan.F32 {

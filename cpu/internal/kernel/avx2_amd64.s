@@ -5295,7 +5295,7 @@ test2:
 	RET
 
 // func blendU8F32AVX2(dst *byte, src []*byte, weights []float32, at int, n int)
-// Requires: AVX, AVX2, CMOV
+// Requires: AVX, AVX2, CMOV, MMX+
 TEXT ·blendU8F32AVX2(SB), $0-72
 	MOVQ         dst+0(FP), AX
 	MOVQ         src_base+8(FP), CX
@@ -5318,6 +5318,7 @@ loop1:
 	VBROADCASTSS (R10), Y2
 	MOVQ         (R9), R11
 	ADDQ         R8, R11
+	PREFETCHT0   1024(R11)
 	VPMOVZXBD    (R11), Y3
 	VCVTDQ2PS    Y3, Y3
 	VMULPS       Y3, Y2, Y3
@@ -5338,6 +5339,7 @@ loop3:
 	VBROADCASTSS (R10), Y6
 	MOVQ         (R9), R11
 	ADDQ         R8, R11
+	PREFETCHT0   1024(R11)
 	VPMOVZXBD    (R11), Y7
 	VCVTDQ2PS    Y7, Y7
 	VMULPS       Y7, Y6, Y7
@@ -5385,7 +5387,7 @@ test2:
 	RET
 
 // func blendF32U8AVX2(dst *byte, src []*byte, weights []float32, at int, n int)
-// Requires: AVX, AVX2, CMOV
+// Requires: AVX, AVX2, CMOV, MMX+
 TEXT ·blendF32U8AVX2(SB), $0-72
 	MOVQ         dst+0(FP), AX
 	MOVQ         src_base+8(FP), CX
@@ -5408,6 +5410,8 @@ loop1:
 	VBROADCASTSS (R10), Y2
 	MOVQ         (R9), R11
 	ADDQ         R8, R11
+	PREFETCHT0   1024(R11)
+	PREFETCHT0   1088(R11)
 	VMULPS       (R11), Y2, Y3
 	VMULPS       32(R11), Y2, Y4
 	VMULPS       64(R11), Y2, Y5
@@ -5420,6 +5424,8 @@ loop3:
 	VBROADCASTSS (R10), Y6
 	MOVQ         (R9), R11
 	ADDQ         R8, R11
+	PREFETCHT0   1024(R11)
+	PREFETCHT0   1088(R11)
 	VMULPS       (R11), Y6, Y7
 	VADDPS       Y7, Y3, Y3
 	VMULPS       32(R11), Y6, Y7
@@ -5456,7 +5462,7 @@ test2:
 	RET
 
 // func blendU16F32AVX2(dst *byte, src []*byte, weights []float32, at int, n int)
-// Requires: AVX, AVX2, CMOV
+// Requires: AVX, AVX2, CMOV, MMX+
 TEXT ·blendU16F32AVX2(SB), $0-72
 	MOVQ         dst+0(FP), AX
 	MOVQ         src_base+8(FP), CX
@@ -5479,6 +5485,7 @@ loop1:
 	VBROADCASTSS (R10), Y2
 	MOVQ         (R9), R11
 	ADDQ         R8, R11
+	PREFETCHT0   1024(R11)
 	VPMOVZXWD    (R11), Y3
 	VCVTDQ2PS    Y3, Y3
 	VMULPS       Y3, Y2, Y3
@@ -5499,6 +5506,7 @@ loop3:
 	VBROADCASTSS (R10), Y6
 	MOVQ         (R9), R11
 	ADDQ         R8, R11
+	PREFETCHT0   1024(R11)
 	VPMOVZXWD    (R11), Y7
 	VCVTDQ2PS    Y7, Y7
 	VMULPS       Y7, Y6, Y7
@@ -5546,7 +5554,7 @@ test2:
 	RET
 
 // func blendF32U16AVX2(dst *byte, src []*byte, weights []float32, at int, n int)
-// Requires: AVX, AVX2, CMOV
+// Requires: AVX, AVX2, CMOV, MMX+
 TEXT ·blendF32U16AVX2(SB), $0-72
 	MOVQ         dst+0(FP), AX
 	MOVQ         src_base+8(FP), CX
@@ -5569,6 +5577,8 @@ loop1:
 	VBROADCASTSS (R10), Y2
 	MOVQ         (R9), R11
 	ADDQ         R8, R11
+	PREFETCHT0   1024(R11)
+	PREFETCHT0   1088(R11)
 	VMULPS       (R11), Y2, Y3
 	VMULPS       32(R11), Y2, Y4
 	VMULPS       64(R11), Y2, Y5
@@ -5581,6 +5591,8 @@ loop3:
 	VBROADCASTSS (R10), Y6
 	MOVQ         (R9), R11
 	ADDQ         R8, R11
+	PREFETCHT0   1024(R11)
+	PREFETCHT0   1088(R11)
 	VMULPS       (R11), Y6, Y7
 	VADDPS       Y7, Y3, Y3
 	VMULPS       32(R11), Y6, Y7
@@ -5618,7 +5630,7 @@ test2:
 	RET
 
 // func blendF32F32AVX2(dst *byte, src []*byte, weights []float32, at int, n int)
-// Requires: AVX, CMOV
+// Requires: AVX, CMOV, MMX+
 TEXT ·blendF32F32AVX2(SB), $0-72
 	MOVQ         dst+0(FP), AX
 	MOVQ         src_base+8(FP), CX
@@ -5641,6 +5653,8 @@ loop1:
 	VBROADCASTSS (R10), Y2
 	MOVQ         (R9), R11
 	ADDQ         R8, R11
+	PREFETCHT0   1024(R11)
+	PREFETCHT0   1088(R11)
 	VMULPS       (R11), Y2, Y3
 	VMULPS       32(R11), Y2, Y4
 	VMULPS       64(R11), Y2, Y5
@@ -5653,6 +5667,8 @@ loop3:
 	VBROADCASTSS (R10), Y6
 	MOVQ         (R9), R11
 	ADDQ         R8, R11
+	PREFETCHT0   1024(R11)
+	PREFETCHT0   1088(R11)
 	VMULPS       (R11), Y6, Y7
 	VADDPS       Y7, Y3, Y3
 	VMULPS       32(R11), Y6, Y7
