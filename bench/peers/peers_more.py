@@ -45,7 +45,7 @@ def clahe(row: Row) -> list[Peer]:
     return [row.opencv(cv2.createCLAHE(2, (8, 8)).apply)]
 
 
-def resize(row: Row, kind: str, _name: str) -> list[Peer]:
+def resize(row: Row, kind: str) -> list[Peer]:
     how = {"area": cv2.INTER_AREA, "bilinear": cv2.INTER_LINEAR, "bicubic": cv2.INTER_CUBIC}[kind]
     peer = row.opencv(lambda a, out: cv2.resize(a, row.ours.shape[1::-1], out, interpolation=how))
     if kind == "bicubic":
@@ -68,7 +68,8 @@ def bilateral(row: Row, sigma: str, spread: str) -> list[Peer]:
 
 def match_template(row: Row) -> list[Peer]:
     # Its scores lose their digits where a window is nearly flat, so the mean difference is judged.
-    return [row.opencv(lambda a, out: cv2.matchTemplate(a, row.other, cv2.TM_CCOEFF_NORMED, out), 1e-4, mean_difference)]
+    method = cv2.TM_CCOEFF_NORMED
+    return [row.opencv(lambda a, out: cv2.matchTemplate(a, row.other, method, out), 1e-5, mean_difference)]
 
 
 def block_dct(row: Row, text: str) -> list[Peer]:
@@ -108,7 +109,8 @@ def wiener(row: Row, sigma: str, k: str) -> list[Peer]:
 
 
 def backproject(row: Row) -> list[Peer]:
-    return [Peer("scikit-image", lambda: transform.iradon(row.input), 10)]
+    # Both sides filter and add hundreds of projections in single precision.
+    return [Peer("scikit-image", lambda: transform.iradon(row.input), 5)]
 
 
 def dwt(row: Row, wavelet: str, levels: str) -> list[Peer]:
@@ -158,7 +160,7 @@ def watershed_opencv(row: Row) -> list[Peer]:
         return cv2.watershed(colour, out)
 
     # It floods by the differences between neighbours and draws lines, so the basins are alike but not the same.
-    return [Peer("OpenCV", run, 0.5, unequal)]
+    return [Peer("OpenCV", run, 0.1, unequal)]
 
 
 def regions(row: Row) -> list[Peer]:

@@ -12,17 +12,18 @@ func moreRows() []row {
 	const (
 		mask     = "gray | threshold 110"
 		seeds    = `expr "(x%48 == 24) * (y%48 == 24)" | label`
+		classes  = `expr "(x%24 == 12) * (y%24 == 12) * (1 + (v > 110))"`
 		sinogram = grayFloat + " | radon 360 circle=true"
 	)
 	hd, square, slice := image.Pt(1920, 1080), image.Pt(1024, 1024), image.Pt(512, 512)
 	return []row{
 		plain("equalize", uhd, gray, "equalize"),
 		plain("clahe clip=2 tiles=8", uhd, gray, "clahe"),
-		plain("resize 1920x1080 interpolation=area", uhd, "", "resize area half"),
-		plain("resize 1000x563 interpolation=area", uhd, "", "resize area odd"),
-		plain("resize 1500x844 interpolation=bilinear antialias=false", uhd, "", "resize bilinear down"),
-		plain("resize 3840x2160 interpolation=bilinear", hd, "", "resize bilinear up"),
-		plain("resize 3000x1688", hd, "", "resize bicubic up"),
+		plain("resize 1920x1080 interpolation=area", uhd, "", "resize area"),
+		plain("resize 1000x563 interpolation=area", uhd, "", "resize area"),
+		plain("resize 1500x844 interpolation=bilinear antialias=false", uhd, "", "resize bilinear"),
+		plain("resize 3840x2160 interpolation=bilinear", hd, "", "resize bilinear"),
+		plain("resize 3000x1688", hd, "", "resize bicubic"),
 		plain("rotate 30", uhd, "", "rotate 30"),
 		plain("bilateral 2 range=25 metric=cityblock border=mirror", hd, "", "bilateral 2 25"),
 		plain("match-template other.png", hd, gray, "match_template").with("crop 64x64 anchor=center"),
@@ -35,7 +36,7 @@ func moreRows() []row {
 		plain("distance", uhd, mask, "distance"),
 		plain(`reconstruct marker=(expr "v-40")`, square, gray, "reconstruct 40").aiming(3),
 		plain("watershed markers=other.png", square, "gray | morph-gradient square:3", "watershed").with(seeds).aiming(3),
-		plain("morph-gradient square:3 | watershed markers=other.png", hd, gray, "watershed_opencv").with(seeds),
+		plain("morph-gradient square:3 | watershed markers=other.png", hd, gray, "watershed_opencv").with(classes),
 		{name: "regions", pipeline: "measure regions", size: uhd, prepare: mask, peer: "regions", target: 1, measure: regionTable},
 	}
 }
