@@ -114,3 +114,11 @@ func TestWorkedSliceAndRamp(t *testing.T) {
 	e.Check("filtered_slice", optest.Samples(optest.Run(t, filter+" | fft | real", e.Image("slice", pix.F32), row(ramp))))
 	e.Check("filtered_projection", optest.Samples(optest.Run(t, fmt.Sprintf("%s | fftshift | expr v*%g", filter, e.Given("scale")[0]), e.Image("slice", pix.F32), row(ramp))))
 }
+
+func TestRadonTakesAProjectionEachDegreeByDefault(t *testing.T) {
+	for pipeline, want := range map[string]int{"radon": 180, "radon beam=fan": 360} {
+		if got := optest.Run(t, pipeline, offCenterBlob(t, 8, 8, 1)).Format().Width; got != want {
+			t.Errorf("%s gives %d projections, not %d", pipeline, got, want)
+		}
+	}
+}

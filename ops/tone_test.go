@@ -43,6 +43,8 @@ func TestPointOperationsAtTheirEdges(t *testing.T) {
 	expectRow(t, "lut 1,2,3;4,5,6", pix.U32, []float64{1, 0}, []float64{4, 5, 6, 1, 2, 3})
 	expectRow(t, "fuzzy-contrast triangular:80,85,90->3", pix.U8, row, []float64{0, 3, 3, 170, 171, 255})
 	expectRow(t, "pseudocolor levels=86,171 colors=1,2,3;4,5,6;7,8,9", pix.U8, row[1:5], []float64{1, 2, 3, 4, 5, 6, 4, 5, 6, 7, 8, 9})
+	expectRow(t, "pseudocolor hot high=80", pix.U8, []float64{30, 60}, []float64{255, 0, 0, 255, 255, 0})
+	expectRow(t, "pseudocolor hue", pix.U8, []float64{0, 85, 170}, []float64{255, 0, 0, 0, 255, 0, 0, 0, 255})
 	expectRow(t, "pseudocolor hot slices=2 low=80 high=100", pix.U8, []float64{89, 90}, []float64{0, 0, 0, 255, 255, 255})
 	expectRow(t, "merge 1,2,3,4 | pseudocolor bands=4,0,2 high=51", pix.U8, []float64{10}, []float64{20, 50, 10})
 }

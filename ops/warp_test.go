@@ -123,3 +123,18 @@ func TestWarpRefusals(t *testing.T) {
 	})
 	optest.Near(t, "a shift beyond 32 bits", optest.Samples(optest.Run(t, "translate 1e20,0.5 fill=3 | crop 1", in)), []float64{3}, 0)
 }
+
+// Both interpolations reproduce a plane, so each pixel tells where it came from.
+func TestShearSlantsAPlane(t *testing.T) {
+	f := pix.Format{Width: 41, Height: 31, Type: pix.F32}
+	plane := func(x, y float64) float64 { return x/50 - y/80 }
+	in := optest.Make(t, f, func(x, y, _ int) float64 { return plane(float64(x-20), float64(y-15)) })
+	want := optest.Make(t, f, func(x, y, _ int) float64 {
+		u, v := float64(x-20), float64(y-15)
+		return plane(u-0.3*v, v+0.2*u) / (1 + 0.3*0.2)
+	})
+	for _, how := range []string{"bilinear", "bicubic"} {
+		got := optest.Run(t, "shear x=0.3 y=-0.2 interpolation="+how, in)
+		optest.Near(t, how, optest.Samples(optest.Crop(t, got, 8, 6, 25, 19)), optest.Samples(optest.Crop(t, want, 8, 6, 25, 19)), 1e-5)
+	}
+}
