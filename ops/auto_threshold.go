@@ -16,7 +16,7 @@ type AutoThreshold struct {
 	Classes      int      `range:"[2,64]" help:"how many classes there are: by default 3 for multi-otsu, 2 for peaks, and at most 8 for multispectral"`
 	Percent      *float64 `range:"[0,100]" help:"for percentile, the share of pixels left unset, by default 50; for edge-guided, the share ignored, by default 99"`
 	Edges        string   `default:"gradient" choices:"gradient,laplacian" help:"how edge-guided measures edges"`
-	Separability *float64 `default:"0.7" range:"[0,1]" help:"the share of a channel's variance that a split of multispectral must explain; in plain noise it is 0.64"`
+	Separability *float64 `default:"0.67" range:"[0,1]" help:"the share of a channel's variance that a split of multispectral must explain; in plain noise it is 0.64"`
 }
 
 var _ = declare[AutoThreshold](about{

@@ -1,6 +1,7 @@
 package ops
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"image"
@@ -17,7 +18,7 @@ type LocalThreshold struct {
 	Size       Size     `default:"31" range:"[1,2001]" help:"the window; for moving-average, its width is the number of pixels averaged"`
 	Method     string   `default:"mean" choices:"mean,both,gaussian,median,sauvola,tiles,moving-average" help:"how the level is found"`
 	Offset     float64  `help:"what is subtracted from the level, in the image's units"`
-	Scale      *float64 `default:"1" help:"b, the weight of the mean"`
+	Scale      *float64 `help:"b, the weight of the mean; by default 1, or 0.75 for moving-average"`
 	Deviations float64  `help:"a, the weight of the local standard deviation; -0.2 is Niblack's method"`
 	Global     bool     `help:"take the mean of the whole image, for mean and both"`
 	K          *float64 `default:"0.2" help:"how far sauvola lowers the level where the image is flat"`
@@ -45,6 +46,10 @@ func (o LocalThreshold) lower(in frame) (frame, error) {
 	if o.Method == "tiles" {
 		return in.maskImage(o.aboveTileLevel(gray, v)), nil
 	}
+	if o.Method == "moving-average" {
+		// The average lags behind the lighting, so at 1 blank paper would come out in stripes.
+		o.Scale = cmp.Or(o.Scale, new(0.75))
+	}
 	window, border := o.Size.window(), o.Border.plan()
 	mean, variance := localMoments(gray.Node, window, border)
 	switch {
@@ -60,7 +65,7 @@ func (o LocalThreshold) lower(in frame) (frame, error) {
 		whole := gray.whole(24)
 		mean = whole.original(whole.sumsByGroup(1, plan.I(0)).mean(plan.I(0), plan.I(0), plan.F(0)))
 	}
-	level := mean.Times(*o.Scale)
+	level := mean.Times(*cmp.Or(o.Scale, new(1.0)))
 	if spread := variance.Sqrt().Times(o.Deviations); o.Method == "both" {
 		level = level.Max(spread)
 	} else if o.Deviations != 0 {

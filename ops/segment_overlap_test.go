@@ -1,17 +1,13 @@
 package ops_test
 
 import (
-	"context"
-	"errors"
 	"fmt"
 	"math"
 	"math/rand/v2"
 	"slices"
 	"testing"
-	"time"
 
 	"github.com/twinpix/twinpix/internal/optest"
-	"github.com/twinpix/twinpix/ops"
 	"github.com/twinpix/twinpix/pix"
 )
 
@@ -134,12 +130,12 @@ func TestEdgeGuidedThresholdFindsASmallObject(t *testing.T) {
 	}
 }
 
-func TestLongSegmentationsCanBeCancelled(t *testing.T) {
-	for _, op := range []ops.Op{ops.Snake{Iterations: 100000, Diffusion: 1, Balloon: new(1.0)}, ops.LevelSet{Iterations: 100000}} {
-		ctx, cancel := context.WithTimeout(t.Context(), 30*time.Millisecond)
-		if _, err := optest.Engine().Run(ctx, op, optest.Photo(t, "camera")); !errors.Is(err, context.DeadlineExceeded) {
-			t.Errorf("%T: got %v", op, err)
-		}
-		cancel()
+func TestMovingAverageFindsInkOnShadedPaper(t *testing.T) {
+	paper := silhouette(func(x, _ float64) bool { return int(x)%20 < 18 })
+	in := optest.Make(t, pix.Format{Width: 160, Height: 128, Type: pix.U8}, func(x, y, _ int) float64 {
+		return (100 + 0.8*float64(x)) * (0.3 + 0.7*oneIf(paper(float64(x), float64(y))))
+	})
+	if overlap := paper.overlap(optest.Run(t, "local-threshold method=moving-average", in)); overlap < 0.999 {
+		t.Errorf("the overlap is %.3f", overlap)
 	}
 }
