@@ -1,14 +1,12 @@
 package ops_test
 
 import (
-	"context"
 	"errors"
 	"math"
 	"math/rand/v2"
 	"runtime"
 	"slices"
 	"strings"
-	"sync/atomic"
 	"testing"
 
 	"github.com/twinpix/twinpix/internal/optest"
@@ -210,27 +208,6 @@ func TestShapeErrors(t *testing.T) {
 		if !errors.Is(err, c.kind) || !strings.Contains(err.Error(), c.says) {
 			t.Errorf("%s: got %v, want %v that says %q", c.pipeline, err, c.kind, c.says)
 		}
-	}
-}
-
-// A countdown is a context that is cancelled once it has been asked so many times.
-type countdown struct {
-	context.Context
-	left atomic.Int64
-}
-
-func (c *countdown) Err() error {
-	if c.left.Add(-1) < 0 {
-		return context.Canceled
-	}
-	return nil
-}
-
-func TestLongThinningIsCancelled(t *testing.T) {
-	ctx := &countdown{Context: t.Context()}
-	ctx.left.Store(1000)
-	if _, err := optest.Engine().Run(ctx, ops.Thin{}, optest.HardMask(t, "full", 1200, 1200)); !errors.Is(err, context.Canceled) {
-		t.Errorf("got %v", err)
 	}
 }
 

@@ -12,7 +12,14 @@ type Iteration struct {
 }
 
 func (p *Iteration) String() string {
-	return fmt.Sprintf("iteration of %d nodes to a fixed point, at most %d times", len(Sorted(p.Body)), p.Limit)
+	body := Sorted(p.Body)
+	text := fmt.Sprintf("iteration of %d nodes to a fixed point, at most %d times", len(body), p.Limit)
+	for _, n := range body {
+		if host, ok := n.Primitive.(Host); ok {
+			text += fmt.Sprintf(" (%s)", host)
+		}
+	}
+	return text
 }
 
 // Iterate returns step(step(...(initial))). step may read any other node; what does not depend on the state is computed once.
