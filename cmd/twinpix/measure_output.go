@@ -18,6 +18,8 @@ type reading struct {
 	json    func() ([]byte, error)
 	columns []string
 	rows    iter.Seq[[]string]
+	// warnings say why the result may not be what was meant.
+	warnings []string
 }
 
 // newReading returns a result that is the given rows of a table.
@@ -26,7 +28,7 @@ func newReading[Result, Row any](result Result, rows ...Row) reading {
 	if len(rows) > 0 {
 		first = rows[0]
 	}
-	return reading{func() ([]byte, error) { return record.JSON(result, 1) }, record.Columns(first), func(yield func([]string) bool) {
+	return reading{json: func() ([]byte, error) { return record.JSON(result, 1) }, columns: record.Columns(first), rows: func(yield func([]string) bool) {
 		for _, row := range rows {
 			if !yield(record.Cells(row)) {
 				return
@@ -52,6 +54,7 @@ type ledger struct {
 type entry struct {
 	opening, between, ending string
 	text                     []byte
+	warnings                 []string
 	released                 bool
 }
 
@@ -62,10 +65,20 @@ func (l *ledger) add(index int, input string, pages []reading) (err error) {
 	} else if e, err = jsonEntry(input, pages, l.oneFile && len(pages) == 1); err != nil {
 		return err
 	}
+	for _, page := range pages {
+		e.warnings = slices.Compact(append(e.warnings, page.warnings...))
+	}
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	l.waiting[index] = e
 	return nil
+}
+
+// warnings returns those of an input that is not yet released.
+func (l *ledger) warnings(index int) []string {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	return cmp.Or(l.waiting[index], &entry{}).warnings
 }
 
 func csvEntry(input string, pages []reading) *entry {

@@ -99,6 +99,16 @@ func TestMeasurePrintsOneResultAsItIs(t *testing.T) {
 	}
 }
 
+func TestMeasureWarnsOfAPhotographTakenForLabels(t *testing.T) {
+	for options, want := range map[string]bool{
+		"--csv": true, "input=labels": false, "--pipeline=auto-threshold": false, "--pipeline=slic count=100 | convert u8 scale=false": false,
+	} {
+		if _, errs := printed(t, 0, "", "measure regions", optest.Path("coins.png"), options); strings.Contains(errs, "photograph") != want {
+			t.Errorf("with %s, standard error has %q", options, errs)
+		}
+	}
+}
+
 func TestMeasureKeepsTheOrderAndGoesOnPastAFailure(t *testing.T) {
 	t.Chdir(t.TempDir())
 	for i := range 9 {

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 
@@ -113,8 +114,23 @@ func startRegions(s *survey, p regionParameters) (read instrument, err error) {
 		regions, err := measure.Regions(ctx, s.engine, page, options)
 		r = newReading(regions, regions...)
 		r.columns = record.Columns(blank)
+		if cmp.Or(p.Input, "auto") == "auto" && page.Format().Type != pix.U32 && areGrayLevels(regions) {
+			r.warnings = []string{"this looks like a photograph, and each grey level was taken for an object: " +
+				"segment it with --pipeline auto-threshold, or say input=labels"}
+		}
 		return r, err
 	}), nil
+}
+
+// areGrayLevels reports whether there are many regions, and most are specks strewn far apart.
+func areGrayLevels(regions []measure.Region) bool {
+	strewn := 0
+	for _, r := range regions {
+		if r.Solidity < 0.1 && r.EulerNumber > 10 {
+			strewn++
+		}
+	}
+	return len(regions) >= 16 && 2*strewn > len(regions)
 }
 
 type siftParameters struct {
