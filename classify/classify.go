@@ -3,7 +3,7 @@
 //	model, err := classify.Train(ctx, table, classify.Options{Method: classify.Bayes})
 //	predictions, err := model.Predict(ctx, rows)
 //
-// Nothing is random, and ties go to the class whose name sorts first. A [Model] is stored with encoding/json.
+// Nothing is random. Ties go to the class whose name sorts first, except with [KNN]. A [Model] is stored with encoding/json.
 package classify
 
 import (

@@ -1,12 +1,14 @@
 // Package measure turns images into numbers: statistics, objects and their
 // outlines, moments, texture, lines, corners and keypoints.
 //
-// Every measurement has one form. An option left at zero takes the default in its tag.
+// Every measurement has one form. An option left at zero takes the default in its tag;
+// one for which zero has a meaning is a pointer, set with new(0.0).
 //
 //	regions, err := measure.Regions(ctx, engine, mask, measure.RegionOptions{})
 //
 // What is parallel by nature runs on the engine, and so on a GPU if it has one. Results do not
-// depend on the device or on the number of threads. They hold no NaN, so they can be written as JSON.
+// depend on the device or on the number of threads, but the last digits of a float may differ between
+// kinds of processor. They hold no NaN, so they can be written as JSON.
 //
 // Points are [x, y], with the centre of the top left pixel at [0, 0]. Angles are in
 // degrees, counter-clockwise as displayed. Levels are in the image's own units. Alpha is ignored.

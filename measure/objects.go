@@ -13,9 +13,9 @@ import (
 )
 
 // findObjects reads m as a mask or as labels, and leaves out the objects smaller than minArea.
-func findObjects(ctx context.Context, engine *dispatch.Engine, m *pix.Image, input string, connectivity, minArea int) ([]region.Runs, error) {
+func findObjects(ctx context.Context, engine *dispatch.Engine, m *pix.Image, input string, connectivity ops.Connectivity, minArea int) ([]region.Runs, error) {
 	if connectivity != 4 && connectivity != 8 {
-		return nil, invalid("connectivity must be 4 or 8, not %d", connectivity)
+		return nil, invalid("connectivity must be 4 or 8, not %s", connectivity)
 	}
 	f := m.Format()
 	m, err := gray(ctx, engine, m)
@@ -36,7 +36,7 @@ func findObjects(ctx context.Context, engine *dispatch.Engine, m *pix.Image, inp
 	}
 	objects, err := region.Find(ctx, m)
 	if len(objects) == 1 && (!numbered || input == "auto" && f.Type != pix.U32) {
-		objects = objects[0].Pieces(connectivity)
+		objects = objects[0].Pieces(int(connectivity))
 	}
 	return slices.DeleteFunc(objects, func(r region.Runs) bool { return minArea > 1 && r.Area() < minArea }), err
 }

@@ -6,15 +6,16 @@ import (
 
 	"github.com/twinpix/twinpix/dispatch"
 	"github.com/twinpix/twinpix/measure/internal/region"
+	"github.com/twinpix/twinpix/ops"
 	"github.com/twinpix/twinpix/pix"
 )
 
 // RegionOptions configure [Regions].
 type RegionOptions struct {
-	Input        string `default:"auto" choices:"auto,mask,labels" help:"what the image is; auto takes it for labels if it is u32, or holds several whole numbers besides 0"`
-	Connectivity int    `default:"8" help:"which pixels touch, for labelling a mask and for the Euler number: 4 or 8"`
-	MinArea      int    `min:"0" help:"leave out the objects with fewer pixels"`
-	Hu           bool   `help:"add the seven moment invariants of each shape"`
+	Input        string           `default:"auto" choices:"auto,mask,labels" help:"what the image is; auto takes it for labels if it is u32, or holds several whole numbers besides 0"`
+	Connectivity ops.Connectivity `default:"8" help:"which pixels touch, for labelling a mask and for the Euler number: 4 or 8"`
+	MinArea      int              `min:"0" help:"leave out the objects with fewer pixels"`
+	Hu           bool             `help:"add the seven moment invariants of each shape"`
 	// Intensity is an image of the same size. If it is given, each region describes its luma too.
 	Intensity *pix.Image
 }
@@ -40,6 +41,7 @@ type Region struct {
 	// EquivalentDiameter is that of the circle with the same area.
 	EquivalentDiameter float64 `json:"equivalent_diameter"`
 	// Compactness is perimeter²/area, and Circularity 4π/compactness, or 0 without a perimeter.
+	// Since the perimeter runs inside the pixels, circularity exceeds 1 for the smallest objects.
 	Compactness float64 `json:"compactness"`
 	Circularity float64 `json:"circularity"`
 	// Solidity is the share of their convex hull that the pixels fill, taken as squares.
@@ -86,7 +88,7 @@ func Regions(ctx context.Context, engine *dispatch.Engine, m *pix.Image, o Regio
 		return func(i int) {
 			runs, r := found[i], &regions[i]
 			hull = runs.Hull(hull)
-			r.describe(runs, hull, o.Connectivity)
+			r.describe(runs, hull, int(o.Connectivity))
 			if o.Hu {
 				r.Hu = new(centralMoments(runs, r.Centroid).normalized().hu())
 			}

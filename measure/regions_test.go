@@ -9,6 +9,7 @@ import (
 
 	"github.com/twinpix/twinpix/internal/optest"
 	"github.com/twinpix/twinpix/measure"
+	"github.com/twinpix/twinpix/ops"
 	"github.com/twinpix/twinpix/pix"
 )
 
@@ -17,7 +18,7 @@ func TestRegionsAsScikitImageAndOpenCV(t *testing.T) {
 	photo, mask := archive.Image("small.npy"), archive.Image("mask.npy")
 	for name, c := range map[string]struct {
 		image        *pix.Image
-		connectivity int
+		connectivity ops.Connectivity
 	}{"regions8": {mask, 8}, "regions4": {mask, 4}, "scattered": {optest.Run(t, `expr "floor(v/40)"`, photo), 8}} {
 		regions := run(t, measure.Regions, c.image, measure.RegionOptions{Connectivity: c.connectivity, Hu: true, Intensity: photo})
 		want := archive.Matrix(name + ".npy")

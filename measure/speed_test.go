@@ -26,21 +26,11 @@ func BenchmarkRegionsOfBlobs(b *testing.B) {
 	benchmarkRegions(b, optest.Run(b, "noise sigma=0.2 | gaussian 6 | threshold 0.012", optest.Run(b, "convert f32", drawn(b, 3840, 2160, func(int, int) bool { return false }))))
 }
 
-// The time for each pixel should not grow with the side.
-func BenchmarkRegionsOfPatterns(b *testing.B) {
-	for name, inside := range map[string]func(x, y, side int) bool{
-		"blank":        func(int, int, int) bool { return false },
-		"full":         func(int, int, int) bool { return true },
-		"checkerboard": func(x, y, _ int) bool { return (x+y)%2 == 0 },
-		"spiral": func(x, y, side int) bool {
-			ring := min(x, y, side-1-x, side-1-y)
-			return ring%2 == 0 != (x == ring && y == ring+1)
-		},
-	} {
-		for _, side := range []int{1024, 4096} {
-			b.Run(fmt.Sprint(name, side), func(b *testing.B) {
-				benchmarkRegions(b, drawn(b, side, side, func(x, y int) bool { return inside(x, y, side) }))
-			})
+// BenchmarkHardMasks shows that the time for a pixel stays level, at 4096x4096 and at a tenth of the pixels.
+func BenchmarkHardMasks(b *testing.B) {
+	for _, side := range []int{1295, 4096} {
+		for _, name := range optest.HardMasks {
+			b.Run(fmt.Sprintf("%d/%s", side, name), func(b *testing.B) { benchmarkRegions(b, optest.HardMask(b, name, side, side)) })
 		}
 	}
 }

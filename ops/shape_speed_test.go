@@ -9,13 +9,13 @@ import (
 	"github.com/twinpix/twinpix/ops"
 )
 
-// BenchmarkHardMasks shows that the time for a pixel stays level on the worst masks, at 4096x4096 and at ten times the pixels.
+// BenchmarkHardMasks shows that the time for a pixel stays level on the worst masks, at 4096x4096 and at a tenth of the pixels.
 func BenchmarkHardMasks(b *testing.B) {
-	for _, side := range []int{4096, 12953} {
+	for _, side := range []int{1295, 4096} {
 		for _, name := range optest.HardMasks {
 			b.Run(fmt.Sprintf("%d/%s", side, name), func(b *testing.B) {
 				in := optest.HardMask(b, name, side, side)
-				for _, pipeline := range []string{"label 4", "distance", fromCorner, "fill-holes", "thin", "skeleton", "medial-axis"} {
+				for _, pipeline := range []string{"label 4", "distance", fromCorner, "fill-holes", "watershed", "thin", "skeleton", "medial-axis"} {
 					op, err := ops.Parse(pipeline)
 					optest.Check(b, err)
 					b.Run(strings.Fields(pipeline)[0], func(b *testing.B) {
