@@ -106,7 +106,6 @@ type runner struct {
 	Job
 	engine *dispatch.Engine
 	*inputs
-	moves   bool
 	recipe  string
 	oneFile bool
 	journal *journal
@@ -130,7 +129,7 @@ func newRunner(ctx context.Context, engine *dispatch.Engine, job Job) (*runner, 
 	if err != nil {
 		return nil, err
 	}
-	r.moves, r.recipe = pipeline.Moves, recipeOf(pipeline, job.Files)
+	r.recipe = recipeOf(pipeline, job.Files)
 	r.inputs, err = findInputs(ctx, job.Inputs, job.Output)
 	return r, err
 }

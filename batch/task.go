@@ -100,7 +100,7 @@ func (t *task) process(ctx context.Context) (*imageio.Document, error) {
 				return nil, err
 			}
 		}
-		doc = doc.Derive(pages, t.runner.moves)
+		doc = doc.Derive(t.runner.Pipeline, pages...)
 	}
 	if t.runner.Hash {
 		t.Hash = hashOf(doc.Pages)

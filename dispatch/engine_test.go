@@ -151,11 +151,12 @@ func TestWarmRunsAllocateNoImage(t *testing.T) {
 		op, in, err := c.Prepare()
 		optest.Check(t, err)
 		out, err := optest.Engine().Run(t.Context(), op, in)
+		optest.Check(t, err)
 		least := ^uint64(0)
 		for i := 0; i < 8 && err == nil; i++ { // a collection may empty the caches of scratch space
 			least = min(least, allocated(func() { _, err = optest.Engine().RunInto(t.Context(), op, in, out) }))
 		}
-		if err != nil || least > 64<<10 {
+		if f := out.Format(); err != nil || least > uint64(f.Width*f.Height*f.Channels*f.Type.Size()/16) {
 			t.Errorf("%s allocates %d bytes: %v", c.Group, least, err)
 		}
 	}

@@ -13,6 +13,8 @@ import (
 	"github.com/twinpix/twinpix/internal/format"
 	"github.com/twinpix/twinpix/internal/format/ifd"
 	"github.com/twinpix/twinpix/internal/format/jpeg"
+	"github.com/twinpix/twinpix/internal/lowering"
+	"github.com/twinpix/twinpix/ops"
 	"github.com/twinpix/twinpix/pix"
 )
 
@@ -81,9 +83,16 @@ func (o Options) budget() *format.Budget {
 	return &format.Budget{MaxPixels: cmp.Or(o.MaxPixels, DefaultMaxPixels), Allocate: o.NewImage}
 }
 
-// Derive returns the document of pages that were made from d's, with the metadata that still
-// holds, and warnings for the rest. moved says that pixels are no longer where they were, as after a flip.
-func (d *Document) Derive(pages []*pix.Image, moved bool) *Document {
+// Derive returns the document of the pages that op has made from d's, with the metadata that still holds,
+// and warnings for the rest. If op is nil, the pixels are taken to lie where they did.
+func (d *Document) Derive(op ops.Op, pages ...*pix.Image) *Document {
+	if len(pages) == 0 || len(d.Pages) == 0 || pages[0] == nil || d.Pages[0] == nil {
+		return &Document{Pages: pages} // writing it says what is wrong
+	}
+	motion := lowering.InPlace
+	if pipeline, err := lowering.Bind(op); err == nil {
+		motion = pipeline.Motion
+	}
 	file := format.File{Metadata: format.Metadata(d.Metadata)}
 	before, after := d.Pages[0].Format(), pages[0].Format()
 	resized := before.Width != after.Width || before.Height != after.Height
@@ -91,15 +100,17 @@ func (d *Document) Derive(pages []*pix.Image, moved bool) *Document {
 		file.ICC = nil
 		file.Warn("the ICC profile was dropped: it is for %s, and the result is %s %s", before.Space, after.Space, after.Type)
 	}
-	if len(file.GeoTIFF) > 0 && (moved || resized) {
+	if len(file.GeoTIFF) > 0 && (motion > lowering.InPlace || resized) {
 		file.GeoTIFF = nil
 		file.Warn("the GeoTIFF tags were dropped: the pixels have moved")
 	}
-	if file.DPI != [2]float64{} && resized && before.Width*before.Height != after.Width*after.Height {
+	switch turned := before.Width == after.Height && before.Height == after.Width; {
+	case !resized || file.DPI == [2]float64{}:
+	case turned:
+		file.DPI[0], file.DPI[1] = file.DPI[1], file.DPI[0]
+	case motion != lowering.Rigid:
 		file.DPI = [2]float64{}
 		file.Warn("the resolution was dropped: the size has changed")
-	} else if resized {
-		file.DPI[0], file.DPI[1] = file.DPI[1], file.DPI[0]
 	}
 	if len(file.EXIF) > 0 {
 		file.EXIF = ifd.FitEXIF(file.EXIF, after.Width, after.Height)

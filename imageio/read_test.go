@@ -147,7 +147,7 @@ func FuzzDecode(f *testing.F) {
 			return
 		}
 		var written bytes.Buffer
-		_, err = imageio.Encode(t.Context(), &written, "tif", doc.Derive(doc.Pages, false), imageio.Options{Compression: "none"})
+		_, err = imageio.Encode(t.Context(), &written, "tif", doc.Derive(nil, doc.Pages...), imageio.Options{Compression: "none"})
 		optest.Check(t, err)
 		again, err := imageio.Decode(t.Context(), written.Bytes(), imageio.Options{})
 		if optest.Check(t, err); !again.Pages[0].Equal(doc.Pages[0]) {

@@ -21,6 +21,7 @@ import (
 	"github.com/twinpix/twinpix/internal/format/ifd"
 	"github.com/twinpix/twinpix/internal/optest"
 	"github.com/twinpix/twinpix/internal/verify"
+	"github.com/twinpix/twinpix/ops"
 	"github.com/twinpix/twinpix/pix"
 )
 
@@ -150,13 +151,16 @@ func TestMetadataIsCarriedWhereItHolds(t *testing.T) {
 			t.Errorf("%s keeps a resolution of %v and %d bytes of profile, and warns %q", extension, back.Metadata.DPI, len(back.Metadata.ICC), warnings)
 		}
 	}
-	if same := doc.Derive(doc.Pages, false); !reflect.DeepEqual(same.Metadata, doc.Metadata) || same.Warnings != nil {
+	if same := doc.Derive(ops.Chain(ops.Gaussian{}, ops.WaveletDenoise{}), doc.Pages...); !reflect.DeepEqual(same.Metadata, doc.Metadata) || same.Warnings != nil {
 		t.Errorf("an unchanged image warns %q", same.Warnings)
 	}
-	if flipped := doc.Derive(doc.Pages, true); flipped.Metadata.GeoTIFF != nil || len(flipped.Warnings) != 1 {
+	if flipped := doc.Derive(ops.Flip{}, doc.Pages...); flipped.Metadata.GeoTIFF != nil || len(flipped.Warnings) != 1 {
 		t.Errorf("a flipped image warns %q", flipped.Warnings)
 	}
-	small := doc.Derive([]*pix.Image{madeUp(20, 15, 1, pix.U8)}, true)
+	if cut := doc.Derive(ops.Crop{Size: ops.Size{W: 20}}, madeUp(20, 20, 3, pix.U8)); cut.Metadata.DPI != doc.Metadata.DPI || cut.Metadata.GeoTIFF != nil {
+		t.Errorf("a cropped image warns %q", cut.Warnings)
+	}
+	small := doc.Derive(ops.Resize{Scale: 0.5}, madeUp(20, 15, 1, pix.U8))
 	if m := small.Metadata; m.ICC != nil || m.DPI[0] != 0 || len(small.Warnings) != 3 || ifd.Parse(m.EXIF)[ifd.ExifDirectory].Sub.Int(width, 0) != 20 {
 		t.Errorf("a small grey image warns %q", small.Warnings)
 	}

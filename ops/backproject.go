@@ -8,6 +8,7 @@ import (
 	"github.com/twinpix/twinpix/internal/exact"
 	"github.com/twinpix/twinpix/internal/fourier"
 	"github.com/twinpix/twinpix/internal/plan"
+	"github.com/twinpix/twinpix/internal/warp"
 )
 
 // Backproject reconstructs an image from the projections that [Radon] takes.
@@ -67,7 +68,7 @@ func (o Backproject) lower(in frame) (frame, error) {
 		reconstruct = o.assemble
 	}
 	color := in.overBlack()
-	out := color.holding(reconstruct(s, swappedAxes(color.Node), size))
+	out := color.holding(reconstruct(s, warp.Transpose(color.Node, true), size))
 	if o.Circle {
 		x, y := fromMiddle(size)
 		out = out.mapped(plan.F32, plan.Select(x.Square().Add(y.Square()).LessEq(plan.F(math.Floor(s.field()/2)).Square()), out.value(), plan.F(0)))

@@ -7,6 +7,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/twinpix/twinpix/internal/lowering"
 	"github.com/twinpix/twinpix/internal/plan"
 	"github.com/twinpix/twinpix/internal/warp"
 )
@@ -49,7 +50,7 @@ type Crop struct {
 }
 
 var _ = declare[Crop](about{
-	name: "crop", family: familyGeometry, takes: anySamples,
+	name: "crop", motion: lowering.Rigid, family: familyGeometry, takes: anySamples,
 	summary:  "Cut out a rectangle",
 	details:  "The rectangle must lie inside the image. If it cannot be centred exactly, it lies half a pixel to the left, or above.",
 	examples: []string{"crop size=60x24 at=8,3", "crop 1 anchor=center"},
@@ -96,7 +97,7 @@ type Pad struct {
 }
 
 var _ = declare[Pad](about{
-	name: "pad", family: familyGeometry, takes: anySamples,
+	name: "pad", motion: lowering.Rigid, family: familyGeometry, takes: anySamples,
 	summary:  "Extend the image",
 	details:  "A margin may be wider than the image. " + fillDetails,
 	examples: []string{"pad margin=40", "pad 1,2,3,0 fill=9", "pad size=80x32 anchor=center border=wrap"},
@@ -166,7 +167,7 @@ type Flip struct {
 }
 
 var _ = declare[Flip](about{
-	name: "flip", family: familyGeometry, takes: anySamples, examples: []string{"flip direction=horizontal"},
+	name: "flip", motion: lowering.Rigid, family: familyGeometry, takes: anySamples, examples: []string{"flip direction=horizontal"},
 	summary: "Mirror the image, or transpose it",
 })
 

@@ -9,6 +9,7 @@ import (
 	"strings"
 	"sync"
 
+	"github.com/twinpix/twinpix/internal/lowering"
 	"github.com/twinpix/twinpix/internal/suggest"
 	"github.com/twinpix/twinpix/pix"
 )
@@ -25,8 +26,8 @@ type about struct {
 	examples []string
 	// onHost says which part of the work, if any, is plain Go on every device.
 	onHost string
-	// moves is set if pixels change place, which voids a georeference. Geometry and transforms always do.
-	moves bool
+	// motion, if it is not that of the family, says where the pixels go.
+	motion lowering.Motion
 }
 
 type family int
@@ -51,6 +52,13 @@ const (
 var familyNames = [...]string{
 	"Basics", "Point operations", "Histograms", "Colour", "Linear filters", "Rank and adaptive filters", "Frequency domain",
 	"Noise and restoration", "Geometry", "Transforms", "Morphology", "Edges and corners", "Segmentation", "Watermarks",
+}
+
+func (f family) motion() lowering.Motion {
+	if f == familyGeometry || f == familyTransform {
+		return lowering.Free
+	}
+	return lowering.InPlace
 }
 
 // takes lists the sample types that an operation accepts.

@@ -3,6 +3,7 @@ package ops
 import (
 	"image"
 
+	"github.com/twinpix/twinpix/internal/lowering"
 	"github.com/twinpix/twinpix/internal/plan"
 )
 
@@ -15,13 +16,13 @@ type (
 
 var (
 	_ = declare[FFT](about{
-		name: "fft", moves: true, family: familyFrequency, takes: anySamples, examples: []string{"fft"},
+		name: "fft", motion: lowering.Free, family: familyFrequency, takes: anySamples, examples: []string{"fft"},
 		summary: "Take the Fourier transform of each channel, as c64",
 		details: `As numpy.fft.fft2: not normalised, with frequency zero at the top left. Any width and height will do, primes too.
 			One NaN spoils the whole spectrum of its channel.`,
 	})
 	_ = declare[IFFT](about{
-		name: "ifft", moves: true, family: familyFrequency, takes: anySamples, examples: []string{"ifft"},
+		name: "ifft", motion: lowering.Free, family: familyFrequency, takes: anySamples, examples: []string{"ifft"},
 		summary: "Take the inverse Fourier transform, as c64",
 		details: "As numpy.fft.ifft2: divided by the number of pixels. Follow it with real to get an image back.",
 	})
@@ -82,7 +83,7 @@ type FFTShift struct {
 }
 
 var _ = declare[FFTShift](about{
-	name: "fftshift", moves: true, family: familyFrequency, takes: anySamples, examples: []string{"fftshift", "fftshift inverse=true"},
+	name: "fftshift", motion: lowering.Free, family: familyFrequency, takes: anySamples, examples: []string{"fftshift", "fftshift inverse=true"},
 	summary: "Move frequency zero to the centre",
 })
 
@@ -120,7 +121,7 @@ var (
 	_ = declare[Phase](complexPart("phase", "Take the argument, in degrees from -180 to 180"))
 	_ = declare[Power](complexPart("power", "Take the squared magnitude"))
 	_ = declare[Spectrum](about{
-		name: "spectrum", moves: true, family: familyFrequency, takes: anySamples, examples: []string{"spectrum"},
+		name: "spectrum", motion: lowering.Free, family: familyFrequency, takes: anySamples, examples: []string{"spectrum"},
 		summary: "Show the Fourier spectrum",
 		details: "It is log(1 + |F|), centred and stretched from 0 to white, as f32. A c64 image is taken to be F already.",
 	})

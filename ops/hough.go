@@ -36,7 +36,9 @@ func (o Hough) lower(in frame) (frame, error) {
 	}
 	// A tally visits every pixel for every angle. The CPU does better to list the few that are set.
 	counts := plan.NewShortcut("Hough votes", plan.Shape{W: o.Angles, H: space.Rows(), C: 1, Type: plan.U32},
-		func(ctx context.Context, in []plan.Buffer, out plan.Buffer) error { return space.Count(ctx, in[0], out) },
+		func(ctx context.Context, in []plan.Buffer, out plan.Buffer) error {
+			return space.Count(ctx, in[0], out)
+		},
 		func(in []*plan.Node) *plan.Node { return space.Tally(in[0]) },
 		plan.NewMap(in.With(1, plan.U8), votes))
 	out := in.bands(plan.Convert(counts, plan.F32))

@@ -1,6 +1,7 @@
 package ops
 
 import (
+	"cmp"
 	"crypto/sha256"
 	"encoding/binary"
 	"math"
@@ -8,6 +9,7 @@ import (
 	"slices"
 	"sync"
 
+	"github.com/twinpix/twinpix/internal/lowering"
 	"github.com/twinpix/twinpix/pix"
 )
 
@@ -16,7 +18,7 @@ type keyWriter struct {
 	key        []byte
 	images     []*pix.Image
 	operations int
-	moves      bool
+	motion     lowering.Motion
 }
 
 // keySpace is reused, since a large kernel makes a long key.
@@ -56,7 +58,9 @@ func (k *keyWriter) op(op Op, depth int) error {
 		return err
 	}
 	k.text(d.name)
-	k.moves = k.moves || depth == 0 && (d.moves || d.family == familyGeometry || d.family == familyTransform)
+	if depth == 0 {
+		k.motion = max(k.motion, cmp.Or(d.motion, d.family.motion()))
+	}
 	return k.value(value, depth)
 }
 

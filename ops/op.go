@@ -124,7 +124,7 @@ func bind(op Op) (lowering.Pipeline, error) {
 	if err != nil {
 		return lowering.Pipeline{}, err
 	}
-	return lowering.Pipeline{Key: key, Images: k.images, Moves: k.moves, Lower: func(in pix.Format) (*plan.Node, pix.Format, error) {
+	return lowering.Pipeline{Key: key, Images: k.images, Motion: k.motion, Lower: func(in pix.Format) (*plan.Node, pix.Format, error) {
 		in, err := in.Resolve()
 		if err != nil {
 			return nil, in, kindError{ErrUnsuitable, err}

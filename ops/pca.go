@@ -7,6 +7,7 @@ import (
 	"math/big"
 
 	"github.com/twinpix/twinpix/internal/exact"
+	"github.com/twinpix/twinpix/internal/lowering"
 	"github.com/twinpix/twinpix/internal/plan"
 )
 
@@ -19,7 +20,7 @@ type PCA struct {
 }
 
 var _ = declare[PCA](about{
-	name: "pca", family: familyTransform, takes: realSamples, onHost: "the eigenvectors of the covariance matrix",
+	name: "pca", motion: lowering.InPlace, family: familyTransform, takes: realSamples, onHost: "the eigenvectors of the covariance matrix",
 	examples: []string{"pca components=1 output=reconstruction", "pca", "pca inverse=true with=original.png"},
 	summary:  "Turn the channels into their principal components, or back",
 	details: `This is the Hotelling transform. A component is a pixel's distance from the mean along an eigenvector of the

@@ -10,6 +10,7 @@ import (
 
 	"github.com/twinpix/twinpix/internal/exact"
 	"github.com/twinpix/twinpix/internal/plan"
+	"github.com/twinpix/twinpix/internal/warp"
 )
 
 // Limits on a scan, which bound its time and memory.
@@ -184,7 +185,7 @@ func (o Radon) lower(in frame) (frame, error) {
 			})
 		}))
 	})
-	return in.withoutAlpha().holding(swappedAxes(plan.NewMap(source.Sized(s.detectors, s.angles.count()), sums))), nil
+	return in.withoutAlpha().holding(warp.Transpose(plan.NewMap(source.Sized(s.detectors, s.angles.count()), sums), true)), nil
 }
 
 // overBlack returns the colour times its alpha, in floats.
@@ -201,8 +202,4 @@ func interpolated(position plan.Float, sample func(i plan.Int) plan.Float) plan.
 	whole := position.Floor()
 	first := sample(whole.Int())
 	return sample(whole.Int().Plus(1)).Sub(first).Mul(position.Sub(whole)).Add(first)
-}
-
-func swappedAxes(n *plan.Node) *plan.Node {
-	return plan.NewMap(n.Sized(n.H, n.W), n.At(plan.Y(), plan.X(), plan.Channel(), plan.Replicate).Raw())
 }

@@ -9,6 +9,7 @@ import (
 	"slices"
 
 	"github.com/twinpix/twinpix/internal/exact"
+	"github.com/twinpix/twinpix/internal/lowering"
 	"github.com/twinpix/twinpix/internal/wavelet"
 )
 
@@ -93,7 +94,7 @@ type WaveletDenoise struct {
 }
 
 var _ = declare[WaveletDenoise](about{
-	name: "wavelet-denoise", family: familyTransform, takes: realSamples,
+	name: "wavelet-denoise", motion: lowering.InPlace, family: familyTransform, takes: realSamples,
 	summary: "Remove noise by shrinking wavelet details",
 	details: `Details no larger than the threshold become zero. bayes is BayesShrink: each band has the threshold σ²/sqrt(its mean square - σ²).
 		universal is VisuShrink, σ sqrt(2 ln pixels), which smooths more. σ is estimated as the median magnitude of the finest diagonal details

@@ -33,7 +33,7 @@ func convert(ctx context.Context, input, output string) error {
 	if err != nil {
 		return err
 	}
-	_, err = imageio.Write(ctx, output, file.Derive([]*pix.Image{out}, false), imageio.Options{})
+	_, err = imageio.Write(ctx, output, file.Derive(nil, out), imageio.Options{})
 	return err
 }
 

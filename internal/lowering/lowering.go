@@ -12,11 +12,21 @@ type Pipeline struct {
 	Key string
 	// Images are the further images that the parameters hold. They are the plan's inputs from 1 on.
 	Images []*pix.Image
-	// Moves is set if a pixel of the result may stand for another place than that pixel of the input.
-	Moves bool
+	// Motion is the greatest among its operations.
+	Motion Motion
 	// Lower returns the plan for an input, and the format of its result.
 	Lower func(pix.Format) (*plan.Node, pix.Format, error)
 }
+
+// Motion says where the pixels of a result stand, and so which metadata still holds.
+type Motion int
+
+// The motions. The zero value is none of them.
+const (
+	InPlace Motion = iota + 1
+	Rigid          // pixels move, but keep their size
+	Free
+)
 
 // binder is package ops' way to a Pipeline, which would otherwise have to be exported.
 var binder any
