@@ -33,7 +33,7 @@ type task struct {
 // timed returns a function that adds the milliseconds since to total.
 func timed(total *float64) func() {
 	start := time.Now()
-	return func() { *total = math.Round(*total*1000+float64(time.Since(start).Microseconds())) / 1000 }
+	return func() { *total = math.Round(float64(*total*1000)+float64(time.Since(start).Microseconds())) / 1000 }
 }
 
 // readStream gives up when ctx is cancelled, since a terminal or a pipe may stay silent for ever.

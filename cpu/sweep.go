@@ -72,7 +72,7 @@ func (d *processor) compileSweep(nodes []*plan.Node) *sweep {
 	s := &sweep{device: d, streamed: map[*plan.Node]bool{}, made: map[*plan.Node]*stage{}}
 	for _, n := range nodes {
 		s.streamed[n] = true
-		s.work += float64(n.Domain().W) * float64(n.Domain().H) * float64(n.Cost()+8*n.C)
+		s.work += float64(float64(n.Domain().W*n.Domain().H) * float64(n.Cost()+8*n.C))
 	}
 	s.stageOf(nodes[len(nodes)-1])
 	s.schedule()

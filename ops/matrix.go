@@ -181,3 +181,11 @@ const (
 func (Border) choices() []string { return []string{"replicate", "symmetric", "mirror", "wrap", "zero"} }
 
 func (b Border) plan() plan.Border { return plan.Border(slices.Index(b.choices(), string(b))) }
+
+// checkList says whether m, the parameter called name, is left out or has as many numbers as form has parts.
+func (m Matrix) checkList(name, form string, count int) error {
+	if m != nil && len(m.flat()) != count {
+		return fmt.Errorf("%s must be %s, not %d numbers", name, form, len(m.flat()))
+	}
+	return nil
+}

@@ -23,10 +23,7 @@ func (o Motion) lower(in frame) (frame, error) {
 	if err != nil {
 		return in, err
 	}
-	level := in.white / 10
-	if o.Level != nil {
-		level = *o.Level
-	}
+	level := in.levelOr(o.Level, 0.1)
 	count := plan.NewMap(in.With(1, plan.U16), plan.I(0))
 	for _, operand := range o.With {
 		later, err := in.openMatching(operand)

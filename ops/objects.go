@@ -43,6 +43,9 @@ func (c *Connectivity) parse(text string, _ *parser) error {
 	return nil
 }
 
+// count returns how many neighbours a pixel has.
+func (c Connectivity) count() int { return int(c.neighbors()) }
+
 func (c Connectivity) neighbors() connect.Connectivity {
 	if c == 4 {
 		return connect.Four

@@ -218,3 +218,20 @@ func (b bounds) check(v float64) error {
 	}
 	return fmt.Errorf("must be %s, not %s", strings.Join(rules, " and "), formatNumber(v))
 }
+
+// checkAtMostOne says whether at most one of the named parameters is given.
+func checkAtMostOne(names string, given ...bool) error {
+	if countGiven(given...) > 1 {
+		return fmt.Errorf("give only one of %s", names)
+	}
+	return nil
+}
+
+func countGiven(given ...bool) (count int) {
+	for _, is := range given {
+		if is {
+			count++
+		}
+	}
+	return count
+}

@@ -42,20 +42,10 @@ var _ = declare[Resize](about{
 })
 
 func (o Resize) check() error {
-	if countSet(o.Size != Size{}, o.Scale != 0, o.Width != 0 || o.Height != 0) != 1 {
+	if countGiven(o.Size != Size{}, o.Scale != 0, o.Width != 0 || o.Height != 0) != 1 {
 		return errors.New("give one of size, scale, and width or height, as in size=640x480")
 	}
 	return nil
-}
-
-func countSet(conditions ...bool) int {
-	count := 0
-	for _, holds := range conditions {
-		if holds {
-			count++
-		}
-	}
-	return count
 }
 
 func (o Resize) target(in frame) image.Point {

@@ -1,9 +1,8 @@
-// Package chart draws lines and bars as SVG or PNG.
+// Package chart draws lines as SVG or PNG.
 package chart
 
 import (
 	"bytes"
-	"cmp"
 	"fmt"
 	"image/color"
 	"math"
@@ -28,8 +27,6 @@ const (
 	Line Style = iota
 	// MarkedLine also marks each point, so it shows a series of one.
 	MarkedLine
-	// Bars rise from zero. Their X must be evenly spaced, and each is centred on its own.
-	Bars
 )
 
 // A Series is the points (X[i], Y[i]). Those that are not finite are left out.
@@ -38,8 +35,6 @@ type Series struct {
 	Name  string
 	X, Y  []float64
 	Style Style
-	// Color, if nil, comes from a palette.
-	Color color.Color
 }
 
 // A Chart is several series on the same axes.
@@ -127,17 +122,10 @@ func (s Series) addTo(p *plot.Plot, index int) {
 	if len(points) == 0 {
 		return
 	}
-	ink := cmp.Or[color.Color](s.Color, palette[index%len(palette)])
+	ink := palette[index%len(palette)]
 	line := &plotter.Line{XYs: points}
 	line.Color, line.Width = ink, vg.Points(1.25)
 	legend := []plot.Thumbnailer{line}
-	p.Legend.Top = p.Legend.Top || s.Style == Bars
-	if s.Style == Bars {
-		// Bars of several series show through each other.
-		fill, _ := color.NRGBAModel.Convert(ink).(color.NRGBA)
-		fill.A = 0x70
-		line.XYs, line.FillColor, line.Width = outline(points), fill, vg.Points(0.5)
-	}
 	p.Add(line)
 	if s.Style == MarkedLine {
 		marks := &plotter.Scatter{XYs: points}
@@ -148,17 +136,4 @@ func (s Series) addTo(p *plot.Plot, index int) {
 	if s.Name != "" {
 		p.Legend.Add(s.Name, legend...)
 	}
-}
-
-// outline returns the path over the tops of the bars, from zero to zero.
-func outline(bars plotter.XYs) plotter.XYs {
-	last, half := bars[len(bars)-1], 0.5
-	if len(bars) > 1 {
-		half = (last.X - bars[0].X) / float64(2*(len(bars)-1))
-	}
-	path := plotter.XYs{{X: bars[0].X - half}}
-	for _, bar := range bars {
-		path = append(path, plotter.XY{X: bar.X - half, Y: bar.Y}, plotter.XY{X: bar.X + half, Y: bar.Y})
-	}
-	return append(path, plotter.XY{X: last.X + half})
 }

@@ -21,8 +21,6 @@ const (
 	MinCount = 64
 	// StepUnit is the words in Run's accumulator.
 	StepUnit = 128
-	// BandUnit is the outputs that Bands computes at a time.
-	BandUnit = 4
 	// VectorBytes is the size of the widest vector.
 	VectorBytes = 64
 )
@@ -110,8 +108,6 @@ type Set struct {
 	Select           [plan.F32]SelectFunc
 
 	Gather [plan.F32]GatherFunc
-	// Bands is plan.Bands on vectors of Lanes floats, with starts in bytes. Their number is a multiple of BandUnit.
-	Bands func(dst, src *byte, starts []int32, weights []float32, taps int)
 
 	// Lanes is the number of transforms in a block.
 	Lanes             int
