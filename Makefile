@@ -54,7 +54,8 @@ lint: .tools/$(GOLANGCI)/golangci-lint
 	for module in $$(git ls-files '*go.mod'); do (cd $$(dirname $$module) && $(CURDIR)/$< run ./...) || exit; done
 	npm install --silent --no-save --prefix .tools @astral-sh/ruff-wasm-nodejs@$(RUFF)
 	NODE_PATH=.tools/node_modules node scripts/ruff.cjs $(PYTHON_FILES)
-	$(PYTHON) -m mypy --disallow-untyped-defs --ignore-missing-imports --follow-imports=silent $(PYTHON_FILES)
+	for folder in $(sort $(dir $(PYTHON_FILES))); do \
+		$(PYTHON) -m mypy --disallow-untyped-defs --ignore-missing-imports --follow-imports=silent $$folder || exit; done
 
 # Assembly, stored hashes, the reference of operations and the listings in api.
 generate:

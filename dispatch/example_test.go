@@ -25,7 +25,7 @@ func Example() {
 	if err != nil {
 		log.Fatal(err)
 	}
-	fmt.Println(out.Format(), pix.Row[uint8](out, 2))
+	fmt.Printf("%s %d\n", out.Format(), pix.Row[uint8](out, 2))
 	// Output: 5x5 gray u8 [0 255 255 255 0]
 }
 

@@ -83,9 +83,10 @@ func OutputFormat(extension string) (string, error) {
 		return name, nil
 	}
 	problem := fmt.Sprintf("%q is not a format that can be written", extension)
-	if name == "" {
+	switch name {
+	case "":
 		problem = "the output's name has no extension to give its format"
-	} else if name == "tpx" {
+	case "tpx":
 		problem = ".tpx is written by compress, or package codec"
 	}
 	return "", fmt.Errorf("%s: use %s", problem, strings.Join(slices.Sorted(maps.Keys(writers)), ", "))

@@ -66,7 +66,8 @@ func TestBilateralMatchesItsDefinition(t *testing.T) {
 					other, exponent := v[(min(max(y+d.Y, 0), h-1)*w+min(max(x+d.X, 0), w-1))*channels:], float64(d.X*d.X+d.Y*d.Y)/(2.5*2.5)
 					for k := range f.ColorChannels() {
 						if channels < 5 || k == c {
-							exponent += math.Pow((other[k]-v[i-c+k])/(white/10), 2)
+							apart := (other[k] - v[i-c+k]) / (white / 10)
+							exponent += apart * apart
 						}
 					}
 					weight := math.Exp(-exponent / 2)

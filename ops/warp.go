@@ -125,11 +125,12 @@ func (o Affine) check() error {
 var errFlattens = invalid("the mapping has no inverse: it would flatten the image to a line")
 
 func (o Affine) lower(in frame) (frame, error) {
-	m, ok := warp.Shift(0, 0), true
+	m := warp.Shift(0, 0)
 	for i, row := range o.Matrix {
 		copy(m[i][:], row)
 	}
 	if o.Inverse {
+		var ok bool
 		if m, ok = m.Inverse(); !ok {
 			return in, errFlattens
 		}

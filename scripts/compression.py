@@ -85,7 +85,7 @@ def lossless() -> None:
 
 def at_rates(points: Iterable[tuple[float, float]]) -> NDArray[np.float64]:
     """Reads a curve of rate and PSNR between its points, along the logarithm of the rate."""
-    rates, decibels = zip(*sorted(points))
+    rates, decibels = zip(*sorted(points), strict=True)
     return np.array(np.interp(np.log(RATES), np.log(rates), decibels, left=np.nan, right=np.nan))
 
 
@@ -115,7 +115,9 @@ def speed() -> None:
     image = np.tile(sample("coffee"), (2, 2, 1))
     megapixels = image.shape[0] * image.shape[1] / 1e6
     row("Method", "Encode", "Decode")
-    for runs in zip(*(sweep(image, "--quality", "75", "--device", "cpu", "--threads", "1") for _ in range(3))):
+    for runs in zip(
+        *(sweep(image, "--quality", "75", "--device", "cpu", "--threads", "1") for _ in range(3)), strict=True
+    ):
         seconds = (min(trial[step] for trial in runs) / 1000 for step in ("encode_ms", "decode_ms"))
         row(str(runs[0]["method"]), *(f"{megapixels / s:.1f}" for s in seconds))
 

@@ -24,7 +24,9 @@ def gaussian(row: Row, text: str) -> list[Peer]:
     sigmas = (sigma, sigma, 0)[: row.input.ndim]
     found = [
         row.opencv(lambda a, out: cv2.GaussianBlur(a, (side, side), sigma, out, borderType=EDGE), 2),
-        Peer("SciPy", lambda: ndimage.gaussian_filter(row.input, sigmas, mode="nearest", radius=side // 2), 2, slow=True),
+        Peer(
+            "SciPy", lambda: ndimage.gaussian_filter(row.input, sigmas, mode="nearest", radius=side // 2), 2, slow=True
+        ),
     ]
     # Its integer kernel has only 20 steps, so it is a few levels off.
     return found + ([] if row.input.dtype == np.uint16 else [libvips(row, lambda a: vips.blur(a, sigma, integer), 16)])
@@ -85,7 +87,7 @@ def fft(row: Row) -> list[Peer]:
     pairs = row.input.view(np.float32).reshape(*row.input.shape, 2)
 
     def as_complex(theirs: Array, ours: Array) -> float:
-        return largest(theirs.view(np.complex64)[..., 0], ours)
+        return largest(theirs, ours.view(np.float32).reshape(theirs.shape))
 
     if row.opencl:
         return [Peer("OpenCV", lambda: cv2.dft(cv2.UMat(pairs)).get(), difference=as_complex)]

@@ -13,7 +13,11 @@ from row import Array, Peer, Row
 
 QUALITY = [cv2.IMWRITE_JPEG_QUALITY, 90]
 # The fastest settings that give files of about the size of ours.
-VIPS_OPTIONS = {"png": "[compression=1,filter=up]", "tif": "[compression=deflate,level=1]", "jpg": "[Q=90,subsample_mode=on]"}
+VIPS_OPTIONS = {
+    "png": "[compression=1,filter=up]",
+    "tif": "[compression=deflate,level=1]",
+    "jpg": "[Q=90,subsample_mode=on]",
+}
 
 
 def blur(image: Array) -> Array:
@@ -22,12 +26,14 @@ def blur(image: Array) -> Array:
 
 def with_opencv(source: Path, target: Path) -> None:
     smooth = blur(cv2.imread(str(source)))
-    cv2.imwrite(str(target), cv2.addWeighted(smooth, 2, blur(smooth), -1, 0), QUALITY if target.suffix == ".jpg" else [])
+    cv2.imwrite(
+        str(target), cv2.addWeighted(smooth, 2, blur(smooth), -1, 0), QUALITY if target.suffix == ".jpg" else []
+    )
 
 
 def with_libvips(source: Path, target: Path) -> None:
     image = vips.Pointer(vips.library.vips_image_new_from_file(bytes(source), b"access", 1, None))
-    weights = np.exp(-np.arange(-3, 4) ** 2 / 2)
+    weights = np.exp(-(np.arange(-3, 4) ** 2) / 2)
     unsharp = -np.outer(weights, weights) / weights.sum() ** 2
     unsharp[3, 3] += 2
     kernel = vips.matrix(np.rint(128 * unsharp))
@@ -43,7 +49,9 @@ def files(row: Row, extension: str) -> list[Peer]:
     shutil.rmtree(folder, ignore_errors=True)
     folder.mkdir()
     for raw in (row.folder / "raw").iterdir():
-        cv2.imwrite(str(folder / f"{raw.stem}.{extension}"), np.load(raw)[..., ::-1], QUALITY if extension == "jpg" else [])
+        cv2.imwrite(
+            str(folder / f"{raw.stem}.{extension}"), np.load(raw)[..., ::-1], QUALITY if extension == "jpg" else []
+        )
     sources = sorted(folder.iterdir())
     smooth = blur(cv2.imread(str(sources[0])).astype(np.float32))
     wanted = np.clip(2 * smooth - blur(smooth), 0, 255)

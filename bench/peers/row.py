@@ -37,7 +37,8 @@ class Row:
     def __init__(self, folder: Path, threads: int, quick: bool, opencl: bool) -> None:
         self.folder, self.threads, self.quick, self.opencl = folder, threads, quick, opencl
         self.input, self.other, self.ours = (
-            np.load(path) if (path := folder / f"{name}.npy").exists() else np.zeros(0) for name in ("input", "other", "ours")
+            np.load(path) if (path := folder / f"{name}.npy").exists() else np.zeros(0)
+            for name in ("input", "other", "ours")
         )
 
     def opencv(
@@ -46,7 +47,7 @@ class Row:
         bound: float = 1,
         difference: Callable[[Array, Array], float] = largest,
     ) -> Peer:
-        """Return OpenCV's peer for call(input, output). Like ours, it reuses its output, and OpenCL pays for transfers."""
+        """Return OpenCV's peer for call(input, output). As we do, it reuses its output and pays for transfers."""
         if not self.opencl:
             out = np.empty_like(self.ours)
             return Peer("OpenCV", lambda: call(self.input, out), bound, difference)

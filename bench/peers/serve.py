@@ -29,7 +29,9 @@ def prepare(call: str, row: Row) -> dict[str, float]:
         result = peer.run()
         differences[peer.name] = peer.difference(np.asarray(result), row.ours)
         if not differences[peer.name] <= peer.bound:
-            sys.exit(f"{peer.name} differs from twinpix by {differences[peer.name]} for {call}, and may by {peer.bound}")
+            sys.exit(
+                f"{peer.name} differs from twinpix by {differences[peer.name]} for {call}, and may by {peer.bound}"
+            )
         prepared[peer.name] = peer
     return differences
 

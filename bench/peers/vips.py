@@ -25,13 +25,17 @@ def wrap(array: Array) -> Pointer:
     height, width, bands = np.atleast_3d(array).shape
     size = ctypes.c_size_t(array.nbytes)
     return Pointer(
-        library.vips_image_new_from_memory(Pointer(array.ctypes.data), size, width, height, bands, FORMATS[array.dtype.name])
+        library.vips_image_new_from_memory(
+            Pointer(array.ctypes.data), size, width, height, bands, FORMATS[array.dtype.name]
+        )
     )
 
 
 def matrix(weights: Array) -> Pointer:
     values = np.ascontiguousarray(weights, np.float64)
-    return Pointer(library.vips_image_new_matrix_from_array(*values.shape[::-1], Pointer(values.ctypes.data), values.size))
+    return Pointer(
+        library.vips_image_new_matrix_from_array(*values.shape[::-1], Pointer(values.ctypes.data), values.size)
+    )
 
 
 def call(name: str, images: list[Pointer], *arguments: Argument) -> Pointer:

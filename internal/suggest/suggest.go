@@ -26,7 +26,7 @@ func Nearest(name string, valid []string) string {
 
 // Unknown returns the error for a name that is not among the valid ones. what says what it should have named.
 func Unknown(what, name string, valid []string) error {
-	return fmt.Errorf("unknown %s %q; did you mean %q?", what, name, Nearest(name, valid)) //nolint:revive // it is a question
+	return fmt.Errorf("unknown %s %q; did you mean %q?", what, name, Nearest(name, valid))
 }
 
 // Or lists choices as "a, b or c".

@@ -32,8 +32,8 @@ def linear_filters() -> None:
     for kernel in kernels:
         name = archive.store(kernel)
         archive.case(f"convolve {name}", f32, ndimage.convolve(f64, kernel, mode="nearest"))
-    for size in ("full", "valid"):
-        archive.case(f"convolve {archive.store(kernels[0])} size={size}", f32, signal.convolve2d(f64, kernels[0], size))
+    for part in ("full", "valid"):
+        archive.case(f"convolve {archive.store(kernels[0])} size={part}", f32, signal.convolve2d(f64, kernels[0], part))
     for image in (u8, u16, f32):
         values = image.astype(float)
         blurred = ndimage.gaussian_filter(values, 1.5, mode="nearest", radius=5)
@@ -42,7 +42,9 @@ def linear_filters() -> None:
         archive.case("unsharp 1.5 amount=2", image, values + 2 * (values - blurred))
         archive.case("box 19", image, ndimage.uniform_filter(values, 19, mode="nearest"))
         archive.case("sharpen", image, values - ndimage.laplace(values, mode="nearest"))
-        archive.case("normalize", image, (values - values.min()) / np.ptp(values) * {1: 255, 2: 65535, 4: 1}[image.itemsize])
+        archive.case(
+            "normalize", image, (values - values.min()) / np.ptp(values) * {1: 255, 2: 65535, 4: 1}[image.itemsize]
+        )
         for size in (3, 9, 17):
             archive.case(f"median {size}", image, ndimage.median_filter(image, size, mode="nearest"), tolerance=0)
     archive.case("gaussian 1", rgb, cv2.GaussianBlur(rgb.astype(float), (7, 7), 1, borderType=cv2.BORDER_REPLICATE))
@@ -119,13 +121,16 @@ def colors() -> None:
     archive.case("color yiq", rgb, color.rgb2yiq(unit), np.float32)
     archive.case("color ycbcr", rgb, color.rgb2ycbcr(unit) / 255, np.float32)
     archive.case("color cmy", rgb, 1 - unit, np.float32)
-    # These two round their matrices to fewer digits, so they only confirm the conventions. A Go test has the definitions.
+    # These two round their matrices to fewer digits, so they only confirm the conventions.
+    # A Go test has the definitions.
     archive.case("color xyz", rgb, color.rgb2xyz(unit), np.float32, 2e-4)
     archive.case("color lab", rgb, color.rgb2lab(unit), np.float32, 0.02)
     archive.case("color ycbcr range=full | convert u8", rgb, cv2.cvtColor(rgb, cv2.COLOR_RGB2YCrCb)[..., [0, 2, 1]])
     matrix = random.random((2, 4))
     archive.case(f"color-matrix {archive.store(matrix)}", rgb, cv2.transform(rgb.astype(float), matrix))
-    archive.case("channel 2 | merge with=(copy),7", rgb, np.dstack([rgb[..., 2], rgb[..., 2], 0 * rgb[..., 0] + 7]), tolerance=0)
+    archive.case(
+        "channel 2 | merge with=(copy),7", rgb, np.dstack([rgb[..., 2], rgb[..., 2], 0 * rgb[..., 0] + 7]), tolerance=0
+    )
 
 
 def frequencies() -> None:
@@ -150,7 +155,11 @@ def frequencies() -> None:
 
     d = np.hypot(u, v)
     q = (d**2 - 36) / np.maximum(d * 3.1, 1e-30)
-    for shape, ring in {"ideal": abs(d - 6) <= 1.55, "butterworth": 1 / (1 + q**4), "gaussian": np.exp(-(q**2))}.items():
+    for shape, ring in {
+        "ideal": abs(d - 6) <= 1.55,
+        "butterworth": 1 / (1 + q**4),
+        "gaussian": np.exp(-(q**2)),
+    }.items():
         low = lowpass(shape, d, 4.5)
         notch = (1 - lowpass(shape, np.hypot(u - 5, v - 3), 1.5)) * (1 - lowpass(shape, np.hypot(u + 5, v + 3), 1.5))
         filters = {

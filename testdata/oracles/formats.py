@@ -61,12 +61,18 @@ def tiffs() -> None:
     add("u4.tif", tiff(deep.astype(np.uint32) << 15), deep.astype(np.uint32) << 15)
     add("c8.tif", tiff((signed + 1j * gray).astype(np.complex64)), (signed + 1j * gray).astype(np.complex64))
     bands = np.dstack([deep >> i for i in range(5)])
-    planar = tiff(np.moveaxis(bands, 2, 0), photometric="minisblack", planarconfig="separate", tile=(16, 16), bigtiff=True)
+    planar = tiff(
+        np.moveaxis(bands, 2, 0), photometric="minisblack", planarconfig="separate", tile=(16, 16), bigtiff=True
+    )
     add("planar-tiled-big.tif", planar, bands)
     add("stack.tif", tiff(np.stack([deep, deep // 2]), photometric="minisblack"), deep, deep // 2)
     add("white-is-zero.tif", tiff(gray, photometric="miniswhite"), 255 - gray)
     add("alpha.tif", tiff(rgba, extrasamples=["unassalpha"]), rgba)
-    add("premultiplied.tif", tiff(np.uint8([[[20, 40, 51, 51]]]), extrasamples=["assocalpha"]), np.uint8([[[100, 200, 255, 51]]]))
+    add(
+        "premultiplied.tif",
+        tiff(np.array([[[20, 40, 51, 51]]], np.uint8), extrasamples=["assocalpha"]),
+        np.array([[[100, 200, 255, 51]]], np.uint8),
+    )
     colors = random.integers(0, 256, (3, 256), dtype=np.uint8)
     add("palette.tif", tiff(gray, colormap=colors.astype(np.uint16) * 257), colors.T[gray])
     for method in ("lzw", "lzw:2", "zip:2", "zstd:2", "packbits"):
@@ -87,7 +93,11 @@ def tiffs() -> None:
             written.pages[0].tags["BitsPerSample"].overwrite(bits)
         stretched = (values * 255 // (2**bits - 1)).astype(np.uint8)
         add(f"{bits}-bit.tif", buffer.getvalue(), stretched if bits < 8 else values.astype(np.uint16))
-    as_pillow_reads("lossy-ycbcr.tif", through("tiffcp -c jpeg -r 16 IN OUT", tiff(np.kron(rgb, np.ones((3, 3, 1), np.uint8)))), "RGB")
+    as_pillow_reads(
+        "lossy-ycbcr.tif",
+        through("tiffcp -c jpeg -r 16 IN OUT", tiff(np.kron(rgb, np.ones((3, 3, 1), np.uint8)))),
+        "RGB",
+    )
     as_pillow_reads("lossy-rgb.tif", through("tiffcp -c jpeg:r -r 16 IN OUT", tiff(rgb)), "RGB")
     as_pillow_reads("cmyk.tif", tiff(rgba, photometric="separated"), "CMYK")
 
@@ -100,14 +110,28 @@ def pictures() -> None:
         as_pillow_reads(f"turned-{orientation}.png", pillow(rgb[:3, :4], "PNG", exif=exif), "RGB")
     as_pillow_reads("lossy-turned.jpg", pillow(smooth, "JPEG", exif=exif, progressive=True), "RGB")
     for sampling in ("2x2,1x1,1x2", "1x1,2x2,1x1 -restart 2B"):
-        as_pillow_reads(f"lossy-{sampling[:11]}.jpg", through(f"cjpeg -sample {sampling} -outfile OUT IN", pillow(smooth, "PPM")), "RGB")
+        as_pillow_reads(
+            f"lossy-{sampling[:11]}.jpg",
+            through(f"cjpeg -sample {sampling} -outfile OUT IN", pillow(smooth, "PPM")),
+            "RGB",
+        )
     as_pillow_reads("lossy-cmyk.jpg", through("convert png:IN -colorspace cmyk jpg:OUT", pillow(rgb, "PNG")), "CMYK")
     add("interlaced.png", through("convert tiff:IN -interlace png png:OUT", tiff(deep)), deep)
-    add("key.png", pillow(gray, "PNG", transparency=int(gray[0, 0])), np.dstack([gray, 255 * (gray != gray[0, 0])]).astype(np.uint8))
+    add(
+        "key.png",
+        pillow(gray, "PNG", transparency=int(gray[0, 0])),
+        np.dstack([gray, 255 * (gray != gray[0, 0])]).astype(np.uint8),
+    )
     later = [Image.fromarray(np.where(np.arange(17)[:, None] > i, rgba, rgba[::-1])) for i in (5, 9)]
     as_pillow_reads("animated.png", pillow(rgba, "PNG", save_all=True, append_images=later, duration=40), "RGBA")
-    as_pillow_reads("animated.webp", pillow(rgb, "WEBP", save_all=True, append_images=[m.convert("RGB") for m in later], lossless=True), "RGB")
-    as_pillow_reads("animated.gif", pillow(rgb, "GIF", save_all=True, append_images=[m.convert("RGB") for m in later]), "RGB")
+    as_pillow_reads(
+        "animated.webp",
+        pillow(rgb, "WEBP", save_all=True, append_images=[m.convert("RGB") for m in later], lossless=True),
+        "RGB",
+    )
+    as_pillow_reads(
+        "animated.gif", pillow(rgb, "GIF", save_all=True, append_images=[m.convert("RGB") for m in later]), "RGB"
+    )
     as_pillow_reads("studio-range.webp", pillow(rgba, "WEBP", quality=80), "RGBA")
     add("gray.bmp", pillow(gray, "BMP"), gray)
     add("alpha.bmp", through("convert png:IN bmp:OUT", pillow(rgba, "PNG")), rgba)
@@ -115,13 +139,18 @@ def pictures() -> None:
     add("deep.pgm", through("convert tiff:IN pgm:OUT", tiff(deep)), deep)
     add("plain.ppm", through("convert png:IN -compress none ppm:OUT", pillow(rgb, "PNG")), rgb)
     add("bits.pbm", pillow(mask > 0, "PPM"), mask)
-    add("plain.pbm", b"P1 # a comment\n3 1\n010", np.uint8([[255, 0, 255]]))
-    add("two.pgm", b"P5 2 1 15 \x00\x0fP2 1 1 1023 1023\n", np.uint8([[0, 255]]), np.uint16([[65535]]))
-    add("up.pfm", b"Pf\n1 2\n1.0\n" + np.array([0.5, -3], ">f4").tobytes(), np.float32([[-3], [0.5]]))
+    add("plain.pbm", b"P1 # a comment\n3 1\n010", np.array([[255, 0, 255]], np.uint8))
+    add(
+        "two.pgm",
+        b"P5 2 1 15 \x00\x0fP2 1 1 1023 1023\n",
+        np.array([[0, 255]], np.uint8),
+        np.array([[65535]], np.uint16),
+    )
+    add("up.pfm", b"Pf\n1 2\n1.0\n" + np.array([0.5, -3], ">f4").tobytes(), np.array([[-3], [0.5]], np.float32))
 
 
 def arrays() -> None:
-    variants = {
+    variants: dict[str, tuple[ArrayLike, ArrayLike]] = {
         "fortran": (np.asfortranarray(rgb.astype(">u2")), rgb.astype(np.uint16)),
         "bool": (mask > 0, mask),
         "int64": (gray.astype(np.int64) - 9, gray.astype(np.float32) - 9),

@@ -2,7 +2,7 @@
 
 import cv2
 import numpy as np
-from oracle import SCIPY_MODES, Archive, Array, color_patch, gray_patch
+from oracle import SCIPY_MODES, Archive, Array, color_patch, each, gray_patch
 from PIL import Image
 from scipy import ndimage
 from skimage import feature, transform
@@ -77,7 +77,7 @@ def warps() -> None:
 
 
 def templates() -> None:
-    for image in (u8, f32, rgb, u8.astype(np.uint16) + 60000):
+    for image in each(u8, f32, rgb, u8.astype(np.uint16) + 60000):
         for template in (image[3:10, 4:15], image[2:6, 1:3][::-1]):
             name, values = archive.store(template), image.astype(float) - image.min()
             scores = feature.match_template(values, template.astype(float))

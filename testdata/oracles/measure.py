@@ -79,7 +79,7 @@ def hough() -> None:
 
 
 def keypoints() -> None:
-    """Store the strongest 60. OpenCV's lie a quarter of a pixel too far right and down, and its angles run clockwise."""
+    """Store the strongest 60. OpenCV's lie a quarter of a pixel too far right and down; its angles run clockwise."""
     found, descriptors = cv2.SIFT_create().detectAndCompute(camera[60:260, 150:350], None)
     best = np.argsort([-k.response for k in found], kind="stable")[:60]
     rows = [[*np.subtract(k.pt, 0.25), k.size / 2, 360 - k.angle, k.response] for k in found]

@@ -14,6 +14,13 @@ from numpy.typing import ArrayLike, DTypeLike, NDArray
 from PIL import Image
 
 Array = NDArray[np.float64]
+
+
+def each(*images: np.ndarray) -> tuple[np.ndarray, ...]:
+    """Return images of several sample types, in a form that the type checker still takes for arrays."""
+    return images
+
+
 HERE = Path(__file__).parent
 SCIPY_MODES = {"replicate": "nearest", "symmetric": "reflect", "mirror": "mirror", "wrap": "wrap", "zero": "constant"}
 
@@ -51,7 +58,12 @@ class Archive:
         return key
 
     def case(
-        self, pipeline: str, image: ArrayLike, answer: ArrayLike, dtype: DTypeLike = None, tolerance: float | None = None
+        self,
+        pipeline: str,
+        image: ArrayLike,
+        answer: ArrayLike,
+        dtype: DTypeLike = None,
+        tolerance: float | None = None,
     ) -> None:
         """Expect an answer, rounded to dtype, which is the image's unless given.
 

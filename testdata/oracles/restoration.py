@@ -4,7 +4,8 @@ from collections.abc import Callable
 
 import cv2
 import numpy as np
-from oracle import SCIPY_MODES, Archive, Array, color_patch, gray_patch
+from numpy.typing import NDArray
+from oracle import SCIPY_MODES, Archive, Array, color_patch, each, gray_patch
 from scipy import ndimage, optimize, signal, stats
 from skimage import data, restoration, transform
 
@@ -27,7 +28,7 @@ def windows(values: Array, function: Callable[[Array], float], size: tuple[int, 
     return np.asarray(ndimage.generic_filter(values, function, size, mode=mode))
 
 
-def through(gain: Array, values: Array = f64) -> Array:
+def through(gain: NDArray[np.inexact], values: Array = f64) -> Array:
     return np.fft.ifft2(np.fft.fft2(values) * gain).real
 
 
@@ -43,7 +44,9 @@ def means_and_ranks() -> None:
         archive.case("mean harmonic size=9", image, windows(values, stats.hmean, (9, 9)))
         for q in (1.5, -2.3, 10, -10):
             archive.case(f"mean contraharmonic q={q}", image, windows(values, contraharmonic(q), (3, 3)))
-        archive.case("rank 5 percentile=30", image, ndimage.percentile_filter(image, 30, 5, mode="nearest"), tolerance=0)
+        archive.case(
+            "rank 5 percentile=30", image, ndimage.percentile_filter(image, 30, 5, mode="nearest"), tolerance=0
+        )
         archive.case("midpoint 4x3", image, windows(values, lambda w: (w.min() + w.max()) / 2, (3, 4)))
         archive.case("alpha-trim 5 trim=10", image, windows(values, lambda w: stats.trim_mean(w, 0.2), (5, 5)))
         noise = float(values.var() / 10)
@@ -67,7 +70,7 @@ def adaptive_median(window: Array) -> float:
 
 def adaptive_filters() -> None:
     chance = random.random(u8.shape)
-    for image, white in ((u8, 255), (f32, 1)):
+    for image, white in zip(each(u8, f32), (255, 1), strict=True):
         noisy = np.where(chance < 0.45, 0, np.where(chance > 0.85, white, image)).astype(image.dtype)
         archive.case("adaptive-median max=7", noisy, windows(noisy.astype(float), adaptive_median, (7, 7)), tolerance=0)
     for image in (u8, rgb):

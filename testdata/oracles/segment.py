@@ -3,7 +3,7 @@
 import cv2
 import numpy as np
 from numpy.typing import ArrayLike
-from oracle import Archive, color_patch, photo
+from oracle import Archive, color_patch, each, photo
 from scipy import ndimage, spatial
 from skimage import filters, measure, morphology, segmentation
 
@@ -100,7 +100,7 @@ def colors() -> None:
     expect_mask(f"{text} method=box", rgb, (np.abs(offsets) <= 2 * sample.std(0)).all(2))
     distance = spatial.distance.cdist(pixels, [mean], "mahalanobis", VI=np.linalg.inv(covariance))
     near = distance.reshape(marked.shape) <= 2
-    for image in (rgb, (rgb / 100 - 1).astype(np.float32)):
+    for image in each(rgb, (rgb / 100 - 1).astype(np.float32)):
         expect_mask(f"{text} method=mahalanobis", image, near)
     given = f"color={archive.store(mean[None])} covariance={archive.store((covariance + covariance.T) / 2)}"
     expect_mask(f"color-segment {given} method=mahalanobis deviations=2", rgb, near)
@@ -114,13 +114,16 @@ def colors() -> None:
     expect_mask("color-segment 255,0,0 method=hue angle=17 saturation=0.21", rgb, reddish)
     black = r + g + b == 0
     angles = [np.nan_to_num(angle) for angle in angles]
-    parts = [np.digitize(a, np.linspace(a[~black].min(), a[~black].max(), n + 1)[1:-1]) for a, n in zip(angles, (3, 5))]
+    parts = [
+        np.digitize(a, np.linspace(a[~black].min(), a[~black].max(), n + 1)[1:-1])
+        for a, n in zip(angles, (3, 5), strict=True)
+    ]
     expect_labels("color-segment method=spherical divisions=3x5", rgb, np.where(black, 0, parts[0] * 5 + parts[1] + 1))
 
 
 def region_means() -> None:
     labels = random.integers(0, 20, rgb.shape[:2], dtype=np.uint32) * 1000
-    for image in (rgb, (rgb / 100 - 1).astype(np.float32)):
+    for image in each(rgb, (rgb / 100 - 1).astype(np.float32)):
         means = np.dstack([ndimage.mean(image[..., c], labels, labels) for c in range(3)])
         archive.case(f"show-labels means labels={archive.store(labels)}", image, means)
 

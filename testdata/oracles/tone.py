@@ -28,7 +28,7 @@ def curves() -> None:
         archive.case(f"lut 0,{white},{white / 4} spread=true", image, white * np.interp(v, [0, 0.5, 1], [0, 1, 0.25]))
     xs, v = [10, 40, 50, 130, 200, 240], ramp.astype(np.float32)
     for ys in ([0, 20, 90, 100, 240, 255], [200, 190, 10, 10, 250, 0], [0, 5, -100, 30, 31, 200]):
-        points = ";".join(f"{x},{y}" for x, y in zip(xs, ys))
+        points = ";".join(f"{x},{y}" for x, y in zip(xs, ys, strict=True))
         archive.case(f"curve {points}", v, np.interp(v, xs, ys))
         archive.case(f"curve {points} smooth=true", v, interpolate.PchipInterpolator(xs, ys)(v.clip(10, 240)))
     balanced = [np.interp(rgb[..., c], [0, 128, 255], [0, y, 255]) for c, y in enumerate((150, 128, 100))]

@@ -22,7 +22,9 @@ def matrix_transforms() -> None:
         archive.case("transform dct inverse=true", image, fft.idctn(values, norm="ortho"), np.float32)
         archive.case("transform dst", image, fft.dstn(values, type=1, norm="ortho"), np.float32)
     blocks = np.pad(rgb.astype(float), ((0, 3), (0, 7), (0, 0)), "edge").reshape(2, 8, 3, 8, 3)
-    archive.case("transform dct block=8", rgb, fft.dctn(blocks, axes=(1, 3), norm="ortho").reshape(16, 24, 3), np.float32)
+    archive.case(
+        "transform dct block=8", rgb, fft.dctn(blocks, axes=(1, 3), norm="ortho").reshape(16, 24, 3), np.float32
+    )
 
 
 def decomposed(image: Array, name: str, levels: int) -> list[Array]:

@@ -69,7 +69,7 @@ class File:
         channels = [transform.bands(self.width, len(self.image)) for _ in range(self.colors)]
         for first, end, (_, *segments) in self.strips:
             before: list[Rows] = []
-            for bands, segment in zip(channels, segments):
+            for bands, segment in zip(channels, segments, strict=False):
                 before = decode_bands(segment, bands, first, end, before)
             for segment in segments[self.colors :]:
                 decode_plane(alpha := Plane(self.width, end - first, self.top, 5, [], segment), 7, 1)

@@ -34,7 +34,9 @@ class Plane:
             planar = clamp(16 * (s[0] + s[1] - s[2]), 0, most)
             return [0, 16 * s[0], 16 * s[1], 8 * (s[0] + s[1]), planar, 16 * median(*s[:3])][self.kind]
         self.d = [2 * v - s[0] - s[1] for v in s] + [2 * (g.s[i] - g.s[p]) for g in self.guides for p in near[:6]]
-        linear = clamp(8 * (s[0] + s[1]) + (sum(w * d for w, d in zip(self.weights, self.d)) + 2**16 >> 17), 0, most)
+        linear = clamp(
+            8 * (s[0] + s[1]) + (sum(w * d for w, d in zip(self.weights, self.d, strict=False)) + 2**16 >> 17), 0, most
+        )
         if self.kind == 6:
             return linear
         t = [self.s[p] + sum(g.s[i] - g.s[p] for g in self.guides[:1]) for p in near]
@@ -42,18 +44,18 @@ class Plane:
         missed = [sum(e[p] for p in near[:2] + near[:6]) + 32 for e in self.errors]
         weights = [(256 * min(missed) // m) ** 2 for m in missed]
         weights[0] *= 4
-        return (sum(w * q for w, q in zip(weights, self.q)) + sum(weights) // 2) // sum(weights)
+        return (sum(w * q for w, q in zip(weights, self.q, strict=False)) + sum(weights) // 2) // sum(weights)
 
     def learn(self, i: int, sample: int) -> None:
         self.s[i] = sample
         if self.kind < 7:
             return
-        for errors, q in zip(self.errors, self.q):
+        for errors, q in zip(self.errors, self.q, strict=False):
             errors[i] = abs(16 * sample - q)
         if i % 3 == 0:
             miss = 16 * sample - self.q[0]
             gain = abs(miss) * 2**29 // (64 + sum(d * d for d in self.d)) * (sign3(miss) - 1)
-            moved = [w + (gain * d + 2**15 >> 16) for w, d in zip(self.weights, self.d)]
+            moved = [w + (gain * d + 2**15 >> 16) for w, d in zip(self.weights, self.d, strict=False)]
             self.weights = [(w + 2**31) % 2**32 - 2**31 for w in moved]
 
     def take(self, symbols: list[int]) -> None:
@@ -66,7 +68,7 @@ def predictive(p: Plane, step: int) -> None:
     for i in range(p.size):
         prediction, near = p.predict(i), p.neighbours(i)
         guess, s, e = prediction + 8 >> 4, [p.s[k] for k in near], [p.e[k] for k in near]
-        expected = sum(w * abs(v) for w, v in zip([12, 12, 6, 6, 5, 5] + [3] * 6, e))
+        expected = sum(w * abs(v) for w, v in zip([12, 12, 6, 6, 5, 5] + [3] * 6, e, strict=False))
         slope = (abs(s[0] - s[2]) + abs(s[1] - s[2]) + abs(s[1] - s[3])) // step
         other, hint = 16 * slope, sign3(e[1])
         if p.guides:

@@ -160,9 +160,10 @@ func (g *generator) shuffler(inputs int, origin func(lane int) (input, inputLane
 			return v
 		}
 		result := fromTwo(in[0], in[1])
-		if inputs == 3 {
+		switch inputs {
+		case 3:
 			g.VPERMD(in[2], order, upper, result)
-		} else if inputs == 4 {
+		case 4:
 			g.VMOVUPS(fromTwo(in[2], in[3]), upper, result)
 		}
 		return result

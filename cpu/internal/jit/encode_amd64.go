@@ -21,7 +21,7 @@ type opcode struct{ prefix, escape, code byte }
 
 var (
 	vmovupsLoad, vmovupsStore          = opcode{0, 1, 0x10}, opcode{0, 1, 0x11}
-	vsqrtps, vandps, vandnps, vorps    = opcode{0, 1, 0x51}, opcode{0, 1, 0x54}, opcode{0, 1, 0x55}, opcode{0, 1, 0x56}
+	vsqrtps, vandps, vorps             = opcode{0, 1, 0x51}, opcode{0, 1, 0x54}, opcode{0, 1, 0x56}
 	vxorps, vaddps, vmulps, vsubps     = opcode{0, 1, 0x57}, opcode{0, 1, 0x58}, opcode{0, 1, 0x59}, opcode{0, 1, 0x5c}
 	vminps, vdivps, vmaxps, vcmpps     = opcode{0, 1, 0x5d}, opcode{0, 1, 0x5e}, opcode{0, 1, 0x5f}, opcode{0, 1, 0xc2}
 	vcvtdq2ps, vcvtps2dq, vcvttps2dq   = opcode{0, 1, 0x5b}, opcode{1, 1, 0x5b}, opcode{2, 1, 0x5b}

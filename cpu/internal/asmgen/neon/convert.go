@@ -31,9 +31,10 @@ func (g *generator) convert(field string, from, to plan.Type) {
 	g.kernel(field, "dst, src *byte, n int", func() {
 		dst, src := g.argument("dst"), g.argument("src")
 		finish := func(all []vector) []vector { return g.extend(all, from, to) }
-		if from == plan.F32 {
+		switch from {
+		case plan.F32:
 			finish = g.finisher(to)
-		} else if from == plan.U32 {
+		case plan.U32:
 			finish = func(all []vector) []vector { return g.truncate(all, to) }
 		}
 		g.cover(g.argument("n"), rowUnit, func(i register) {
