@@ -64,11 +64,12 @@ type training struct {
 func newTrain() *cobra.Command {
 	var output string
 	command := &cobra.Command{
-		Use:   "train TABLE... -o MODEL [KEY=VALUE...]",
-		Short: "Learn classes from tables, and store the model",
-		Long:  "Learn classes from tables, and store the model. Print, as JSON, how well it labels rows that are held out.",
-		Args:  cli.Args(1, -1),
-		RunE:  func(command *cobra.Command, args []string) error { return train(command, args, output) },
+		Use:     "train TABLE... -o MODEL [KEY=VALUE...]",
+		Short:   "Learn classes from tables, and store the model",
+		Example: "  twinpix classify train known.csv class-from=folder method=bayes -o model.json",
+		Long:    "Learn classes from tables, and store the model. Print, as JSON, how well it labels rows that are held out.",
+		Args:    cli.Args(1, -1),
+		RunE:    func(command *cobra.Command, args []string) error { return train(command, args, output) },
 	}
 	command.Flags().StringVarP(&output, "output", "o", "", "the `file` for the model, which is JSON")
 	describeParameters[trainParameters](command)
@@ -137,10 +138,11 @@ func readModel(name string) (*classify.Model, error) {
 
 func newLabel() *cobra.Command {
 	return &cobra.Command{
-		Use:   "label MODEL TABLE",
-		Short: "Print a table as CSV, with the columns predicted and confidence added",
-		Args:  cli.Args(2, 2),
-		RunE:  label,
+		Use:     "label MODEL TABLE",
+		Short:   "Print a table as CSV, with the columns predicted and confidence added",
+		Example: "  twinpix classify label model.json new.csv > labelled.csv",
+		Args:    cli.Args(2, 2),
+		RunE:    label,
 	}
 }
 
@@ -172,11 +174,12 @@ func label(command *cobra.Command, args []string) error {
 
 func newTest() *cobra.Command {
 	command := &cobra.Command{
-		Use:   "test MODEL TABLE... [KEY=VALUE...]",
-		Short: "Compare a model's labels with known classes",
-		Long:  "Compare a model's labels with known classes. Print the accuracy and the confusion matrix as JSON, with a row for each known class.",
-		Args:  cli.Args(2, -1),
-		RunE:  evaluate,
+		Use:     "test MODEL TABLE... [KEY=VALUE...]",
+		Short:   "Compare a model's labels with known classes",
+		Example: "  twinpix classify test model.json held-out.csv class-from=folder",
+		Long:    "Compare a model's labels with known classes. Print the accuracy and the confusion matrix as JSON, with a row for each known class.",
+		Args:    cli.Args(2, -1),
+		RunE:    evaluate,
 	}
 	describeParameters[classSource](command)
 	return command

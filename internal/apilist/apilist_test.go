@@ -24,7 +24,7 @@ func TestListedJSON(t *testing.T) {
 	for _, command := range []string{"twinpix", "gpubench"} {
 		for _, file := range sources(t, "cmd/"+command+"/*.go") {
 			for _, field := range jsonFields(file) {
-				lines = append(lines, command+" "+field)
+				lines = append(lines, command+field)
 			}
 		}
 	}

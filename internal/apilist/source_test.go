@@ -139,7 +139,7 @@ func tags(field *ast.Field, keys ...string) (text string) {
 func jsonFields(file *ast.File) (lines []string) {
 	for node := range ast.Preorder(file) {
 		if field, ok := node.(*ast.Field); ok && tags(field, "json") != "" {
-			lines = append(lines, field.Names[0].Name+tags(field, "json"))
+			lines = append(lines, tags(field, "json"))
 		}
 	}
 	return lines
