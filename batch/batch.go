@@ -149,22 +149,29 @@ func (r *runner) all(ctx context.Context, do func(context.Context, *task) error)
 	}
 	var mu sync.Mutex
 	summary := Summary{Missing: len(mine), Failures: []Result{}}
+	// Both defer, so that a panic in the caller's functions leaves no other worker waiting.
+	attempt := func(t *task) error {
+		defer t.lease.end()
+		return do(ctx, t)
+	}
+	record := func(result Result) {
+		mu.Lock()
+		defer mu.Unlock()
+		if summary.add(result); r.OnResult != nil {
+			r.OnResult(result)
+		}
+	}
 	workers.Draw(ctx, cmp.Or(r.Workers, runtime.GOMAXPROCS(0)+spareWorkers), len(mine), func(draw func(func(int) bool)) {
 		for i := range draw {
 			in := &r.items[mine[i]]
 			t := &task{runner: r, item: in, lease: r.memory.lease()}
 			t.Result = Result{Input: in.path, Output: in.output, Status: Done, Index: mine[i], Total: len(r.items), Shard: r.Shard, ShardFiles: len(mine)}
-			err := do(ctx, t)
-			if t.lease.end(); err != nil && ctx.Err() != nil {
+			if err := attempt(t); err != nil && ctx.Err() != nil {
 				return
 			} else if err != nil {
 				t.Status, t.Err, t.Error = Failed, err, err.Error()
 			}
-			mu.Lock()
-			if summary.add(t.Result); r.OnResult != nil {
-				r.OnResult(t.Result)
-			}
-			mu.Unlock()
+			record(t.Result)
 		}
 	})
 	slices.SortFunc(summary.Failures, func(a, b Result) int { return a.Index - b.Index })

@@ -10,6 +10,7 @@ import (
 	"io/fs"
 	"maps"
 	"os"
+	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
@@ -79,11 +80,12 @@ func expect(t *testing.T, what, got, want string) {
 }
 
 func TestOutputsMirrorTheInputs(t *testing.T) {
-	tree(t, "in/a.png", "in/deep/b.TIF", "in/deep/c[1].png", "in/.hidden/d.png", "other/a.png")
+	tree(t, "in/a.png", "in/deep/b.TIF", "in/deep/c[1].png", "in/.hidden/d.png", "other/a.png", "pics[2024]/e.png")
 	optest.Check(t, errors.Join(os.WriteFile("in/notes.txt", nil, 0o644), os.Link("in/a.png", "in/slice.001"), os.Symlink("..", "in/deep/up")))
 	for i, c := range []struct{ inputs, format, want string }{
 		{"in", "", "a.png deep/b.TIF deep/c[1].png slice.001.png"}, {"in in/a.png", "npy", "a.npy deep/b.npy deep/c[1].npy slice.001.npy"},
 		{"in/*.png", "", "a.png"}, {"in/**/*.png", "", "a.png deep/c[1].png"}, {"in/a.png other/a.png", "", "in/a.png other/a.png"}, {"in/deep/c[1].png", "", "c[1].png"},
+		{"pics[2024]/*.png", "", "e.png"},
 	} {
 		run(t, batch.Job{Inputs: strings.Fields(c.inputs), Output: fmt.Sprint("out", i, "/"), Format: c.format})
 		expect(t, c.inputs, listing(t, fmt.Sprint("out", i)), c.want)
@@ -246,5 +248,16 @@ func TestShardFromEnv(t *testing.T) {
 		if err == nil && shard.String() != want || err != nil && !strings.Contains(err.Error(), want) {
 			t.Errorf("%s gives %s and %v", env, shard, err)
 		}
+	}
+}
+
+func TestAnInputIsKnownThroughALinkedWorkingFolder(t *testing.T) {
+	tree(t, "real/a.png", "real/work/b.png")
+	input, err := filepath.Abs("real/a.png")
+	optest.Check(t, errors.Join(err, os.Symlink("real/work", "link")))
+	t.Chdir(filepath.Join(input, "../../link"))
+	_, err = batch.Run(t.Context(), optest.Engine(), batch.Job{Inputs: []string{input}, Output: "../a.png"})
+	if err == nil || !strings.Contains(err.Error(), "is its own input") {
+		t.Errorf("the error is %v", err)
 	}
 }

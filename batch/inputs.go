@@ -59,7 +59,7 @@ func findInputs(ctx context.Context, names []string, output string) (*inputs, er
 	}
 	f := &inputs{named: true, seen: map[pathKey]bool{}, working: working}
 	if output != "" {
-		f.outside = realPath(f.absolute(output))
+		f.outside = f.real(output)
 	}
 	if slices.Contains(names, standardStream) && len(names) > 1 {
 		return nil, invalid("standard input cannot be one of several inputs")
@@ -96,12 +96,21 @@ func (f *inputs) absolute(path string) string {
 	return filepath.Join(f.working, path)
 }
 
-// realPath follows the links in as much of an absolute path as exists.
-func realPath(path string) string {
-	if real, err := filepath.EvalSymlinks(path); err == nil || filepath.Dir(path) == path {
+// real follows the links in as much of a path as exists. It cleans nothing first, since .. after a link leads elsewhere.
+func (f *inputs) real(path string) string {
+	const separator = string(filepath.Separator)
+	if !filepath.IsAbs(path) {
+		path = f.working + separator + path
+	}
+	real, err := filepath.EvalSymlinks(path)
+	if err == nil {
 		return real
 	}
-	return filepath.Join(realPath(filepath.Dir(path)), filepath.Base(path))
+	folder, name := filepath.Split(strings.TrimRight(path, "/"+separator))
+	if name == "" {
+		return path
+	}
+	return filepath.Join(f.real(folder), name)
 }
 
 // cover widens the root to hold a folder.
@@ -128,7 +137,7 @@ func (f *inputs) add(path string, problem error) {
 
 func (f *inputs) find(ctx context.Context, name string) {
 	info, err := os.Stat(name)
-	wildcard := strings.IndexAny(name, "*?[")
+	wildcard := firstWildcard(name)
 	switch {
 	case err == nil && info.IsDir():
 		f.named = false
@@ -140,7 +149,7 @@ func (f *inputs) find(ctx context.Context, name string) {
 		f.named = false
 		f.cover(folder)
 		if f.walk(ctx, folder, strings.Split(filepath.ToSlash(name[len(fixed):]), "/"), nil); len(f.items) == before {
-			f.add(name, errors.New("it matches no further image"))
+			f.add(name, errors.New("it matches no image, or only some that are inputs already"))
 		}
 	default:
 		f.cover(filepath.Dir(name))
@@ -148,10 +157,24 @@ func (f *inputs) find(ctx context.Context, name string) {
 	}
 }
 
+// firstWildcard returns the index of the first *, ? or [ that is not in the name of an existing folder, or -1.
+func firstWildcard(name string) int {
+	for i, r := range name {
+		if !strings.ContainsRune("*?[", r) {
+			continue
+		}
+		rest := strings.Index(filepath.ToSlash(name[i:]), "/")
+		if info, err := os.Stat(name[:i+max(rest, 0)]); rest < 0 || err != nil || !info.IsDir() {
+			return i
+		}
+	}
+	return -1
+}
+
 // walk adds the images in a folder that match the parts of a pattern. It leaves out hidden
 // files, the output folder, and links back to one of the folders above, whose real paths it is given.
 func (f *inputs) walk(ctx context.Context, folder string, pattern, above []string) {
-	real := realPath(f.absolute(folder))
+	real := f.real(folder)
 	if real == f.outside && len(above) > 0 || slices.Contains(above, real) {
 		return
 	}
@@ -210,6 +233,9 @@ func looksLikeImage(path string) bool {
 }
 
 func sniff(path string) string {
+	if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() { // what is read from a pipe is gone
+		return ""
+	}
 	file, err := os.Open(path)
 	if err != nil {
 		return ""

@@ -29,7 +29,7 @@ func (r *runner) planOutputs(ctx context.Context) (err error) {
 	info, err := os.Stat(r.Output)
 	isFolder := err == nil && info.IsDir() || os.IsPathSeparator(r.Output[len(r.Output)-1])
 	r.oneFile = r.named && len(r.items) == 1 && !isFolder
-	_, namesNoFile := imageio.OutputFormat(filepath.Ext(r.Output))
+	named, namesNoFile := imageio.OutputFormat(filepath.Ext(r.Output))
 	switch {
 	case r.Output == standardStream && (len(r.items) > 1 || r.Stdout == nil):
 		return invalid("standard output takes one image, and there are %d", len(r.items))
@@ -40,6 +40,8 @@ func (r *runner) planOutputs(ctx context.Context) (err error) {
 		if format, err = imageio.OutputFormat(filepath.Ext(r.Output)); err != nil {
 			return invalid("%s: %w; for a folder, end its name with a slash", r.Output, err)
 		}
+	case r.oneFile && namesNoFile == nil && named != format:
+		return invalid("the output %s is named as %s, and the format is %s", r.Output, named, format)
 	case r.oneFile:
 	case r.items[0].path == standardStream:
 		return invalid("standard input has no name, so its output has to be a file")

@@ -21,7 +21,7 @@ type places struct{ read, written map[pathKey]int32 }
 
 // canonical returns the same text for all paths to one file.
 func (r *runner) canonical(path string) string {
-	if path = realPath(r.absolute(path)); runtime.GOOS == "windows" || runtime.GOOS == "darwin" {
+	if path = r.real(path); runtime.GOOS == "windows" || runtime.GOOS == "darwin" {
 		return strings.ToLower(path)
 	}
 	return path

@@ -192,7 +192,11 @@ func (t *task) encode(ctx context.Context, w io.Writer, extension string, doc *i
 // write notes an input as finished just before its last output appears. If that
 // then never does, the checksum tells; the other way round, an image could be processed in place twice.
 func (t *task) write(ctx context.Context, path, extension string, doc *imageio.Document, finished *entry, last bool) error {
-	return atomicfile.Write(path, func(w io.Writer) error {
+	write := atomicfile.Write
+	if t.item.inPlace {
+		write = atomicfile.WriteSynced
+	}
+	return write(path, func(w io.Writer) error {
 		var written checksum
 		if err := t.encode(ctx, io.MultiWriter(w, &written), extension, doc); err != nil {
 			return err

@@ -62,7 +62,7 @@ func (d *processor) Info() device.Info {
 	if d.threads == 1 {
 		threads = "one thread"
 	}
-	return device.Info{Name: runtime.GOARCH + " " + d.set.Name, Driver: threads, Lanes: d.threads}
+	return device.Info{Name: runtime.GOARCH + " " + d.set.Name, Driver: threads}
 }
 
 func (d *processor) Close() error {

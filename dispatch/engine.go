@@ -55,7 +55,8 @@ type Options struct {
 	// Verify is the share of GPU results, from 0 to 1, that the CPU computes again.
 	// If they differ, the CPU's is kept and the GPU is not used again.
 	Verify float64
-	// MaxPixels limits every image that a pipeline makes. Zero means DefaultMaxPixels.
+	// MaxPixels limits the result. Images on the way to it may have 32 times as many, or 2^25,
+	// since transforms pad. Zero means DefaultMaxPixels.
 	MaxPixels int
 	// Profile fills Report.Kernel from timer queries, which slows a GPU a little.
 	Profile bool
@@ -120,7 +121,7 @@ func newEngine(options Options, now func() time.Time) (*Engine, error) {
 func (e *Engine) Close() error {
 	e.running.Lock()
 	defer e.running.Unlock()
-	if e.closed {
+	if e.closed || e.plans == nil {
 		return nil
 	}
 	e.closed = true

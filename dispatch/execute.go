@@ -8,6 +8,7 @@ import (
 	"github.com/twinpix/twinpix/internal/device"
 	"github.com/twinpix/twinpix/internal/lowering"
 	"github.com/twinpix/twinpix/internal/plan"
+	"github.com/twinpix/twinpix/internal/workers"
 	"github.com/twinpix/twinpix/pix"
 )
 
@@ -63,6 +64,9 @@ func (e *Engine) execute(ctx context.Context, j job, image *pix.Image) (Report, 
 }
 
 func (e *Engine) runOn(ctx context.Context, t ticket, j job, out plan.Buffer) (Report, error) {
+	if t.worker.kind == GPU && e.options.CPU.Threads > 0 { // for its host steps
+		ctx = workers.Limit(ctx, e.options.CPU.Threads)
+	}
 	stats, err := j.programOn(t.worker).Run(ctx, j.inputs, out)
 	if err != nil {
 		e.sched.abandon(t)

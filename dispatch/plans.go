@@ -41,6 +41,9 @@ func (c *compiled) programOn(w *worker) device.Program {
 const paddingRoom = 32
 
 func (e *Engine) compile(op ops.Op, in pix.Format) (*compiled, []*pix.Image, error) {
+	if e == nil || e.plans == nil {
+		return nil, nil, errors.New("the engine was not made by dispatch.New")
+	}
 	pipeline, err := lowering.Bind(op)
 	if err != nil {
 		return nil, nil, err

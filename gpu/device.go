@@ -33,7 +33,7 @@ type card struct {
 	busy chan struct{} // a token for each lane in use
 	mu   sync.Mutex
 	idle []*lane
-	// objects counts the buffers, programs and queries that exist.
+	// objects counts the buffers and programs that exist.
 	objects atomic.Int64
 }
 

@@ -99,7 +99,7 @@ func (l *lane) setUp(current glContext) error {
 	name, version := gl.GoStr(gl.GetString(gl.RENDERER)), gl.GoStr(gl.GetString(gl.VERSION))
 	l.info = device.Info{
 		Name: name, Driver: fmt.Sprintf("OpenGL %s, through %s", version, l.card.adapter.backend),
-		Software: softwareRenderer.MatchString(name), Lanes: lanesPerDevice,
+		Software: softwareRenderer.MatchString(name),
 	}
 	var major, minor, strategy int32
 	var maxBuffer int64
@@ -110,8 +110,10 @@ func (l *lane) setUp(current glContext) error {
 	}
 	gl.GetInteger64v(gl.MAX_SHADER_STORAGE_BLOCK_SIZE, &maxBuffer)
 	gl.GetIntegerv(gl.RESET_NOTIFICATION_STRATEGY, &strategy)
-	gl.GetError() // that last query is an error before OpenGL 4.5
-	l.maxBuffer = int(min(uint32(maxBuffer), 1<<30))
+	gl.GetError()                             // that last query is an error before OpenGL 4.5
+	if l.maxBuffer = 1 << 30; maxBuffer > 0 { // some drivers overflow
+		l.maxBuffer = int(min(maxBuffer, 1<<30))
+	}
 	l.canReset = strategy == gl.LOSE_CONTEXT_ON_RESET && major*10+minor >= 45
 
 	l.buffers = &memory.Pool[uint32]{New: l.newBuffer, Free: l.deleteBuffer, Limit: l.card.Memory}

@@ -14,6 +14,7 @@ import (
 	"github.com/twinpix/twinpix/internal/glsl"
 	"github.com/twinpix/twinpix/internal/memory"
 	"github.com/twinpix/twinpix/internal/plan"
+	"github.com/twinpix/twinpix/internal/scratch"
 	"github.com/twinpix/twinpix/internal/tiling"
 )
 
@@ -77,7 +78,7 @@ func (r *run) segment(s *tiling.Segment, out plan.Buffer) error {
 			in = append(in, r.hostBuffer(n))
 		}
 		if p, isHost := s.Last().Result.Primitive.(plan.Host); isHost {
-			return device.RunHost(r.ctx, p, in, out)
+			return device.RunHost(scratch.From(r.ctx, r.card.host), p, in, out)
 		}
 		return r.iterate(s.Loop, in, out)
 	}
@@ -235,6 +236,8 @@ func (r *run) bindInputs(s *shader, inputs []*plan.Node) (release func()) {
 
 // dispatch runs the workgroups in slices that respect the driver's limit and maxSubmission.
 func (r *run) dispatch(s *shader, groups image.Point, work float64) error {
+	// Even a cancelled pass has to be ordered before the next run, which takes over its buffers.
+	defer gl.MemoryBarrier(gl.SHADER_STORAGE_BARRIER_BIT | gl.BUFFER_UPDATE_BARRIER_BIT)
 	perGroup := work / float64(groups.X*groups.Y)
 	if r.mode.Careful {
 		perGroup *= 8
@@ -253,7 +256,6 @@ func (r *run) dispatch(s *shader, groups image.Point, work float64) error {
 			}
 		}
 	}
-	gl.MemoryBarrier(gl.SHADER_STORAGE_BARRIER_BIT | gl.BUFFER_UPDATE_BARRIER_BIT)
 	return nil
 }
 

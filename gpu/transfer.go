@@ -49,7 +49,6 @@ func (r *run) upload(n *plan.Node) error {
 func (r *run) download(n *plan.Node, tile image.Rectangle, out plan.Buffer) error {
 	start := time.Now()
 	defer func() { r.stats.Download += time.Since(start) }()
-	r.stats.Downloads++
 	return r.mapped(n, gl.MAP_READ_BIT, func(from plan.Buffer) {
 		if _, isTally := n.Primitive.(*plan.Tally); !isTally {
 			out.Sub(tile).CopyFrom(from.Sub(tile.Sub(r.held[n].Min)))

@@ -75,7 +75,7 @@ func (w writer) convert(m *pix.Image, to pix.Format, file *format.File) (*pix.Im
 		scale = 1
 	}
 	src, dst, pixel := lowering.Buffer(m), lowering.Buffer(out), make([]float64, max(from.Channels, to.Channels))
-	clipped, flattened := 0, false
+	clipped, missing, flattened := 0, 0, false
 	for y := range from.Height {
 		for x := range from.Width {
 			for c := range from.Channels {
@@ -85,18 +85,23 @@ func (w writer) convert(m *pix.Image, to pix.Format, file *format.File) (*pix.Im
 				flattened = rearrange(pixel, &from, &to) || flattened
 			}
 			for c, v := range pixel[:to.Channels] {
-				if v = float64(v * scale); to.Type != pix.F32 && !(v >= -0.5 && v <= to.White+0.5) {
+				if v = float64(v * scale); to.Type != pix.F32 && math.IsNaN(v) {
+					missing++
+				} else if to.Type != pix.F32 && (v < -0.5 || v > to.White+0.5) {
 					clipped++
 				}
 				dst.SetWord(x, y, c, format.Word(v, to.Type))
 			}
 		}
 	}
+	percent := func(count int) float64 { return 100 * float64(count) / float64(to.Width*to.Height*to.Channels) }
+	if missing > 0 {
+		file.Warn("%.3g%% of the samples are NaN and became 0: .tif and .npy keep them", percent(missing))
+	}
 	if clipped > 0 && from.Type == pix.U32 {
 		return nil, fmt.Errorf("%s holds numbers up to %g, and the image has larger ones: write .tif or .npy", w.name, to.White)
 	} else if clipped > 0 {
-		share := 100 * float64(clipped) / float64(to.Width*to.Height*to.Channels)
-		file.Warn("%.3g%% of the samples lie outside 0 to %g and were clipped: end the pipeline with normalize, or write .tif or .npy", share, from.White)
+		file.Warn("%.3g%% of the samples lie outside 0 to %g and were clipped: end the pipeline with normalize, or write .tif or .npy", percent(clipped), from.White)
 	}
 	if flattened {
 		file.Warn("%s has no alpha, so the image was put on white", w.name)

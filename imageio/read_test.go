@@ -19,6 +19,7 @@ import (
 	"github.com/twinpix/twinpix/internal/enginetest"
 	"github.com/twinpix/twinpix/internal/format/ifd"
 	"github.com/twinpix/twinpix/internal/optest"
+	"github.com/twinpix/twinpix/pix"
 )
 
 var update = flag.Bool("update", false, "rewrite testdata/samples.txt")
@@ -166,7 +167,7 @@ func TestReadMatrix(t *testing.T) {
 	utf16 := func(mark, text string) string { return mark + strings.Join(strings.Split(text, ""), "\x00") + "\x00" }
 	for _, text := range []string{
 		"1,-0.5\n2,4", "\ufeff1, -0.5\r\n\r\n2, 4\r\n", "1;-0,5\n2;4\n;\n", "sep=;\n1;-0,5;\n2;4;", "# weights\n1\t-0,5\r2\t4", " 1  -1/2\n 2  4e0 ", "1 -0,5\n2,0 4", `"1","-0,5"` + "\n2,4",
-		"1,−0.5\n2,4", utf16("\xff\xfe", "1;-0,5\r\n2;4"), utf16("", "1,-0.5\n2,4"), "\xfe\xff\x00" + strings.TrimSuffix(utf16("", "1,-0.5\n2,4"), "\x00"),
+		"# Gau\xdf, 2x2\n#\n1,-0.5\n# a; b\n2,4", "1,−0.5\n2,4", utf16("\xff\xfe", "1;-0,5\r\n2;4"), utf16("", "1,-0.5\n2,4"), "\xfe\xff\x00" + strings.TrimSuffix(utf16("", "1,-0.5\n2,4"), "\x00"),
 	} {
 		if got := read(text); got != "[[1 -0.5] [2 4]] <nil>" {
 			t.Errorf("%q gives %s", text, got)
@@ -174,9 +175,32 @@ func TestReadMatrix(t *testing.T) {
 	}
 	for text, cause := range map[string]string{
 		"0,25\n0,5\n0,25": "decimal commas", "1,5;2.5": "one decimal mark", "1,000\t2": "thousands", "a,b\n1,2": "line 1, column 1", "1,2,3\n4,5,6\n\n7,8": "line 4 has 2", "\n": "empty",
+		"#DIV/0!,1\n1,1": "#DIV/0!", "1,1\n#N/A,1": "line 2", "1,1\n\xe9,1": "line 2 is not text", "# none": "only comments",
 	} {
 		if got := read(text); !strings.Contains(got, cause) {
 			t.Errorf("%q gives %s", text, got)
 		}
+	}
+}
+
+func TestAHarmlessFaultHidesNoDamage(t *testing.T) {
+	var file bytes.Buffer
+	_, err := imageio.Encode(t.Context(), &file, "jpg", single(madeUp(64, 64, 3, pix.U8)), imageio.Options{})
+	optest.Check(t, err)
+	whole := bytes.Replace(file.Bytes(), []byte("\xff\xda"), []byte("abc\xff\xda"), 1)
+	cut := append(bytes.Clone(whole[:len(whole)-200]), 0xff, 0xd9)
+	for _, library := range jpegLibraries(t) {
+		_, errWhole := imageio.Decode(t.Context(), whole, imageio.Options{JPEG: library})
+		if _, errCut := imageio.Decode(t.Context(), cut, imageio.Options{JPEG: library}); errWhole != nil || errCut == nil {
+			t.Errorf("%s gives %v for the whole file, and %v for a part", library, errWhole, errCut)
+		}
+	}
+}
+
+func TestATileFarWiderThanItsImageIsRefused(t *testing.T) {
+	long := func(v int) ifd.Field { return ifd.Ints(ifd.Long, v) }
+	sparse := ifd.Directory{256: long(1), 257: long(32), 258: long(8), 322: long(1 << 24), 323: long(32), 324: long(0), 325: long(0)}
+	if _, err := imageio.Decode(t.Context(), sparse.Block(), imageio.Options{}); err == nil || !strings.Contains(err.Error(), "wide") {
+		t.Errorf("the error is %v", err)
 	}
 }

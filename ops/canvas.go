@@ -22,7 +22,7 @@ const (
 func (in frame) checkCanvas(size image.Point) error {
 	samples := float64(size.X) * float64(size.Y) * float64(in.C)
 	if size.X > max(maxCanvasSide, in.W) || size.Y > max(maxCanvasSide, in.H) || samples > max(maxCanvasSamples, 2*float64(in.Bytes())) {
-		return unsuitable("the result would be %dx%d, and may have sides of %d and %d samples", size.X, size.Y, maxCanvasSide, int64(maxCanvasSamples))
+		return unsuitable("the result would be %dx%d, and it may have sides of %d pixels, and %d samples in all", size.X, size.Y, maxCanvasSide, int64(maxCanvasSamples))
 	}
 	return nil
 }

@@ -65,6 +65,11 @@ func (o Correlate) slide(in frame, k kernel) (frame, error) {
 			return in, unsuitable("a %s kernel does not fit inside a %dx%d image", o.Kernel.size(), in.W, in.H)
 		}
 	}
+	if len(k.weights) > maxDirectTaps && k.reach.Dy() > 1 { // a tile is at most three kernels wide
+		if err := checkTransform(in.Sized(min(in.W+k.reach.Dx(), max(256, 3*k.reach.Dx())), 1)); err != nil {
+			return in, err
+		}
+	}
 	out, sum := in.withoutAlpha(), k.sum()
 	if in.alpha && sum > 0 && slices.Min(k.weights) >= 0 {
 		out = in.averaged(func(n *plan.Node) *plan.Node { return k.scaled(1/sum).correlate(n, border) })

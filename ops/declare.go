@@ -178,7 +178,17 @@ func lookup(name string) (*declaration, error) {
 	if d, ok := byName[name]; ok {
 		return d, nil
 	}
+	if meant, ok := otherNames[strings.ToLower(name)]; ok {
+		return nil, suggest.Unknown("operation", name, []string{meant})
+	}
 	return nil, suggest.Unknown("operation", name, slices.Sorted(maps.Keys(byName)))
+}
+
+// otherNames are what people try first, where the nearest spelling would mislead them.
+var otherNames = map[string]string{
+	"blur": "gaussian", "smooth": "gaussian", "sobel": "gradient", "edges": "canny", "otsu": "auto-threshold", "binarize": "auto-threshold",
+	"denoise": "bilateral", "despeckle": "median", "deblur": "wiener", "invert": "negate", "scale": "resize", "thumbnail": "resize",
+	"brightness": "add", "contrast": "stretch", "levels": "stretch", "mirror": "flip", "dct": "transform", "dft": "fft", "warp": "affine",
 }
 
 func (d *declaration) info() Info {

@@ -76,7 +76,7 @@ func (o Flatten) background(in *plan.Node) *plan.Node {
 	case w > 0:
 		shrink[0], grow[0] = blockBands(in.W, w)
 		shrink[1], grow[1] = blockBands(in.H, h)
-	case step < 2:
+	case step < 2 || in.W*in.H <= 16*len(blur.weights()): // an image far smaller than the blur has little to skip
 		return blur.blur(in)
 	default:
 		shrink[0], grow[0] = sparseBlurBands(in.W, step, blur.weights())

@@ -132,7 +132,7 @@ func (s *Size) parse(text string, _ *parser) error {
 		s.H, errH = strconv.Atoi(height)
 	}
 	if errW != nil || errH != nil || hasHeight && s.H == 0 {
-		return fmt.Errorf("%q is not a size, such as 5 or 5x3", text)
+		return fmt.Errorf("%q is not a size in pixels, such as 5 or 5x3", text)
 	}
 	return nil
 }

@@ -143,7 +143,12 @@ func parseNumber(text string) (float64, error) {
 
 func isFloat32(v float64) bool { return math.Abs(v) <= math.MaxFloat32 }
 
-func formatNumber(v float64) string { return strconv.FormatFloat(v, 'g', -1, 64) }
+func formatNumber(v float64) string {
+	if v == math.Trunc(v) && math.Abs(v) < 1<<32 {
+		return strconv.FormatFloat(v, 'f', -1, 64)
+	}
+	return strconv.FormatFloat(v, 'g', -1, 64)
+}
 
 // resolve gives a zero field its default, and checks any other.
 func (p *parameter) resolve(field reflect.Value) error {

@@ -122,7 +122,8 @@ func (m *Image) Sub(r image.Rectangle) (*Image, error) {
 	format := m.format
 	format.Width, format.Height = r.Dx(), r.Dy()
 	data := m.data[r.Min.Y*m.stride+r.Min.X*format.pixelBytes():]
-	return &Image{format, data[:(format.Height-1)*m.stride+format.rowBytes()], m.stride}, nil
+	end := (format.Height-1)*m.stride + format.rowBytes()
+	return &Image{format, data[:end:end], m.stride}, nil
 }
 
 // Clone returns a copy with samples of its own.

@@ -94,7 +94,8 @@ type subject struct {
 
 func (f *flags) subjects(command *cobra.Command) (all []subject, err error) {
 	if f.pipeline != "" {
-		op, _, err := cli.ParsePipeline(command, f.pipeline, imageio.Options{})
+		op, files, err := cli.ParsePipeline(command, f.pipeline, imageio.Options{})
+		err = cmp.Or(err, cli.CheckNotAnInput(f.html, append(files, f.input)))
 		return []subject{{f.pipeline, func() (_ ops.Op, in *pix.Image, err error) {
 			if f.input == "" {
 				return op, verify.SpeedCases()[0].Input.Image(1), nil

@@ -46,6 +46,7 @@ func TestFormats(t *testing.T) {
 		t.Errorf("the table is %s", table)
 	}
 	invoke(t, 2, "--case", "grey")
+	invoke(t, 2, append(own, "--html", name)...)
 	invoke(t, 2, "--sizes", "0x4")
 }
 

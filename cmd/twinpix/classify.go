@@ -79,7 +79,7 @@ func newTrain() *cobra.Command {
 func train(command *cobra.Command, args []string, output string) error {
 	var p trainParameters
 	names, err := takeParameters(args, option.Fields(&p))
-	switch err = cmp.Or(err, option.Resolve(&p), checkNotAnInput(output, names)); {
+	switch err = cmp.Or(err, option.Resolve(&p), cli.CheckNotAnInput(output, names)); {
 	case err != nil:
 		return err
 	case output == "" || output == "-":

@@ -71,6 +71,8 @@ func TestStatusesAndMessages(t *testing.T) {
 		{"run|gaussian -1|P|-o|a.png", 2, "above 0 and at most 5000"}, {"run|copy|P", 2, "no output"}, {"run|P|copy|-o|a.png", 2, "the pipeline comes first"},
 		{"run|copy|P|-o|a.png|--device|tpu", 2, "auto, gpu, cpu or reference"}, {"run|copy|P|-o|a.png|--shard|2/2", 2, "count from 0"}, {"run|--nope", 2, "unknown flag"}, {"rnu", 2, "run"},
 		{"run|copy|absent.png|-o|a.png", 1, "absent.png: no such file"}, {"run|fft|P|-o|a.png", 1, "cannot hold complex"}, {"run|copy|P|-o|a.png|--max-pixels|9", 1, "--max-pixels raises it"},
+		{"run|gaussian|sigma=5|P|-o|new/", 2, "in quotes"}, {"run|copy|P|-o|a.png|--format|jpg", 2, "is named as png"}, {"run|blur|P|-o|a.png", 2, `did you mean "gaussian"`},
+		{"run|expr nan type=f32|P|-o|n.png", 0, "100% of the samples are NaN"}, {"run|resize 0.5|P|-o|a.png", 2, "size in pixels"},
 		{"run|channel 2|P|-o|a.png", 1, "index must be 0 to 0"}, {"run|gradient|P|-o|b.png", 0, "normalize"}, {"run|copy|b.png|-o|b.png", 2, "--overwrite"},
 		{"run|box 9|P|--explain", 0, "sliding sum 9x9"}, {"compare|P|P", 0, "equal"}, {"compare|P|b.png", 1, "largest difference 255"}, {"ops", 0, "morph-gradient"}, {"ops|box", 0, "size= size in [1,30001]; default 3"},
 		{"ops|bx", 2, "\"box\""}, {"devices|--json", 0, `"device": "cpu"`}, {"--version", 0, "OpenGL:"}, {"__complete|run|gaus", 0, "gaussian\t"},

@@ -6,7 +6,6 @@ import (
 	"errors"
 	"image/color"
 	"io"
-	"os"
 	"path/filepath"
 	"slices"
 	"strconv"
@@ -70,17 +69,7 @@ func (p histogramParameters) check(s *survey) error {
 	case unknown != nil && !p.isSVG():
 		return cli.Usage("plot= must name an .svg or an image file, such as histogram.png, not %s", p.Plot)
 	}
-	return checkNotAnInput(p.Plot, slices.Concat(s.Inputs, s.Keep))
-}
-
-func checkNotAnInput(output string, inputs []string) error {
-	written, absent := os.Stat(output)
-	for _, input := range inputs {
-		if read, err := os.Stat(input); absent == nil && err == nil && os.SameFile(read, written) {
-			return cli.Usage("writing %s would replace an input: give it another name", output)
-		}
-	}
-	return nil
+	return cli.CheckNotAnInput(p.Plot, slices.Concat(s.Inputs, s.Keep))
 }
 
 func countsByChannel(d measure.Distribution) [][]int {

@@ -23,6 +23,7 @@ import (
 	"github.com/twinpix/twinpix/internal/cli"
 	"github.com/twinpix/twinpix/internal/format"
 	"github.com/twinpix/twinpix/internal/table"
+	"github.com/twinpix/twinpix/ops"
 )
 
 var _ = register(newRun)
@@ -82,6 +83,9 @@ func (f *runFlags) fillJob(command *cobra.Command, args []string) (err error) {
 		}
 		return err
 	}
+	if len(f.Inputs) > 0 && continuesPipeline(args[0], f.Inputs[0]) {
+		return cli.Usage("%s is no file; put the whole pipeline in quotes: twinpix run '%s %[1]s' INPUT -o OUT", f.Inputs[0], args[0])
+	}
 	if f.list != "" {
 		listed, err := readList(command, f.list)
 		if err != nil {
@@ -107,6 +111,13 @@ func (f *runFlags) fillJob(command *cobra.Command, args []string) (err error) {
 		return cli.Usage("--shard: %w", err)
 	}
 	return nil
+}
+
+// continuesPipeline reports whether a word was meant as a parameter, and became an input for want of quotes.
+func continuesPipeline(pipeline, word string) bool {
+	_, missing := os.Lstat(word)
+	_, invalid := ops.Parse(pipeline + " " + word)
+	return missing != nil && invalid == nil
 }
 
 func readList(command *cobra.Command, name string) ([]string, error) {

@@ -13,7 +13,12 @@ import (
 
 // Write makes the file at path from what write gives, and its folder if need be. A file that was
 // there stays until the new one is complete. A device or a pipe is written to directly.
-func Write(path string, write func(io.Writer) error) error {
+func Write(path string, write func(io.Writer) error) error { return replace(path, write, false) }
+
+// WriteSynced is Write for a file that cannot be made again: not even a power cut loses both the old one and the new.
+func WriteSynced(path string, write func(io.Writer) error) error { return replace(path, write, true) }
+
+func replace(path string, write func(io.Writer) error, sync bool) error {
 	if target, err := filepath.EvalSymlinks(path); err == nil {
 		path = target
 	}
@@ -38,7 +43,10 @@ func Write(path string, write func(io.Writer) error) error {
 	if old != nil {
 		_ = file.Chmod(old.Mode().Perm()) // not every file system has permissions
 	}
-	if err = fill(file, write); err == nil && name != nil {
+	if err = fill(file, write); err == nil && sync {
+		err = file.Sync()
+	}
+	if err == nil && name != nil {
 		err = name()
 	}
 	if closing := file.Close(); err == nil {

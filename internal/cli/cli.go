@@ -196,3 +196,14 @@ func Allowed(p ops.ParameterInfo) string {
 	}
 	return text
 }
+
+// CheckNotAnInput refuses an output that is one of the input files, under any name.
+func CheckNotAnInput(output string, inputs []string) error {
+	written, absent := os.Stat(output)
+	for _, input := range inputs {
+		if read, err := os.Stat(input); absent == nil && err == nil && os.SameFile(read, written) {
+			return Usage("writing %s would replace an input: give it another name", output)
+		}
+	}
+	return nil
+}

@@ -31,14 +31,12 @@ type Info struct {
 	Driver   string
 	Software bool   // OpenGL emulated on the processor
 	Refused  string // why the device may not be used, if it may not
-	// Lanes is how many runs it takes to keep the device busy.
-	Lanes int
 }
 
 // Stats say where the time of a run on a GPU went.
 type Stats struct {
-	Compile, Upload, Kernel, Download     time.Duration
-	Uploads, Dispatches, Downloads, Tiles int
+	Compile, Upload, Kernel, Download time.Duration
+	Uploads, Dispatches, Tiles        int
 	// Traffic counts the bytes that shaders read and write in buffers, halos included.
 	Traffic int64
 }

@@ -9,6 +9,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/twinpix/twinpix/internal/memory"
 	"github.com/twinpix/twinpix/pix"
 )
 
@@ -28,9 +29,12 @@ type File struct {
 	Warnings []string
 }
 
+// maxWarnings is far more than any file deserves that is worth reading on.
+const maxWarnings = 50
+
 // Warn notes, once, that something was dropped or guessed.
 func (f *File) Warn(format string, args ...any) {
-	if text := fmt.Sprintf(format, args...); !slices.Contains(f.Warnings, text) {
+	if text := fmt.Sprintf(format, args...); len(f.Warnings) < maxWarnings && !slices.Contains(f.Warnings, text) {
 		f.Warnings = append(f.Warnings, text)
 	}
 }
@@ -108,4 +112,9 @@ func Row(m *pix.Image, y int) []byte {
 	data, stride := m.Bytes()
 	f := m.Format()
 	return data[y*stride:][:f.Width*f.Channels*f.Type.Size()]
+}
+
+// NewScratchPool returns a pool that lives as long as the program, and so keeps little.
+func NewScratchPool() *memory.Pool[[]byte] {
+	return &memory.Pool[[]byte]{New: memory.Alloc, Limit: 64 << 20}
 }

@@ -176,10 +176,16 @@ func (p *Pass) Work(region image.Rectangle) float64 {
 			perPixel += n.Cost()
 		}
 	}
-	if e, ok := p.core.Primitive.(*plan.Extremum); ok {
-		perPixel += e.Reach.Dx() * e.Reach.Dy() * p.core.C
+	rows := region.Dy()
+	switch core := p.core.Primitive.(type) {
+	case *plan.Extremum:
+		perPixel += core.Reach.Dx() * core.Reach.Dy() * p.core.C
+	case *fftPart:
+		perPixel += 12 * p.core.C * len(core.stages)
+	case *columns: // it reads the blocks above and below too
+		rows += 2 * core.Reach.Dy()
 	}
-	return float64(region.Dx()) * float64(region.Dy()) * float64(perPixel)
+	return float64(region.Dx()) * float64(rows) * float64(perPixel)
 }
 
 // Traffic counts the bytes that the pass moves if it reads each input region once, and halos again.

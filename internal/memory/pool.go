@@ -59,7 +59,7 @@ func (p *Pool[T]) Put(block Block[T]) {
 	p.inUse -= block.Size
 	p.idleBytes += block.Size
 	p.idle = append(p.idle, block)
-	if len(p.idle) > maxIdle {
+	for len(p.idle) > maxIdle || p.Limit > 0 && p.idleBytes > p.Limit {
 		p.dropOldest()
 	}
 }

@@ -40,7 +40,9 @@ func decode(data []byte) (string, error) {
 }
 
 var (
-	quotedOrComment = regexp.MustCompile(`"[^"]*"|(?m)^#.*$`)
+	quotedOrComment = regexp.MustCompile(`"[^"]*"|(?m)^#+(?: .*)?$`)
+	heading         = regexp.MustCompile(`^(?:#*\n|#+ .*\n)+`)
+	comment         = regexp.MustCompile(`^#+(?: |$)`)
 	declared        = regexp.MustCompile(`^"?sep=(.)"?\n`)
 	spacedCommas    = regexp.MustCompile(`\d,\d+(?:[eE][-+]?\d+)? +[-+]?\d`)
 	commaNumber     = regexp.MustCompile(`^[-+]?[\d.]*,\d+(?:[eE][-+]?\d+)?$`)
@@ -70,8 +72,10 @@ func Read(data []byte) (*Table, error) {
 	if match := declared.FindStringSubmatch(text); match != nil {
 		t.separator, text = []rune(match[1])[0], text[len(match[0])-1:]
 	}
+	// Further down, a row that starts with # may be data, or a spreadsheet's #DIV/0!.
+	text = heading.ReplaceAllStringFunc(text, func(lines string) string { return strings.Repeat("\n", strings.Count(lines, "\n")) })
 	reader := csv.NewReader(strings.NewReader(text))
-	reader.Comma, reader.Comment, reader.FieldsPerRecord, reader.LazyQuotes = max(t.separator, '\t'), '#', -1, true
+	reader.Comma, reader.FieldsPerRecord, reader.LazyQuotes = max(t.separator, '\t'), -1, true
 	if reader.TrimLeadingSpace = t.separator != '\t'; t.separator == 0 {
 		reader.Comma = ' '
 	}
@@ -83,6 +87,9 @@ func Read(data []byte) (*Table, error) {
 			return nil, err
 		}
 		line, _ := reader.FieldPos(0)
+		if slices.ContainsFunc(cells, func(cell string) bool { return strings.Contains(cell, "\ufffd") }) {
+			return nil, fmt.Errorf("line %d is not text in UTF-8 or UTF-16: save the file as CSV UTF-8", line)
+		}
 		t.add(cells, line)
 	}
 	if len(t.Rows) == 0 {
@@ -136,8 +143,16 @@ func (t *Table) mayBeOneColumn() bool {
 	return telltale || allZero && slices.ContainsFunc(t.Rows, func(row []string) bool { return row[1] != "0" && row[1] != "1" })
 }
 
-// Matrix returns all cells as numbers.
+// Matrix returns all cells as numbers, after dropping the comments among the rows.
 func (t *Table) Matrix() ([][]float64, error) {
+	for y, row := range slices.Backward(t.Rows) {
+		if comment.MatchString(row[0]) {
+			t.Rows, t.Lines = slices.Delete(t.Rows, y, y+1), slices.Delete(t.Lines, y, y+1)
+		}
+	}
+	if len(t.Rows) == 0 {
+		return nil, errors.New("it holds only comments")
+	}
 	if t.mayBeOneColumn() {
 		return nil, errors.New("it may be two columns, or one with decimal commas: write decimal points, or separate columns with semicolons")
 	}

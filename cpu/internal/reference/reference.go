@@ -16,7 +16,7 @@ type Device struct{}
 
 // Info implements device.Device.
 func (Device) Info() device.Info {
-	return device.Info{Name: "plain Go", Driver: "one thread", Lanes: 1}
+	return device.Info{Name: "plain Go", Driver: "one thread"}
 }
 
 // Compile implements device.Device.

@@ -68,10 +68,13 @@ func decode(data []byte, budget *format.Budget, library string) (file *format.Fi
 	if file.Pages = []*pix.Image{m}; file.Decoder == Go {
 		return file, h, decodeWithGo(m, data, h)
 	}
+	// libjpeg tells only of the first fault, so one in the header must not hide damage to the pixels.
 	complaint, fatal := decodeWithTurbo(m, data)
-	if harmless := strings.Contains(complaint, "extraneous bytes") || strings.Contains(complaint, "JFIF") || strings.Contains(complaint, "SOS parameters"); harmless && !fatal {
+	if complaint != "" && !fatal {
 		file.Warn("libjpeg-turbo says: %s", complaint)
-	} else if complaint != "" {
+		complaint, fatal = decodeWithTurbo(m, h.tidied())
+	}
+	if isPadding := strings.Contains(complaint, "extraneous bytes before marker 0xd9"); fatal || complaint != "" && !isPadding {
 		return nil, h, errors.New(complaint)
 	}
 	for y := 0; h.format.Space == pix.CMYK && y < h.format.Height; y++ {

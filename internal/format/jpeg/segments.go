@@ -102,6 +102,22 @@ func (h *header) readFrame() error {
 	return nil
 }
 
+// tidied returns the file without the harmless faults of a header: stray bytes, an unknown
+// version of JFIF, and a range of coefficients in a scan that has no use for one.
+func (h *header) tidied() []byte {
+	stream := []byte{0xff, startOfImage}
+	for _, s := range h.segments {
+		switch isProgressive := h.frame.marker&3 == 2; {
+		case s.marker == appJFIF && len(s.body) > 5 && bytes.HasPrefix(s.body, []byte("JFIF\x00")):
+			s.body = slices.Concat(s.body[:5], []byte{1}, s.body[6:])
+		case s.marker == startOfScan && !isProgressive && len(s.body) > 3:
+			s.body = slices.Concat(s.body[:len(s.body)-3], []byte{0, 63, 0})
+		}
+		stream = s.appendTo(stream)
+	}
+	return append(stream, h.scan...)
+}
+
 func (h *header) isArithmetic() bool { return h.frame.marker&8 != 0 }
 
 func (h *header) find(marker byte, prefix string) (bodies [][]byte) {

@@ -18,7 +18,7 @@ var adam7 = []pass{
 	{image.Pt(0, 2), image.Pt(2, 4)}, {image.Pt(1, 0), image.Pt(2, 2)}, {image.Pt(0, 1), image.Pt(1, 2)},
 }
 
-var scratch = memory.NewHostPool()
+var scratch = format.NewScratchPool()
 
 func (d *decoder) pixels(f frame, allocate func(pix.Format) (*pix.Image, error)) (*pix.Image, error) {
 	if !d.isPlausible(f) {

@@ -120,7 +120,7 @@ func (d *decoder) readChunk(name string, body []byte, essential bool) error {
 		}
 	case "IDAT":
 		if d.still.pieces = append(d.still.pieces, body); len(d.frames) == 1 {
-			d.frames[0].pieces = d.still.pieces
+			d.frames[0].pieces = slices.Clip(d.still.pieces)
 		}
 	case "acTL":
 		d.animated = true
@@ -131,7 +131,7 @@ func (d *decoder) readChunk(name string, body []byte, essential bool) error {
 		})
 	case "fdAT":
 		if last := len(d.frames) - 1; last >= 0 {
-			d.frames[last].pieces = append(slices.Clip(d.frames[last].pieces), body[4:])
+			d.frames[last].pieces = append(d.frames[last].pieces, body[4:])
 		}
 	case "iCCP":
 		d.readProfile(body)

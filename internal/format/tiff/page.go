@@ -68,6 +68,9 @@ func (p *page) readSamples() error {
 	return err
 }
 
+// maxIdleTileBytes bounds a tile that lies mostly outside its image, which the budget does not pay for.
+const maxIdleTileBytes = 1 << 24
+
 func (p *page) readBlocks(budget *format.Budget) error {
 	p.block = image.Pt(p.stored.Width, min(p.Int(tagRowsPerStrip, p.stored.Height), p.stored.Height))
 	p.offsets, p.sizes, p.planes, p.chroma = p.Directory[tagStripOffsets], p.Directory[tagStripBytes], 1, image.Pt(1, 1)
@@ -87,6 +90,9 @@ func (p *page) readBlocks(budget *format.Budget) error {
 	}
 	if err := p.readChroma(); err != nil {
 		return err
+	}
+	if p.block.X > 4*p.stored.Width && p.blockBytes(min(p.block.Y, p.stored.Height)) > maxIdleTileBytes {
+		return fmt.Errorf("its tiles are %d pixels wide, and the image only %d", p.block.X, p.stored.Width)
 	}
 	p.across, p.down = memory.CeilDiv(p.stored.Width, p.block.X), memory.CeilDiv(p.stored.Height, p.block.Y)
 	count := p.across * p.down * p.planes

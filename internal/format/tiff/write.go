@@ -116,7 +116,7 @@ func addMetadata(d ifd.Directory, meta format.Metadata) {
 	}
 }
 
-var stripPool = memory.NewHostPool()
+var stripPool = format.NewScratchPool()
 
 func strip(m *pix.Image, top, bottom, predictor int, compress bool) []byte {
 	data, stride := m.Bytes()
