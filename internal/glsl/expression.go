@@ -76,7 +76,8 @@ func (g *generator) expression(n *plan.Node) []string {
 		for i, init := range code.Init {
 			g.line("    uint state%d = %s;", i, e.names[init])
 		}
-		g.line("    for (uint count = %s; count < %s; count++) {", g.uniform(uint32(code.First)), g.uniform(uint32(code.First+code.Steps)))
+		// The group's z is 0. It keeps zink from compiling a variant for each count, which Mesa 22.3 then mixes up.
+		g.line("    for (uint count = %s; count < %s + gl_WorkGroupID.z; count++) {", g.uniform(uint32(code.First)), g.uniform(uint32(code.First+code.Steps)))
 		e.indent = "        "
 		e.statements(code.Body, code.Tail)
 		for i, next := range code.Next {
