@@ -53,7 +53,7 @@ def median(row: Row, text: str) -> list[Peer]:
     side = int(text)
     found = [row.opencv(lambda a, out: cv2.medianBlur(a, side, out), 0)]
     # For larger windows libvips 8.14 takes a path that does not give the median.
-    if side <= 5 and row.input.dtype == np.uint8:
+    if side == 3 and row.input.dtype == np.uint8:
         found.append(libvips(row, lambda a: vips.call("median", [a], side), 0))
         found[-1].slow = True
     return found

@@ -68,6 +68,6 @@ def files(row: Row, extension: str) -> list[Peer]:
         def mean_difference(_count: Array, _ours: Array) -> float:
             return float(np.abs(cv2.imread(str(out / sources[0].name)) - wanted).mean())
 
-        return Peer(name, run, 2, mean_difference)
+        return Peer(name, run, 3 if extension == "jpg" else 2, mean_difference)  # JPEG adds its own loss
 
     return [peer("OpenCV", with_opencv), peer("libvips", with_libvips)]

@@ -15,7 +15,6 @@ import (
 	"github.com/twinpix/twinpix/dispatch"
 	"github.com/twinpix/twinpix/imageio"
 	"github.com/twinpix/twinpix/internal/atomicfile"
-	"github.com/twinpix/twinpix/internal/chart"
 	"github.com/twinpix/twinpix/internal/cli"
 	"github.com/twinpix/twinpix/internal/workers"
 	"github.com/twinpix/twinpix/ops"
@@ -118,8 +117,8 @@ func (f *compressFlags) checkOutputs(input string) error {
 		return cli.Usage("there is no output: add -o FILE.tpx, or --sweep for the figures alone")
 	case notAnImage == nil:
 		return cli.Usage("compress writes .tpx, and %s is named like another format: 'twinpix run copy' converts to those", f.output)
-	case f.chart != "" && chart.CheckName(f.chart) != nil:
-		return cli.Usage("--chart: %w", chart.CheckName(f.chart))
+	case f.chart != "" && checkChartName(f.chart) != nil:
+		return checkChartName(f.chart)
 	}
 	return checkReplacing(cmp.Or(f.output, f.chart), input, f.overwrite)
 }

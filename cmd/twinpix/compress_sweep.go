@@ -85,11 +85,7 @@ func (f *compressFlags) runSweep(ctx context.Context, out io.Writer, bed testbed
 		return err
 	}
 	if trials = append(trials, peers...); f.chart != "" {
-		picture, err := rateDistortion(bed.image.Format(), trials).Encode(f.chart)
-		if err == nil {
-			err = saveBytes(f.chart, picture)
-		}
-		if err != nil {
+		if err := saveChart(ctx, f.chart, rateDistortion(bed.image.Format(), trials).Chart()); err != nil {
 			return err
 		}
 	}
@@ -132,17 +128,17 @@ func printTrialsCSV(out io.Writer, trials []trial) error {
 }
 
 // rateDistortion draws a curve for each lossy method. PNG and the best of our lossless files have no PSNR, so they are upright lines.
-func rateDistortion(f pix.Format, trials []trial) chart.Chart {
-	c := chart.Chart{Title: "Rate and distortion, " + f.String(), XLabel: "bits per pixel", YLabel: "PSNR (dB)"}
+func rateDistortion(f pix.Format, trials []trial) chart.Curves {
+	c := chart.Curves{Title: "Rate and distortion, " + f.String(), XLabel: "bits per pixel", YLabel: "PSNR (dB)"}
 	var heights []float64
 	var best, png []trial
 	for _, t := range trials {
 		switch {
 		case t.PSNR != nil:
-			if len(c.Series) == 0 || c.Series[len(c.Series)-1].Name != t.Method {
-				c.Series = append(c.Series, chart.Series{Name: t.Method, Style: chart.MarkedLine})
+			if len(c.Curves) == 0 || c.Curves[len(c.Curves)-1].Name != t.Method {
+				c.Curves = append(c.Curves, chart.Curve{Name: t.Method, Marked: true})
 			}
-			s := &c.Series[len(c.Series)-1]
+			s := &c.Curves[len(c.Curves)-1]
 			s.X, s.Y, heights = append(s.X, t.BitsPerPixel), append(s.Y, *t.PSNR), append(heights, *t.PSNR)
 		case t.Method == "png":
 			png = []trial{t}
@@ -156,7 +152,7 @@ func rateDistortion(f pix.Format, trials []trial) chart.Chart {
 	// The lines end above the legend.
 	low, high := slices.Min(heights), slices.Max(heights)
 	for _, t := range slices.Concat(best, png) {
-		c.Series = append(c.Series, chart.Series{
+		c.Curves = append(c.Curves, chart.Curve{
 			Name: t.Method + ", lossless", X: []float64{t.BitsPerPixel, t.BitsPerPixel}, Y: []float64{low + (high-low)/3 - 0.1, high},
 		})
 	}

@@ -5,16 +5,11 @@ import (
 	"context"
 	"errors"
 	"image/color"
-	"io"
-	"path/filepath"
 	"slices"
 	"strconv"
-	"strings"
 
-	"github.com/twinpix/twinpix/imageio"
-	"github.com/twinpix/twinpix/internal/atomicfile"
+	"github.com/twinpix/twinpix/internal/chart"
 	"github.com/twinpix/twinpix/internal/cli"
-	"github.com/twinpix/twinpix/internal/histplot"
 	"github.com/twinpix/twinpix/measure"
 	"github.com/twinpix/twinpix/pix"
 )
@@ -55,10 +50,7 @@ func startHistogram(s *survey, p histogramParameters) (instrument, error) {
 	}, nil
 }
 
-func (p histogramParameters) isSVG() bool { return strings.EqualFold(filepath.Ext(p.Plot), ".svg") }
-
 func (p histogramParameters) check(s *survey) error {
-	_, unknown := imageio.OutputFormat(filepath.Ext(p.Plot))
 	switch {
 	case p.Plot == "" && p.Log:
 		return cli.Usage("log is for the plot: add plot=FILE")
@@ -66,10 +58,8 @@ func (p histogramParameters) check(s *survey) error {
 		return nil
 	case !s.oneFile:
 		return cli.Usage("plot= draws one image: give one input file")
-	case unknown != nil && !p.isSVG():
-		return cli.Usage("plot= must name an .svg or an image file, such as histogram.png, not %s", p.Plot)
 	}
-	return cli.CheckNotAnInput(p.Plot, slices.Concat(s.Inputs, s.Keep))
+	return cmp.Or(checkChartName(p.Plot), cli.CheckNotAnInput(p.Plot, slices.Concat(s.Inputs, s.Keep)))
 }
 
 func countsByChannel(d measure.Distribution) [][]int {
@@ -96,9 +86,9 @@ var channelColors = []color.NRGBA{
 }
 
 func (p histogramParameters) draw(ctx context.Context, d measure.Distribution, space pix.Space) error {
-	h := histplot.Histogram{Low: d.Range[0], High: d.Range[1], Log: p.Log}
+	h := chart.Histogram{Low: d.Range[0], High: d.Range[1], Log: p.Log}
 	for c, counts := range countsByChannel(d) {
-		series := histplot.Series{Name: strconv.Itoa(c), Color: channelColors[c%len(channelColors)], Counts: counts}
+		series := chart.Series{Name: strconv.Itoa(c), Color: channelColors[c%len(channelColors)], Counts: counts}
 		if d.Channels == nil {
 			series.Color = color.NRGBA{R: 80, G: 90, B: 105, A: 255}
 		} else if space == pix.RGB {
@@ -106,15 +96,5 @@ func (p histogramParameters) draw(ctx context.Context, d measure.Distribution, s
 		}
 		h.Series = append(h.Series, series)
 	}
-	if p.isSVG() {
-		return atomicfile.Write(p.Plot, func(w io.Writer) error {
-			_, err := w.Write(h.Chart().SVG())
-			return err
-		})
-	}
-	picture, err := h.Chart().Image()
-	if err == nil {
-		_, err = imageio.Write(ctx, p.Plot, &imageio.Document{Pages: []*pix.Image{pix.FromImage(picture)}}, imageio.Options{})
-	}
-	return err
+	return saveChart(ctx, p.Plot, h.Chart())
 }

@@ -175,7 +175,7 @@ func TestMeasureRefusesWrongUsage(t *testing.T) {
 		"threshold a.png classes=3":          "multi-otsu",
 		"histogram a.png plot=a.png":         "replace an input",
 		"histogram a.png b.png plot=h.png":   "one image",
-		"histogram a.png plot=h.doc":         "must name",
+		"histogram a.png plot=h.doc":         "is neither",
 		"sift a.png ratio=0.5":               "with=",
 	} {
 		if out, errs := printed(t, 2, "", "measure "+line); out != "" || !strings.Contains(errs, want) {

@@ -1,139 +1,100 @@
-// Package chart draws lines as SVG or PNG.
+// Package chart draws histograms and curves, as an image or as SVG.
+//
+// It does without gonum/plot, which parses its fonts at the start of every program that imports it.
 package chart
 
 import (
-	"bytes"
-	"fmt"
+	"image"
 	"image/color"
 	"math"
-	"path/filepath"
 	"strconv"
-	"strings"
-
-	"gonum.org/v1/plot"
-	"gonum.org/v1/plot/plotter"
-	"gonum.org/v1/plot/plotutil"
-	"gonum.org/v1/plot/text"
-	"gonum.org/v1/plot/vg"
-	"gonum.org/v1/plot/vg/draw"
 )
 
-// Style is how a series is drawn.
-type Style int
-
-// The styles.
-const (
-	// Line joins the points.
-	Line Style = iota
-	// MarkedLine also marks each point, so it shows a series of one.
-	MarkedLine
-)
-
-// A Series is the points (X[i], Y[i]). Those that are not finite are left out.
-type Series struct {
-	// Name, if any, appears in the legend.
-	Name  string
-	X, Y  []float64
-	Style Style
-}
-
-// A Chart is several series on the same axes.
+// A Chart is shapes on a white page, in the order of drawing.
 type Chart struct {
-	Title, XLabel, YLabel string
-	Series                []Series
+	boxes  []box
+	lines  []line
+	labels []label
 }
 
-const width, height, margin = 9 * vg.Inch, 5.5 * vg.Inch, vg.Inch / 8
-
-// palette stays distinct for colour-blind readers. It is Okabe and Ito's, without the yellow.
-var palette = [...]color.NRGBA{
-	{0x00, 0x72, 0xb2, 0xff}, {0xd5, 0x5e, 0x00, 0xff}, {0x00, 0x9e, 0x73, 0xff}, {0xcc, 0x79, 0xa7, 0xff},
-	{0xe6, 0x9f, 0x00, 0xff}, {0x56, 0xb4, 0xe9, 0xff}, {0x00, 0x00, 0x00, 0xff},
+type box struct {
+	image.Rectangle
+	color color.NRGBA
 }
 
-// CheckName says whether Encode knows the format of a file with this name.
-func CheckName(name string) error {
-	if format := formatOf(name); format != "svg" && format != "png" {
-		return fmt.Errorf("a chart is saved as .svg or .png, and %q is neither", name)
-	}
-	return nil
+// A line is a straight stroke, as wide as it says.
+type line struct {
+	from, to image.Point
+	width    int
+	color    color.NRGBA
 }
 
-func formatOf(name string) string {
-	return strings.ToLower(strings.TrimPrefix(filepath.Ext(name), "."))
+// A label has the share align of its width left of a point on its baseline.
+type label struct {
+	at    image.Point
+	align float64
+	text  string
+	color color.NRGBA
 }
 
-// Encode returns the contents of a file, in the format that its name ends in.
-func (c Chart) Encode(name string) ([]byte, error) {
-	if err := CheckName(name); err != nil {
-		return nil, err
+const fontSize = 14
+
+var (
+	page = image.Rect(0, 0, 896, 480)
+	plot = image.Rect(96, 36, 96+768, 424)
+	ink  = color.NRGBA{40, 40, 40, 255}
+	grid = color.NRGBA{225, 225, 225, 255}
+)
+
+// rules draws a line across the plot at each of some values, and names the axis that they are on.
+func (c *Chart) rules(values []float64, row func(float64) int, name string) {
+	for _, v := range values {
+		c.fill(plot.Min.X-5, row(v), plot.Max.X, row(v)+1, grid)
+		c.write(plot.Min.X-9, row(v)+5, 1, strconv.FormatFloat(v, 'g', 10, 64), ink)
 	}
-	p := plot.New()
-	p.Title.Text, p.X.Label.Text, p.Y.Label.Text = c.Title, c.XLabel, c.YLabel
-	for _, style := range []*text.Style{
-		&p.Title.TextStyle, &p.X.Label.TextStyle, &p.Y.Label.TextStyle, &p.X.Tick.Label, &p.Y.Tick.Label, &p.Legend.TextStyle,
-	} {
-		style.Font.Variant = "Sans"
-	}
-	p.X.Tick.Marker, p.Y.Tick.Marker = plot.TickerFunc(roundTicks), plot.TickerFunc(roundTicks)
-	grid := plotter.NewGrid()
-	grid.Vertical.Color, grid.Horizontal.Color = color.Gray{Y: 0xe4}, color.Gray{Y: 0xe4}
-	p.Add(grid)
-	for i, s := range c.Series {
-		s.addTo(p, i)
-	}
-	canvas, err := draw.NewFormattedCanvas(width, height, formatOf(name))
-	if err != nil {
-		return nil, err
-	}
-	page := draw.New(canvas)
-	page.SetColor(color.White)
-	page.Fill(page.Path())
-	p.Draw(draw.Crop(page, margin, -2*margin, margin, -margin))
-	var file bytes.Buffer
-	_, err = canvas.WriteTo(&file)
-	return file.Bytes(), err
+	c.write(plot.Min.X-9, plot.Min.Y-14, 1, name, ink)
 }
 
-// roundTicks labels the multiples of 1, 2 or 5 times a power of ten, ten of them at most.
-func roundTicks(low, high float64) (ticks []plot.Tick) {
-	const most = 10
-	step := math.Pow(10, math.Floor(math.Log10((high-low)/most)))
-	for _, factor := range [...]float64{2, 2.5, 2} {
-		if (high-low)/step > most {
+// axis draws the bottom of the plot, which spans low to high.
+func (c *Chart) axis(low, high float64, name string) {
+	for _, v := range ticks(low, high, 0) {
+		x := plot.Min.X + along(v, low, high, plot.Dx())
+		c.fill(x, plot.Max.Y, x+1, plot.Max.Y+6, ink)
+		c.write(x, plot.Max.Y+22, 0.5, strconv.FormatFloat(v, 'g', 10, 64), ink)
+	}
+	c.fill(plot.Min.X, plot.Max.Y, plot.Max.X, plot.Max.Y+1, ink)
+	c.write(plot.Min.X+plot.Dx()/2, plot.Max.Y+44, 0.5, name, ink)
+}
+
+func along(v, low, high float64, pixels int) int {
+	return int(math.Round((v - low) / (high - low) * float64(pixels)))
+}
+
+func (c *Chart) fill(x0, y0, x1, y1 int, paint color.NRGBA) {
+	if y1 > y0 {
+		c.boxes = append(c.boxes, box{image.Rect(x0, y0, x1, y1), paint})
+	}
+}
+
+func (c *Chart) write(x, y int, align float64, text string, paint color.NRGBA) {
+	c.labels = append(c.labels, label{image.Pt(x, y), align, text, paint})
+}
+
+// ticks returns the multiples, from low to high, of a step of at least finest that is 1, 2 or 5 times a power of ten.
+func ticks(low, high, finest float64) []float64 {
+	const most = 8
+	rough := max((high-low)/most, finest)
+	step := math.Pow(10, math.Floor(math.Log10(rough)))
+	for _, factor := range []float64{2, 2.5, 2} {
+		if step < rough {
 			step *= factor
 		}
 	}
+	var values []float64
 	for i := range most + 1 {
-		if v := (math.Ceil(low/step) + float64(i)) * step; v <= high {
-			ticks = append(ticks, plot.Tick{Value: v, Label: strconv.FormatFloat(v, 'g', 10, 64)})
+		if v := (math.Ceil(low/step) + float64(i)) * step; v <= high+step/1e6 {
+			values = append(values, v)
 		}
 	}
-	return ticks
-}
-
-func (s Series) addTo(p *plot.Plot, index int) {
-	var points plotter.XYs
-	for i := range min(len(s.X), len(s.Y)) {
-		if sum := s.X[i] + s.Y[i]; !math.IsNaN(sum) && !math.IsInf(sum, 0) {
-			points = append(points, plotter.XY{X: s.X[i], Y: s.Y[i]})
-		}
-	}
-	if len(points) == 0 {
-		return
-	}
-	ink := palette[index%len(palette)]
-	line := &plotter.Line{XYs: points}
-	line.Color, line.Width = ink, vg.Points(1.25)
-	legend := []plot.Thumbnailer{line}
-	p.Add(line)
-	if s.Style == MarkedLine {
-		marks := &plotter.Scatter{XYs: points}
-		marks.Color, marks.Radius, marks.Shape = ink, vg.Points(3), plotutil.Shape(index)
-		p.Add(marks)
-		legend = append(legend, marks)
-	}
-	if s.Name != "" {
-		p.Legend.Add(s.Name, legend...)
-	}
+	return values
 }

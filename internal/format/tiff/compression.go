@@ -10,7 +10,6 @@ import (
 	"slices"
 
 	"github.com/klauspost/compress/zstd"
-	tifflzw "golang.org/x/image/tiff/lzw"
 
 	"github.com/twinpix/twinpix/internal/format"
 	"github.com/twinpix/twinpix/internal/format/jpeg"
@@ -88,7 +87,7 @@ func (*blockReader) lzw(dst, src []byte) error {
 	if len(src) > 1 && src[0] == 0 && src[1]&1 == 1 { // before TIFF 5, codes were packed as in GIF
 		return fill(dst, lzw.NewReader(bytes.NewReader(src), lzw.LSB, 8))
 	}
-	return fill(dst, tifflzw.NewReader(bytes.NewReader(src), tifflzw.MSB, 8))
+	return decodeLZW(dst, src)
 }
 
 func (*blockReader) inflate(dst, src []byte) error { return format.Inflate(dst, src) }

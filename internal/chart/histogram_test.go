@@ -1,4 +1,4 @@
-package histplot
+package chart
 
 import (
 	"encoding/xml"
@@ -35,7 +35,7 @@ func TestSVGHasItsLabels(t *testing.T) {
 	var svg struct {
 		Text []string `xml:"text"`
 	}
-	want := []string{"0", "1", "10", "100", "a<b", "c", "-0.2", "-0.1", "0", "0.1", "0.2", "0.3", "level", "samples"}
+	want := []string{"0", "1", "10", "100", "samples", "a<b", "c", "-0.2", "-0.1", "0", "0.1", "0.2", "0.3", "level"}
 	if err := xml.Unmarshal(h.Chart().SVG(), &svg); err != nil || !slices.Equal(svg.Text, want) {
 		t.Errorf("the labels are %q, error %v", svg.Text, err)
 	}
