@@ -43,7 +43,7 @@ func (d *processor) compileFFT(n *plan.Node, fft *plan.FFT) passFunc {
 	threads, idle := d.threadsFor(float64(n.W*n.H)*float64(n.Cost())), &cache[fftWorker]{}
 	perTask := memory.CeilDiv(groups, 16*threads)
 	return func(ctx context.Context, in []plan.Buffer, out plan.Buffer) error {
-		workers.Draw(ctx, threads, memory.CeilDiv(groups, perTask), func(draw func(func(int) bool)) {
+		workers.DrawShares(ctx, threads, memory.CeilDiv(groups, perTask), func(draw func(func(int) bool)) {
 			w := idle.get(func() *fftWorker { return &fftWorker{rows: make([]*byte, d.set.Lanes)} })
 			for task := range draw {
 				for group := task * perTask; group < min((task+1)*perTask, groups); group++ {
@@ -189,7 +189,7 @@ func (p *fftPass) wholeColumns(w *fftWorker, dst []byte, dstStride int, src []by
 
 func (d *processor) unfold(ctx context.Context, in []plan.Buffer, out plan.Buffer) error {
 	half, c := in[0], out.C
-	workers.Draw(ctx, d.threadsFor(float64(out.Bytes())), out.H, func(draw func(func(int) bool)) {
+	workers.DrawShares(ctx, d.threadsFor(float64(out.Bytes())), out.H, func(draw func(func(int) bool)) {
 		for y := range draw {
 			copy(out.Row(y), half.Row(y))
 			row, opposite := plan.RowOf[uint32](out, y), plan.RowOf[uint32](half, (out.H-y)%out.H)

@@ -39,7 +39,7 @@ func (d *processor) compileResample(n *plan.Node, p *plan.Resample) passFunc {
 	height = memory.RoundUp(min(height, memory.CeilDiv(n.H, 2*threads)), kernel.BandRows)
 	idle := &cache[resampleWorker]{}
 	return func(ctx context.Context, in []plan.Buffer, out plan.Buffer) error {
-		workers.Draw(ctx, threads, len(r.strips)*memory.CeilDiv(n.H, height), func(draw func(func(int) bool)) {
+		workers.DrawShares(ctx, threads, len(r.strips)*memory.CeilDiv(n.H, height), func(draw func(func(int) bool)) {
 			w := idle.get(func() *resampleWorker {
 				return &resampleWorker{resampler: r, sources: make([]*byte, p.Along[plan.AlongColumns].Taps)}
 			})

@@ -157,7 +157,7 @@ func (s *sweep) cutTiles() {
 func (s *sweep) run(ctx context.Context, in []plan.Buffer, out plan.Buffer) error {
 	var merging sync.Mutex
 	merged := false
-	workers.Draw(ctx, s.device.threadsFor(s.work), len(s.tiles), func(draw func(func(int) bool)) {
+	workers.DrawShares(ctx, s.device.threadsFor(s.work), len(s.tiles), func(draw func(func(int) bool)) {
 		w := s.idle.get(s.newWorker)
 		collector, collects := w.runners[len(w.runners)-1].(finisher)
 		if collects {

@@ -34,3 +34,19 @@ func TestEveryTaskRunsOnceAndHelpersLeave(t *testing.T) {
 		}
 	}
 }
+
+func TestSharesCoverEveryTaskOnce(t *testing.T) {
+	for round := range 500 {
+		counts := make([]atomic.Int32, round%23)
+		DrawShares(t.Context(), 1+round%7, len(counts), func(draw func(func(int) bool)) {
+			for task := range draw {
+				counts[task].Add(1)
+			}
+		})
+		for task := range counts {
+			if n := counts[task].Load(); n != 1 {
+				t.Errorf("task %d of %d ran %d times on %d threads", task, len(counts), n, 1+round%7)
+			}
+		}
+	}
+}
