@@ -7,6 +7,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"regexp"
 	"runtime"
 	"strings"
 
@@ -39,6 +40,9 @@ func endToEnd(scratch string) {
 	}
 	printHeader("Format", "twinpix ms", "MB written", "Fastest peer", "Its ms", "MB written", "Ratio", "Target", "Other peer")
 	for _, format := range []string{"png", "tif", "jpg"} {
+		if !regexp.MustCompile(*only).MatchString(format) {
+			continue
+		}
 		peers := py.contenders(request{Prepare: "files " + format, Threads: runtime.GOMAXPROCS(0)})
 		own := inGo("twinpix", func() { command("gaussian | unsharp", in, "-o", filepath.Join(scratch, "twinpix")) })
 		race([]*contender{own}, peers)

@@ -10,7 +10,7 @@ package jpeg
 // The TurboJPEG interface of version 2, which later ones keep.
 static void *library;
 #define TJ(result, name, ...) ((result (*)(__VA_ARGS__))dlsym(library, name))
-enum { WARNING = 0, ACCURATE_DCT = 4096, LIMIT_SCANS = 32768, CHROMA_420 = 2, CHROMA_NONE = 3 };
+enum { WARNING = 0, NO_REALLOC = 1024, ACCURATE_DCT = 4096, LIMIT_SCANS = 32768, CHROMA_420 = 2, CHROMA_NONE = 3 };
 
 static int load(void) {
 	const char *names[] = {"libturbojpeg.so.0", "libturbojpeg.0.dylib", "/opt/homebrew/lib/libturbojpeg.0.dylib"};
@@ -18,7 +18,7 @@ static int load(void) {
 	return library && dlsym(library, "tjGetErrorCode");
 }
 
-typedef struct { int failed, fatal; char message[200]; unsigned char *data; unsigned long size; } outcome;
+typedef struct { int failed, fatal; char message[200]; unsigned long size; } outcome;
 
 static void finish(void *handle, int status, outcome *o) {
 	if (status) {
@@ -39,23 +39,27 @@ static outcome decompress(unsigned char *data, unsigned long size, unsigned char
 	return o;
 }
 
-static outcome compress(unsigned char *pixels, int width, int stride, int height, int channels, int quality) {
+static int chroma(int channels) { return channels == 1 ? CHROMA_NONE : CHROMA_420; }
+
+static unsigned long worstSize(int width, int height, int channels) {
+	return TJ(unsigned long, "tjBufSize", int, int, int)(width, height, chroma(channels));
+}
+
+static outcome compress(unsigned char *data, unsigned char *pixels, int width, int stride, int height, int channels, int quality) {
 	outcome o = {0};
 	void *handle = TJ(void *, "tjInitCompress", void)();
 	finish(handle, !handle || TJ(int, "tjCompress2", void *, unsigned char *, int, int, int, int, unsigned char **, unsigned long *, int, int, int)(
-		handle, pixels, width, stride, height, pixelFormat(channels), &o.data, &o.size, channels == 1 ? CHROMA_NONE : CHROMA_420, quality, ACCURATE_DCT), &o);
+		handle, pixels, width, stride, height, pixelFormat(channels), &data, &o.size, chroma(channels), quality, ACCURATE_DCT | NO_REALLOC), &o);
 	return o;
 }
-
-static void release(unsigned char *data) { TJ(void, "tjFree", unsigned char *)(data); }
 */
 import "C"
 
 import (
 	"errors"
 	"sync"
-	"unsafe"
 
+	"github.com/twinpix/twinpix/internal/format"
 	"github.com/twinpix/twinpix/pix"
 )
 
@@ -73,13 +77,17 @@ func decodeWithTurbo(m *pix.Image, data []byte) (complaint string, fatal bool) {
 	return C.GoString(&o.message[0]), o.fatal != 0
 }
 
+// encoded spares each file the page faults of a fresh buffer.
+var encoded = format.NewScratchPool()
+
 func encodeWithTurbo(m *pix.Image, quality int, use func([]byte) error) error {
 	f := m.Format()
 	pixels, stride := m.Bytes()
-	o := C.compress((*C.uchar)(&pixels[0]), C.int(f.Width), C.int(stride), C.int(f.Height), C.int(f.Channels), C.int(quality))
-	defer C.release(o.data)
+	block := encoded.Get(int(C.worstSize(C.int(f.Width), C.int(f.Height), C.int(f.Channels))))
+	defer encoded.Put(block)
+	o := C.compress((*C.uchar)(&block.Data[0]), (*C.uchar)(&pixels[0]), C.int(f.Width), C.int(stride), C.int(f.Height), C.int(f.Channels), C.int(quality))
 	if o.failed != 0 {
 		return errors.New(C.GoString(&o.message[0]))
 	}
-	return use(unsafe.Slice((*byte)(o.data), o.size))
+	return use(block.Data[:o.size])
 }
