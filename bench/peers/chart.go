@@ -24,6 +24,7 @@ func drawChart(outcomes []outcome) {
 	level.Dashes = []vg.Length{3, 2}
 	chart.Add(bars, level, must(plotter.NewLabels(labels)))
 	chart.NominalY(names...)
+	chart.Y.Padding, chart.X.Max = 20, 1.08*chart.X.Max // room for a browser whose font is wider
 	chart.X.Label.Text = "times as fast as the fastest peer, on the CPU"
 	check(chart.Save(16*vg.Centimeter, 10*vg.Centimeter, *chartPath))
 }

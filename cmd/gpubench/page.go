@@ -98,6 +98,7 @@ var palette = []color.RGBA{{0, 114, 178, 255}, {213, 94, 0, 255}, {0, 158, 115, 
 func drawChart(curves []curve) (template.URL, error) {
 	chart := plot.New()
 	chart.X.Label.Text, chart.Y.Label.Text, chart.Legend.Top, chart.Legend.Left = "megapixels", "milliseconds", true, true
+	chart.Legend.Padding = 3
 	chart.Add(plotter.NewGrid())
 	for i, c := range curves {
 		line, dots, err := plotter.NewLinePoints(c.points)
@@ -113,7 +114,7 @@ func drawChart(curves []curve) (template.URL, error) {
 		axis.Min, axis.Max = math.Pow(10, math.Floor(math.Log10(axis.Min))), math.Pow(10, math.Floor(math.Log10(axis.Max))+1)
 	}
 	canvas := vgsvg.New(12*vg.Centimeter, 8*vg.Centimeter)
-	chart.Draw(draw.New(canvas))
+	chart.Draw(draw.Crop(draw.New(canvas), 0, -8, 0, 0)) // room for a browser whose font is wider
 	var svg bytes.Buffer
 	_, err := canvas.WriteTo(&svg)
 	return template.URL("data:image/svg+xml;base64," + base64.StdEncoding.EncodeToString(svg.Bytes())), err
