@@ -106,7 +106,7 @@ func (f *inputs) real(path string) string {
 	if err == nil {
 		return real
 	}
-	folder, name := filepath.Split(strings.TrimRight(path, "/"+separator))
+	folder, name := filepath.Split(strings.TrimRight(filepath.FromSlash(path), separator))
 	if name == "" {
 		return path
 	}
