@@ -59,11 +59,11 @@ func (l *lease) image(f pix.Format) (*pix.Image, error) {
 }
 
 func (l *lease) end() {
+	l.freed.L.Lock() // it guards the pool's limit too
+	defer l.freed.L.Unlock()
 	for _, block := range l.blocks {
 		l.pool.Put(block)
 	}
-	l.freed.L.Lock()
-	defer l.freed.L.Unlock()
 	l.room, l.leases = l.room+l.held, slices.DeleteFunc(l.leases, func(other *lease) bool { return other == l })
 	l.freed.Broadcast()
 }
