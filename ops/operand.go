@@ -81,6 +81,9 @@ func (o *Operand) parseAt(text string, start int, p *parser) (err error) {
 		p.depth, p.current = p.depth-1, outer
 		return err
 	}
+	if text == "" {
+		return errors.New("an image's name is missing")
+	}
 	if p.files.Image == nil {
 		return fmt.Errorf("%q names a file, and none may be opened here", text)
 	}

@@ -54,6 +54,7 @@ func FuzzPipeline(f *testing.F) {
 			f.Add(example)
 		}
 	}
+	f.Add("average ,")
 	input := verify.Input{Width: 5, Height: 4, Channels: 1, Type: pix.U8, Content: verify.Photo}
 	f.Fuzz(func(t *testing.T, text string) {
 		if strings.Contains(text, "random") { // the made-up matrices have no limit of their own
