@@ -54,16 +54,11 @@ func (w wholeSamples) sumsByGroup(groups int, group plan.Int) groupSums {
 	return sumByGroup(w.Shape, groups, plan.Select(w.known, group, plan.I(-1)), values...)
 }
 
-// totalIn returns a bin of a tally of sums.
-func totalIn(tally *plan.Node, bin plan.Int) plan.Float {
-	return tally.Entry(bin, 1).Float().Times(0x1p32).Add(tally.Entry(bin, 0).Float())
-}
-
 // mean returns the mean of one of the values, or fallback if the group is empty.
 func (s groupSums) mean(group, value plan.Int, fallback plan.Float) plan.Float {
 	first := group.Times(s.width)
-	count := totalIn(s.Node, first)
-	return plan.Select(count.Equal(plan.F(0)), fallback, totalIn(s.Node, first.Add(value).Plus(1)).Div(count.Max(plan.F(1))))
+	count := s.Total(first)
+	return plan.Select(count.Equal(plan.F(0)), fallback, s.Total(first.Add(value).Plus(1)).Div(count.Max(plan.F(1))))
 }
 
 // imageMean returns the mean of v, which lies from 0 to top at each pixel of domain.

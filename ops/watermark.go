@@ -285,7 +285,7 @@ func (o Watermark) score(in frame) (*plan.Node, error) {
 	}
 	color := in.withoutAlpha()
 	counts := plan.NewTally(color.Shape, plan.Sum, 2, plan.Vote{Bin: o.lowBits(color).Equal(bits).Int(), Value: plan.I(1)})
-	differing, matching := watermark.Total(counts, plan.I(0)), watermark.Total(counts, plan.I(1))
+	differing, matching := counts.Total(plan.I(0)), counts.Total(plan.I(1))
 	// In a large image the quotient could round to 1 although a sample differs.
 	share := matching.Div(matching.Add(differing)).Min(plan.Select(differing.Equal(plan.F(0)), plan.F(1), plan.F(1-0x1p-24)))
 	return plan.NewMap(plan.Shape{W: 1, H: 1, C: 1, Type: plan.F32}, share), nil

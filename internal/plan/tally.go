@@ -41,6 +41,11 @@ func NewTally(domain Shape, combine Combine, bins int, votes ...Vote) *Node {
 	return newTally(Shape{bins, 1, int(combine), U32}, domain, combine, out)
 }
 
+// Total returns a bin of a tally of sums, whose two words are the halves of a 64-bit number.
+func (n *Node) Total(bin Int) Float {
+	return n.Entry(bin, 1).Float().Times(0x1p32).Add(n.Entry(bin, 0).Float())
+}
+
 func newTally(shape, domain Shape, combine Combine, out []*expr) *Node {
 	code, inputs := compile(out)
 	require(code.Steps == 0, "a tally cannot loop")

@@ -130,13 +130,8 @@ func signedVote(i, v plan.Int) plan.Vote {
 	return plan.Vote{Bin: i.Times(2).Add(v.Less(plan.I(0)).Int()), Value: v.Max(plan.I(0).Sub(v))}
 }
 
-// Total returns bin i of a tally of sums.
-func Total(bins *plan.Node, i plan.Int) plan.Float {
-	return bins.Entry(i, 1).Float().Times(1 << 32).Add(bins.Entry(i, 0).Float())
-}
-
 func signedTotal(bins *plan.Node, i plan.Int) plan.Float {
-	return Total(bins, i.Times(2)).Sub(Total(bins, i.Times(2).Plus(1)))
+	return bins.Total(i.Times(2)).Sub(bins.Total(i.Times(2).Plus(1)))
 }
 
 // Score returns, as one pixel, how many standard deviations the correlation with the pattern lies above chance. For an image
@@ -144,7 +139,7 @@ func signedTotal(bins *plan.Node, i plan.Int) plan.Float {
 func (c Carrier) Score(picture *plan.Node) *plan.Node {
 	v := c.evidence(c.pattern(picture))
 	bins := plan.NewTally(c.coefficients.Shape, plan.Sum, 3, signedVote(plan.I(0), v), plan.Vote{Bin: plan.I(2), Value: v.Mul(v)})
-	return plan.NewMap(c.coefficients.Sized(1, 1), signedTotal(bins, plan.I(0)).Div(Total(bins, plan.I(2)).Max(plan.F(1)).Sqrt()))
+	return plan.NewMap(c.coefficients.Sized(1, 1), signedTotal(bins, plan.I(0)).Div(bins.Total(plan.I(2)).Max(plan.F(1)).Sqrt()))
 }
 
 // Picture returns the mask that the carriers vote for.
