@@ -129,8 +129,9 @@ func (j *journal) read(ctx context.Context, path, recipe string) error {
 		if json.Unmarshal(line, &e) != nil || !strings.HasPrefix(e.Recipe, recipe) {
 			continue
 		}
-		if known, wanted := j.earlier[keyOf(e.Output)]; wanted {
-			j.earlier[keyOf(e.Output)] = append(known, line...)
+		key := keyOf(e.Output)
+		if known, wanted := j.earlier[key]; wanted {
+			j.earlier[key] = append(known, line...)
 		}
 	}
 	return ctx.Err()

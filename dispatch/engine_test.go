@@ -8,7 +8,6 @@ import (
 	"os"
 	"runtime"
 	"strings"
-	"sync/atomic"
 	"testing"
 
 	"github.com/twinpix/twinpix/cpu"
@@ -90,25 +89,11 @@ func TestThreadsChangeNothing(t *testing.T) {
 	}
 }
 
-// countdown is cancelled once it has been asked so often.
-type countdown struct {
-	context.Context
-	left atomic.Int64
-}
-
-func (c *countdown) Err() error {
-	if c.left.Add(-1) < 0 {
-		return context.Canceled
-	}
-	return nil
-}
-
 func TestCancel(t *testing.T) {
 	photo := optest.Photo(t, "coffee")
 	for _, device := range []dispatch.Device{dispatch.CPU, dispatch.Reference} {
 		for _, op := range []ops.Op{edges, ops.FFT{}, ops.Normalize{}} {
-			ctx := &countdown{Context: t.Context()}
-			ctx.left.Store(5)
+			ctx := optest.CancelAfter(t.Context(), 5)
 			if _, err := enginetest.New(t, dispatch.Options{Device: device}).Run(ctx, op, photo); !errors.Is(err, context.Canceled) {
 				t.Errorf("%s on the %s gives %v", ops.Text(op), device, err)
 			}

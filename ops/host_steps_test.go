@@ -6,7 +6,6 @@ import (
 	"math"
 	"slices"
 	"strings"
-	"sync/atomic"
 	"testing"
 
 	"github.com/twinpix/twinpix/internal/optest"
@@ -44,19 +43,6 @@ func TestExplainNamesHostStepsInsideIterations(t *testing.T) {
 	}
 }
 
-// A countdown is a context that is cancelled once it has been asked so many times.
-type countdown struct {
-	context.Context
-	left atomic.Int64
-}
-
-func (c *countdown) Err() error {
-	if c.left.Add(-1) < 0 {
-		return context.Canceled
-	}
-	return nil
-}
-
 // A run that is cancelled part of the way has to say so, stop soon, and leave nothing behind that changes the next.
 func TestLongWorkCanBeCancelled(t *testing.T) {
 	in := optest.Crop(t, optest.Photo(t, "camera"), 100, 60, 300, 260)
@@ -68,10 +54,9 @@ func TestLongWorkCanBeCancelled(t *testing.T) {
 		op, err := ops.Parse(pipeline)
 		optest.Check(t, err)
 		run := func(allowed int64) (out *pix.Image, asked int64, err error) {
-			ctx := &countdown{Context: t.Context()}
-			ctx.left.Store(allowed)
+			ctx := optest.CancelAfter(t.Context(), allowed)
 			out, err = optest.Engine().Run(ctx, op, in)
-			return out, allowed - ctx.left.Load(), err
+			return out, ctx.Asked(), err
 		}
 		want, whole, err := run(math.MaxInt64)
 		optest.Check(t, err)

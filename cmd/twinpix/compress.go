@@ -117,8 +117,10 @@ func (f *compressFlags) checkOutputs(input string) error {
 		return cli.Usage("there is no output: add -o FILE.tpx, or --sweep for the figures alone")
 	case notAnImage == nil:
 		return cli.Usage("compress writes .tpx, and %s is named like another format: 'twinpix run copy' converts to those", f.output)
-	case f.chart != "" && checkChartName(f.chart) != nil:
-		return checkChartName(f.chart)
+	case f.chart != "":
+		if err := checkChartName(f.chart); err != nil {
+			return err
+		}
 	}
 	return checkReplacing(cmp.Or(f.output, f.chart), input, f.overwrite)
 }

@@ -219,10 +219,7 @@ func (f *runFlags) reads(path string) bool {
 	}
 	var head bytes.Buffer
 	_ = format.ReadFile(&head, path, func([]byte) bool { return false }) // what cannot be read is no input
-	return imageio.Sniff(head.Bytes()) != "" || slices.ContainsFunc(slices.Concat(f.Keep, f.Inputs), func(name string) bool {
-		other, err := os.Stat(name)
-		return err == nil && os.SameFile(info, other)
-	})
+	return imageio.Sniff(head.Bytes()) != "" || cli.CheckNotAnInput(path, slices.Concat(f.Keep, f.Inputs)) != nil
 }
 
 func (r *report) open() {
