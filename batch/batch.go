@@ -14,8 +14,8 @@ import (
 
 	"github.com/twinpix/twinpix/dispatch"
 	"github.com/twinpix/twinpix/imageio"
+	"github.com/twinpix/twinpix/internal/host/workers"
 	"github.com/twinpix/twinpix/internal/lowering"
-	"github.com/twinpix/twinpix/internal/workers"
 	"github.com/twinpix/twinpix/ops"
 )
 

@@ -3,7 +3,6 @@ package batch_test
 import (
 	"bytes"
 	"context"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
@@ -17,8 +16,7 @@ import (
 
 	"github.com/twinpix/twinpix/batch"
 	"github.com/twinpix/twinpix/imageio"
-	"github.com/twinpix/twinpix/internal/optest"
-	"github.com/twinpix/twinpix/internal/reports"
+	"github.com/twinpix/twinpix/internal/dev/optest"
 	"github.com/twinpix/twinpix/internal/verify"
 	"github.com/twinpix/twinpix/ops"
 	"github.com/twinpix/twinpix/pix"
@@ -197,37 +195,19 @@ func TestShardsCoverAllOnceAndMerge(t *testing.T) {
 		names = append(names, fmt.Sprintf("in/%02d.png", i))
 	}
 	tree(t, names...)
-	shards := func() (map[string]int, []bytes.Buffer) {
-		owners, files := map[string]int{}, make([]bytes.Buffer, 3)
-		for i := range files {
-			run(t, batch.Job{Inputs: []string{"in"}, Output: "out", Shard: batch.Shard{Index: i, Count: 3}, OnResult: func(r batch.Result) {
-				owners[r.Input] += i + 1
-				if err := json.NewEncoder(&files[i]).Encode(r); err != nil {
-					t.Error(err)
-				}
-			}})
+	shards := func() map[string]int {
+		owners := map[string]int{}
+		for i := range 3 {
+			note := func(r batch.Result) { owners[r.Input] += i + 1 }
+			run(t, batch.Job{Inputs: []string{"in"}, Output: "out", Shard: batch.Shard{Index: i, Count: 3}, OnResult: note})
 		}
-		return owners, files
+		return owners
 	}
-	owners, files := shards()
-	files[1].Truncate(files[1].Len() - 5) // as if it had been killed
-	var all []batch.Result
-	for i := range files {
-		results, err := reports.Read(&files[i])
-		optest.Check(t, err)
-		all = append(all, results...)
-	}
-	merged, err := reports.Merge(append(all, all[0]))
-	optest.Check(t, err)
-	expect(t, "merged", fmt.Sprint(len(all), merged.Done, merged.Missing, merged.Unfinished), "29 29 1 [1/3]")
-	stranger := all[0]
-	stranger.Input = "elsewhere/other.png"
-	if _, err := reports.Merge(append(all, stranger)); !strings.Contains(fmt.Sprint(err), "different jobs") {
-		t.Errorf("with a result of another job, the error is %v", err)
-	}
+	owners := shards()
+	expect(t, "inputs with a shard", fmt.Sprint(len(owners)), "30")
 	optest.Check(t, os.Remove(names[0]))
 	delete(owners, names[0])
-	if later, _ := shards(); !maps.Equal(later, owners) || slices.Max(slices.Collect(maps.Values(owners))) != 3 {
+	if later := shards(); !maps.Equal(later, owners) || slices.Max(slices.Collect(maps.Values(owners))) != 3 {
 		t.Errorf("the shards were %v, and are %v", owners, later)
 	}
 }

@@ -6,7 +6,7 @@ import (
 	"sync"
 
 	"github.com/twinpix/twinpix/internal/format"
-	"github.com/twinpix/twinpix/internal/memory"
+	"github.com/twinpix/twinpix/internal/host/memory"
 	"github.com/twinpix/twinpix/pix"
 )
 

@@ -16,8 +16,8 @@ import (
 	"time"
 
 	"github.com/twinpix/twinpix/imageio"
-	"github.com/twinpix/twinpix/internal/atomicfile"
 	"github.com/twinpix/twinpix/internal/format"
+	"github.com/twinpix/twinpix/internal/host/atomicfile"
 	"github.com/twinpix/twinpix/pix"
 )
 

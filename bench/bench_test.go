@@ -5,7 +5,7 @@ import (
 
 	"github.com/twinpix/twinpix/bench"
 	"github.com/twinpix/twinpix/dispatch"
-	"github.com/twinpix/twinpix/internal/optest"
+	"github.com/twinpix/twinpix/internal/dev/optest"
 	"github.com/twinpix/twinpix/internal/verify"
 	"github.com/twinpix/twinpix/ops"
 	"github.com/twinpix/twinpix/pix"

@@ -16,8 +16,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
-	"github.com/twinpix/twinpix/internal/option"
-	"github.com/twinpix/twinpix/internal/workers"
+	"github.com/twinpix/twinpix/internal/host/workers"
+	"github.com/twinpix/twinpix/internal/text/option"
 )
 
 // Method is a kind of classifier.

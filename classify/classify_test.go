@@ -16,7 +16,7 @@ import (
 	"gonum.org/v1/gonum/stat/distmv"
 
 	"github.com/twinpix/twinpix/classify"
-	"github.com/twinpix/twinpix/internal/optest"
+	"github.com/twinpix/twinpix/internal/dev/optest"
 )
 
 var methods = []classify.Method{classify.MinDistance, classify.KNN, classify.Bayes, classify.Tree}

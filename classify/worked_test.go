@@ -7,7 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/twinpix/twinpix/internal/optest"
+	"github.com/twinpix/twinpix/internal/dev/optest"
 )
 
 func TestWorkedMinimumDistance(t *testing.T) {

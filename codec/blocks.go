@@ -7,10 +7,10 @@ import (
 	"math"
 	"slices"
 
-	"github.com/twinpix/twinpix/internal/coding/raster"
-	"github.com/twinpix/twinpix/internal/coding/subband"
-	"github.com/twinpix/twinpix/internal/exact"
-	"github.com/twinpix/twinpix/internal/memory"
+	"github.com/twinpix/twinpix/codec/internal/raster"
+	"github.com/twinpix/twinpix/codec/internal/subband"
+	"github.com/twinpix/twinpix/internal/host/memory"
+	"github.com/twinpix/twinpix/internal/numeric/exact"
 	"github.com/twinpix/twinpix/ops"
 )
 

@@ -11,8 +11,8 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/twinpix/twinpix/codec/internal/bitio"
 	"github.com/twinpix/twinpix/dispatch"
-	"github.com/twinpix/twinpix/internal/coding/bitio"
 	"github.com/twinpix/twinpix/internal/format"
 	"github.com/twinpix/twinpix/internal/format/tpx"
 	"github.com/twinpix/twinpix/pix"

@@ -4,8 +4,8 @@ import (
 	"context"
 	"math"
 
-	"github.com/twinpix/twinpix/internal/coding/raster"
-	"github.com/twinpix/twinpix/internal/workers"
+	"github.com/twinpix/twinpix/codec/internal/raster"
+	"github.com/twinpix/twinpix/internal/host/workers"
 	"github.com/twinpix/twinpix/pix"
 )
 

@@ -14,9 +14,9 @@ import (
 	"testing"
 
 	"github.com/twinpix/twinpix/dispatch"
-	"github.com/twinpix/twinpix/internal/enginetest"
+	"github.com/twinpix/twinpix/internal/dev/enginetest"
+	"github.com/twinpix/twinpix/internal/dev/optest"
 	"github.com/twinpix/twinpix/internal/format/tpx"
-	"github.com/twinpix/twinpix/internal/optest"
 	"github.com/twinpix/twinpix/pix"
 )
 

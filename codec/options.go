@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"github.com/twinpix/twinpix/dispatch"
-	"github.com/twinpix/twinpix/internal/suggest"
+	"github.com/twinpix/twinpix/internal/text/suggest"
 )
 
 // A Method is a way to compress. docs/compression.md compares them.

@@ -6,11 +6,11 @@ import (
 	"math"
 	"slices"
 
-	"github.com/twinpix/twinpix/internal/coding/bilevel"
-	"github.com/twinpix/twinpix/internal/coding/bitio"
-	"github.com/twinpix/twinpix/internal/coding/entropy"
-	"github.com/twinpix/twinpix/internal/coding/predict"
-	"github.com/twinpix/twinpix/internal/coding/raster"
+	"github.com/twinpix/twinpix/codec/internal/bilevel"
+	"github.com/twinpix/twinpix/codec/internal/bitio"
+	"github.com/twinpix/twinpix/codec/internal/entropy"
+	"github.com/twinpix/twinpix/codec/internal/predict"
+	"github.com/twinpix/twinpix/codec/internal/raster"
 	"github.com/twinpix/twinpix/internal/format/tpx"
 	"github.com/twinpix/twinpix/pix"
 )

@@ -4,9 +4,9 @@ import (
 	"cmp"
 	"context"
 
-	"github.com/twinpix/twinpix/internal/coding/raster"
+	"github.com/twinpix/twinpix/codec/internal/raster"
 	"github.com/twinpix/twinpix/internal/format/tpx"
-	"github.com/twinpix/twinpix/internal/workers"
+	"github.com/twinpix/twinpix/internal/host/workers"
 	"github.com/twinpix/twinpix/pix"
 )
 

@@ -8,13 +8,13 @@ import (
 	"math/bits"
 	"slices"
 
+	"github.com/twinpix/twinpix/codec/internal/bitio"
+	"github.com/twinpix/twinpix/codec/internal/predict"
+	"github.com/twinpix/twinpix/codec/internal/raster"
+	"github.com/twinpix/twinpix/codec/internal/subband"
 	"github.com/twinpix/twinpix/dispatch"
-	"github.com/twinpix/twinpix/internal/coding/bitio"
-	"github.com/twinpix/twinpix/internal/coding/predict"
-	"github.com/twinpix/twinpix/internal/coding/raster"
-	"github.com/twinpix/twinpix/internal/coding/subband"
-	"github.com/twinpix/twinpix/internal/exact"
 	"github.com/twinpix/twinpix/internal/format/tpx"
+	"github.com/twinpix/twinpix/internal/numeric/exact"
 	"github.com/twinpix/twinpix/ops"
 	"github.com/twinpix/twinpix/pix"
 )

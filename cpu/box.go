@@ -4,7 +4,7 @@ import (
 	"image"
 
 	"github.com/twinpix/twinpix/cpu/internal/kernel"
-	"github.com/twinpix/twinpix/internal/memory"
+	"github.com/twinpix/twinpix/internal/host/memory"
 	"github.com/twinpix/twinpix/internal/plan"
 )
 

@@ -5,9 +5,9 @@ import (
 	"image"
 	"sync/atomic"
 
-	"github.com/twinpix/twinpix/internal/memory"
+	"github.com/twinpix/twinpix/internal/host/memory"
+	"github.com/twinpix/twinpix/internal/host/workers"
 	"github.com/twinpix/twinpix/internal/plan"
-	"github.com/twinpix/twinpix/internal/workers"
 )
 
 // compileCorrelation takes each tile through all its transforms while it is in cache, one tile to a thread.

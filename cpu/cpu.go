@@ -15,7 +15,7 @@ import (
 	"github.com/twinpix/twinpix/cpu/internal/kernel"
 	"github.com/twinpix/twinpix/cpu/internal/reference"
 	"github.com/twinpix/twinpix/internal/device"
-	"github.com/twinpix/twinpix/internal/memory"
+	"github.com/twinpix/twinpix/internal/host/memory"
 )
 
 // Options tune the CPU device. None of them changes a result.

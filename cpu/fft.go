@@ -3,9 +3,9 @@ package cpu
 import (
 	"context"
 
-	"github.com/twinpix/twinpix/internal/memory"
+	"github.com/twinpix/twinpix/internal/host/memory"
+	"github.com/twinpix/twinpix/internal/host/workers"
 	"github.com/twinpix/twinpix/internal/plan"
-	"github.com/twinpix/twinpix/internal/workers"
 )
 
 // An fftPass transforms an image along one axis, Lanes lines at a time.

@@ -2,7 +2,7 @@ package cpu
 
 import (
 	"github.com/twinpix/twinpix/cpu/internal/kernel"
-	"github.com/twinpix/twinpix/internal/fourier"
+	"github.com/twinpix/twinpix/internal/numeric/fourier"
 )
 
 // A blockFFT runs one transform in each lane of the vectors. Every lane does the

@@ -5,10 +5,10 @@ import (
 
 	"github.com/twinpix/twinpix/cpu/internal/kernel"
 	"github.com/twinpix/twinpix/internal/device"
+	"github.com/twinpix/twinpix/internal/host/raster"
+	lending "github.com/twinpix/twinpix/internal/host/scratch"
+	"github.com/twinpix/twinpix/internal/host/workers"
 	"github.com/twinpix/twinpix/internal/plan"
-	"github.com/twinpix/twinpix/internal/raster"
-	lending "github.com/twinpix/twinpix/internal/scratch"
-	"github.com/twinpix/twinpix/internal/workers"
 )
 
 func (d *processor) compileIteration(p *plan.Iteration) passFunc {

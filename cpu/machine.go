@@ -2,7 +2,7 @@ package cpu
 
 import (
 	"github.com/twinpix/twinpix/cpu/internal/kernel"
-	"github.com/twinpix/twinpix/internal/memory"
+	"github.com/twinpix/twinpix/internal/host/memory"
 	"github.com/twinpix/twinpix/internal/plan"
 )
 

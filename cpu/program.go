@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"github.com/twinpix/twinpix/internal/device"
-	"github.com/twinpix/twinpix/internal/memory"
+	"github.com/twinpix/twinpix/internal/host/memory"
 	"github.com/twinpix/twinpix/internal/plan"
 )
 

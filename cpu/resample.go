@@ -5,9 +5,9 @@ import (
 	"math"
 
 	"github.com/twinpix/twinpix/cpu/internal/kernel"
-	"github.com/twinpix/twinpix/internal/memory"
+	"github.com/twinpix/twinpix/internal/host/memory"
+	"github.com/twinpix/twinpix/internal/host/workers"
 	"github.com/twinpix/twinpix/internal/plan"
-	"github.com/twinpix/twinpix/internal/workers"
 )
 
 // A resampler takes strips of columns down the image, a few rows at a time.

@@ -7,9 +7,9 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/twinpix/twinpix/internal/memory"
+	"github.com/twinpix/twinpix/internal/host/memory"
+	"github.com/twinpix/twinpix/internal/host/workers"
 	"github.com/twinpix/twinpix/internal/plan"
-	"github.com/twinpix/twinpix/internal/workers"
 )
 
 const (

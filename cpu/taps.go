@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/twinpix/twinpix/cpu/internal/kernel"
-	"github.com/twinpix/twinpix/internal/memory"
+	"github.com/twinpix/twinpix/internal/host/memory"
 	"github.com/twinpix/twinpix/internal/plan"
 )
 

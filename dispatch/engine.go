@@ -16,8 +16,8 @@ import (
 
 	"github.com/twinpix/twinpix/cpu"
 	"github.com/twinpix/twinpix/internal/device"
+	"github.com/twinpix/twinpix/internal/host/memory"
 	"github.com/twinpix/twinpix/internal/lowering"
-	"github.com/twinpix/twinpix/internal/memory"
 	"github.com/twinpix/twinpix/internal/plan"
 	"github.com/twinpix/twinpix/ops"
 	"github.com/twinpix/twinpix/pix"

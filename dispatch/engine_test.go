@@ -12,8 +12,8 @@ import (
 
 	"github.com/twinpix/twinpix/cpu"
 	"github.com/twinpix/twinpix/dispatch"
-	"github.com/twinpix/twinpix/internal/enginetest"
-	"github.com/twinpix/twinpix/internal/optest"
+	"github.com/twinpix/twinpix/internal/dev/enginetest"
+	"github.com/twinpix/twinpix/internal/dev/optest"
 	"github.com/twinpix/twinpix/internal/verify"
 	"github.com/twinpix/twinpix/ops"
 	"github.com/twinpix/twinpix/pix"

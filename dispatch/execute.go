@@ -6,9 +6,9 @@ import (
 	"fmt"
 
 	"github.com/twinpix/twinpix/internal/device"
+	"github.com/twinpix/twinpix/internal/host/workers"
 	"github.com/twinpix/twinpix/internal/lowering"
 	"github.com/twinpix/twinpix/internal/plan"
-	"github.com/twinpix/twinpix/internal/workers"
 	"github.com/twinpix/twinpix/pix"
 )
 

@@ -12,11 +12,11 @@ import (
 	"sync/atomic"
 
 	"github.com/twinpix/twinpix/internal/device"
-	"github.com/twinpix/twinpix/internal/glsl"
-	"github.com/twinpix/twinpix/internal/memory"
+	"github.com/twinpix/twinpix/internal/host/memory"
 	"github.com/twinpix/twinpix/internal/plan"
-	"github.com/twinpix/twinpix/internal/selftest"
-	"github.com/twinpix/twinpix/internal/tiling"
+	"github.com/twinpix/twinpix/internal/shader/glsl"
+	"github.com/twinpix/twinpix/internal/shader/selftest"
+	"github.com/twinpix/twinpix/internal/shader/tiling"
 )
 
 // lanesPerDevice lets one run's transfers overlap another's shaders.

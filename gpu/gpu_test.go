@@ -8,12 +8,12 @@ import (
 	"testing"
 
 	"github.com/twinpix/twinpix/dispatch"
+	"github.com/twinpix/twinpix/internal/dev/enginetest"
+	"github.com/twinpix/twinpix/internal/dev/optest"
 	"github.com/twinpix/twinpix/internal/device"
-	"github.com/twinpix/twinpix/internal/enginetest"
-	"github.com/twinpix/twinpix/internal/glsl"
-	"github.com/twinpix/twinpix/internal/optest"
+	"github.com/twinpix/twinpix/internal/host/workers"
+	"github.com/twinpix/twinpix/internal/shader/glsl"
 	"github.com/twinpix/twinpix/internal/verify"
-	"github.com/twinpix/twinpix/internal/workers"
 	"github.com/twinpix/twinpix/pix"
 )
 

@@ -8,7 +8,7 @@ import (
 	"github.com/go-gl/gl/v4.3-core/gl"
 
 	"github.com/twinpix/twinpix/internal/plan"
-	"github.com/twinpix/twinpix/internal/tiling"
+	"github.com/twinpix/twinpix/internal/shader/tiling"
 )
 
 // passesPerCheck spaces out the waits for the GPU. Steps beyond a fixed point change nothing,

@@ -15,7 +15,7 @@ import (
 
 	"github.com/twinpix/twinpix/internal/device"
 
-	"github.com/twinpix/twinpix/internal/memory"
+	"github.com/twinpix/twinpix/internal/host/memory"
 )
 
 // A lane is a context, with the locked goroutine that alone makes calls on it.

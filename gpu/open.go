@@ -15,7 +15,7 @@ import (
 	"github.com/go-gl/gl/v4.3-core/gl"
 
 	"github.com/twinpix/twinpix/internal/device"
-	"github.com/twinpix/twinpix/internal/glsl"
+	"github.com/twinpix/twinpix/internal/shader/glsl"
 )
 
 // A glContext is current on the thread that created it.

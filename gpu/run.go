@@ -11,11 +11,11 @@ import (
 	"github.com/go-gl/gl/v4.3-core/gl"
 
 	"github.com/twinpix/twinpix/internal/device"
-	"github.com/twinpix/twinpix/internal/glsl"
-	"github.com/twinpix/twinpix/internal/memory"
+	"github.com/twinpix/twinpix/internal/host/memory"
+	"github.com/twinpix/twinpix/internal/host/scratch"
 	"github.com/twinpix/twinpix/internal/plan"
-	"github.com/twinpix/twinpix/internal/scratch"
-	"github.com/twinpix/twinpix/internal/tiling"
+	"github.com/twinpix/twinpix/internal/shader/glsl"
+	"github.com/twinpix/twinpix/internal/shader/tiling"
 )
 
 // maxSubmission is the work, in plan's steps, after which the GPU is waited for. It takes a

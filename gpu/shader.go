@@ -9,7 +9,7 @@ import (
 	"github.com/go-gl/gl/v4.3-core/gl"
 
 	"github.com/twinpix/twinpix/internal/device"
-	"github.com/twinpix/twinpix/internal/glsl"
+	"github.com/twinpix/twinpix/internal/shader/glsl"
 )
 
 // What a context keeps compiled, and the passes whose constants it keeps.

@@ -7,7 +7,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/twinpix/twinpix/internal/optest"
+	"github.com/twinpix/twinpix/internal/dev/optest"
 	"github.com/twinpix/twinpix/internal/verify"
 	"github.com/twinpix/twinpix/ops"
 	"github.com/twinpix/twinpix/pix"

@@ -11,7 +11,7 @@ import (
 	"github.com/go-gl/gl/v4.3-core/gl"
 
 	"github.com/twinpix/twinpix/internal/plan"
-	"github.com/twinpix/twinpix/internal/tiling"
+	"github.com/twinpix/twinpix/internal/shader/tiling"
 )
 
 // mapped calls use with the buffer of n laid out as the region that it holds.

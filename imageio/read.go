@@ -17,7 +17,7 @@ import (
 	"github.com/twinpix/twinpix/internal/format/png"
 	"github.com/twinpix/twinpix/internal/format/tiff"
 	"github.com/twinpix/twinpix/internal/format/webp"
-	"github.com/twinpix/twinpix/internal/table"
+	"github.com/twinpix/twinpix/internal/text/table"
 )
 
 type decodeFunc func(ctx context.Context, data []byte, options Options) (*format.File, error)

@@ -16,9 +16,9 @@ import (
 	"testing"
 
 	"github.com/twinpix/twinpix/imageio"
-	"github.com/twinpix/twinpix/internal/enginetest"
+	"github.com/twinpix/twinpix/internal/dev/enginetest"
+	"github.com/twinpix/twinpix/internal/dev/optest"
 	"github.com/twinpix/twinpix/internal/format/ifd"
-	"github.com/twinpix/twinpix/internal/optest"
 	"github.com/twinpix/twinpix/pix"
 )
 

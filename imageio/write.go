@@ -11,7 +11,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/twinpix/twinpix/internal/atomicfile"
 	"github.com/twinpix/twinpix/internal/format"
 	"github.com/twinpix/twinpix/internal/format/bmp"
 	"github.com/twinpix/twinpix/internal/format/jpeg"
@@ -19,6 +18,7 @@ import (
 	"github.com/twinpix/twinpix/internal/format/npy"
 	"github.com/twinpix/twinpix/internal/format/png"
 	"github.com/twinpix/twinpix/internal/format/tiff"
+	"github.com/twinpix/twinpix/internal/host/atomicfile"
 	"github.com/twinpix/twinpix/pix"
 )
 

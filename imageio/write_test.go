@@ -18,8 +18,8 @@ import (
 	_ "golang.org/x/image/tiff"
 
 	"github.com/twinpix/twinpix/imageio"
+	"github.com/twinpix/twinpix/internal/dev/optest"
 	"github.com/twinpix/twinpix/internal/format/ifd"
-	"github.com/twinpix/twinpix/internal/optest"
 	"github.com/twinpix/twinpix/internal/verify"
 	"github.com/twinpix/twinpix/ops"
 	"github.com/twinpix/twinpix/pix"

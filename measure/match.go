@@ -9,8 +9,8 @@ import (
 	"gonum.org/v1/gonum/blas"
 	"gonum.org/v1/gonum/blas/gonum"
 
-	"github.com/twinpix/twinpix/internal/option"
-	"github.com/twinpix/twinpix/internal/workers"
+	"github.com/twinpix/twinpix/internal/host/workers"
+	"github.com/twinpix/twinpix/internal/text/option"
 )
 
 // MatchOptions configure [Matches].

@@ -24,7 +24,7 @@ import (
 	"math"
 
 	"github.com/twinpix/twinpix/dispatch"
-	"github.com/twinpix/twinpix/internal/option"
+	"github.com/twinpix/twinpix/internal/text/option"
 	"github.com/twinpix/twinpix/ops"
 	"github.com/twinpix/twinpix/pix"
 )

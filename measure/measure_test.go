@@ -11,10 +11,10 @@ import (
 
 	"github.com/twinpix/twinpix/dispatch"
 	"github.com/twinpix/twinpix/gpu"
-	"github.com/twinpix/twinpix/internal/enginetest"
-	"github.com/twinpix/twinpix/internal/optest"
+	"github.com/twinpix/twinpix/internal/dev/enginetest"
+	"github.com/twinpix/twinpix/internal/dev/optest"
+	"github.com/twinpix/twinpix/internal/host/workers"
 	"github.com/twinpix/twinpix/internal/verify"
-	"github.com/twinpix/twinpix/internal/workers"
 	"github.com/twinpix/twinpix/measure"
 	"github.com/twinpix/twinpix/ops"
 	"github.com/twinpix/twinpix/pix"

@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"github.com/twinpix/twinpix/dispatch"
-	"github.com/twinpix/twinpix/internal/workers"
+	"github.com/twinpix/twinpix/internal/host/workers"
 	"github.com/twinpix/twinpix/measure/internal/region"
 	"github.com/twinpix/twinpix/ops"
 	"github.com/twinpix/twinpix/pix"

@@ -5,7 +5,7 @@ import (
 	"context"
 	"slices"
 
-	"github.com/twinpix/twinpix/internal/workers"
+	"github.com/twinpix/twinpix/internal/host/workers"
 	"github.com/twinpix/twinpix/pix"
 )
 

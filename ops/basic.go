@@ -3,9 +3,9 @@ package ops
 import (
 	"fmt"
 
-	"github.com/twinpix/twinpix/internal/formula"
 	"github.com/twinpix/twinpix/internal/lowering"
 	"github.com/twinpix/twinpix/internal/plan"
+	"github.com/twinpix/twinpix/ops/internal/formula"
 	"github.com/twinpix/twinpix/pix"
 )
 

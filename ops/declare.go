@@ -10,7 +10,7 @@ import (
 	"sync"
 
 	"github.com/twinpix/twinpix/internal/lowering"
-	"github.com/twinpix/twinpix/internal/suggest"
+	"github.com/twinpix/twinpix/internal/text/suggest"
 	"github.com/twinpix/twinpix/pix"
 )
 

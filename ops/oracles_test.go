@@ -5,7 +5,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/twinpix/twinpix/internal/optest"
+	"github.com/twinpix/twinpix/internal/dev/optest"
 )
 
 // TestOracles compares with the stored answers of SciPy, scikit-image, OpenCV and PyWavelets.

@@ -11,7 +11,7 @@ import (
 	"strings"
 	"unicode"
 
-	"github.com/twinpix/twinpix/internal/suggest"
+	"github.com/twinpix/twinpix/internal/text/suggest"
 )
 
 // A parameter is a field of an operation. Its name in text is the field's, as

@@ -8,7 +8,7 @@ import (
 	"strings"
 	"unicode/utf8"
 
-	"github.com/twinpix/twinpix/internal/suggest"
+	"github.com/twinpix/twinpix/internal/text/suggest"
 	"github.com/twinpix/twinpix/pix"
 )
 

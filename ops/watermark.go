@@ -9,7 +9,7 @@ import (
 	"slices"
 
 	"github.com/twinpix/twinpix/internal/plan"
-	"github.com/twinpix/twinpix/internal/watermark"
+	"github.com/twinpix/twinpix/ops/internal/watermark"
 	"github.com/twinpix/twinpix/pix"
 )
 

@@ -8,7 +8,7 @@ import (
 	"math"
 	"testing"
 
-	"github.com/twinpix/twinpix/internal/optest"
+	"github.com/twinpix/twinpix/internal/dev/optest"
 	"github.com/twinpix/twinpix/ops"
 	"github.com/twinpix/twinpix/pix"
 	"gonum.org/v1/gonum/stat"

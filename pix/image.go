@@ -11,7 +11,7 @@ import (
 	"fmt"
 	"image"
 
-	"github.com/twinpix/twinpix/internal/memory"
+	"github.com/twinpix/twinpix/internal/host/memory"
 )
 
 // Sample is the Go type of a sample: one for each [Type].

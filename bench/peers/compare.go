@@ -12,7 +12,7 @@ import (
 	"github.com/twinpix/twinpix/bench"
 	"github.com/twinpix/twinpix/cpu"
 	"github.com/twinpix/twinpix/dispatch"
-	"github.com/twinpix/twinpix/internal/workers"
+	"github.com/twinpix/twinpix/internal/host/workers"
 	"github.com/twinpix/twinpix/ops"
 	"github.com/twinpix/twinpix/pix"
 )

@@ -3,7 +3,7 @@ package main
 import (
 	"testing"
 
-	"github.com/twinpix/twinpix/internal/apilist"
+	"github.com/twinpix/twinpix/internal/dev/apilist"
 )
 
 func TestListedFlags(t *testing.T) {

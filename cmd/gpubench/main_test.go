@@ -9,8 +9,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/twinpix/twinpix/internal/cli"
-	"github.com/twinpix/twinpix/internal/optest"
+	"github.com/twinpix/twinpix/cmd/internal/cli"
+	"github.com/twinpix/twinpix/internal/dev/optest"
 )
 
 func invoke(t *testing.T, status int, args ...string) string {

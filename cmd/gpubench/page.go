@@ -16,8 +16,8 @@ import (
 	"gonum.org/v1/plot/vg/draw"
 	"gonum.org/v1/plot/vg/vgsvg"
 
+	"github.com/twinpix/twinpix/cmd/internal/cli"
 	"github.com/twinpix/twinpix/dispatch"
-	"github.com/twinpix/twinpix/internal/cli"
 )
 
 //go:embed page.html

@@ -10,13 +10,13 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/twinpix/twinpix/cmd/internal/cli"
 	"github.com/twinpix/twinpix/cpu"
 	"github.com/twinpix/twinpix/dispatch"
-	"github.com/twinpix/twinpix/internal/cli"
+	"github.com/twinpix/twinpix/internal/host/workers"
 	"github.com/twinpix/twinpix/internal/plan"
-	"github.com/twinpix/twinpix/internal/selftest"
+	"github.com/twinpix/twinpix/internal/shader/selftest"
 	"github.com/twinpix/twinpix/internal/verify"
-	"github.com/twinpix/twinpix/internal/workers"
 	"github.com/twinpix/twinpix/ops"
 )
 

@@ -3,8 +3,8 @@ package main
 import (
 	"testing"
 
-	"github.com/twinpix/twinpix/internal/apilist"
-	"github.com/twinpix/twinpix/internal/option"
+	"github.com/twinpix/twinpix/internal/dev/apilist"
+	"github.com/twinpix/twinpix/internal/text/option"
 )
 
 func TestListedFlags(t *testing.T) {

@@ -5,9 +5,9 @@ import (
 	"path/filepath"
 	"strings"
 
+	"github.com/twinpix/twinpix/cmd/internal/chart"
+	"github.com/twinpix/twinpix/cmd/internal/cli"
 	"github.com/twinpix/twinpix/imageio"
-	"github.com/twinpix/twinpix/internal/chart"
-	"github.com/twinpix/twinpix/internal/cli"
 	"github.com/twinpix/twinpix/pix"
 )
 

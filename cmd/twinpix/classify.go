@@ -10,10 +10,10 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/twinpix/twinpix/classify"
-	"github.com/twinpix/twinpix/internal/atomicfile"
-	"github.com/twinpix/twinpix/internal/cli"
-	"github.com/twinpix/twinpix/internal/option"
-	"github.com/twinpix/twinpix/internal/record"
+	"github.com/twinpix/twinpix/cmd/internal/cli"
+	"github.com/twinpix/twinpix/cmd/internal/record"
+	"github.com/twinpix/twinpix/internal/host/atomicfile"
+	"github.com/twinpix/twinpix/internal/text/option"
 )
 
 var _ = register(newClassify)

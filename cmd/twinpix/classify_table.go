@@ -13,10 +13,10 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/twinpix/twinpix/classify"
-	"github.com/twinpix/twinpix/internal/cli"
-	"github.com/twinpix/twinpix/internal/record"
-	"github.com/twinpix/twinpix/internal/suggest"
-	"github.com/twinpix/twinpix/internal/table"
+	"github.com/twinpix/twinpix/cmd/internal/cli"
+	"github.com/twinpix/twinpix/cmd/internal/record"
+	"github.com/twinpix/twinpix/internal/text/suggest"
+	"github.com/twinpix/twinpix/internal/text/table"
 )
 
 // A sheet is a table whose first row names the columns. Its other rows each have a cell for every column.

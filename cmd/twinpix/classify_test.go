@@ -8,7 +8,7 @@ import (
 	"testing"
 
 	"github.com/twinpix/twinpix/classify"
-	"github.com/twinpix/twinpix/internal/optest"
+	"github.com/twinpix/twinpix/internal/dev/optest"
 )
 
 func saveTable(t *testing.T, name, text string) {

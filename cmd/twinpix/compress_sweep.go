@@ -8,9 +8,9 @@ import (
 	"strings"
 	"text/tabwriter"
 
+	"github.com/twinpix/twinpix/cmd/internal/chart"
+	"github.com/twinpix/twinpix/cmd/internal/cli"
 	"github.com/twinpix/twinpix/codec"
-	"github.com/twinpix/twinpix/internal/chart"
-	"github.com/twinpix/twinpix/internal/cli"
 	"github.com/twinpix/twinpix/internal/format/jpeg"
 	"github.com/twinpix/twinpix/pix"
 )

@@ -12,7 +12,7 @@ import (
 
 	"github.com/twinpix/twinpix/codec"
 	"github.com/twinpix/twinpix/imageio"
-	"github.com/twinpix/twinpix/internal/optest"
+	"github.com/twinpix/twinpix/internal/dev/optest"
 	"github.com/twinpix/twinpix/pix"
 )
 

@@ -9,12 +9,12 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/twinpix/twinpix/cmd/internal/cli"
 	"github.com/twinpix/twinpix/codec"
 	"github.com/twinpix/twinpix/imageio"
-	"github.com/twinpix/twinpix/internal/atomicfile"
-	"github.com/twinpix/twinpix/internal/cli"
 	"github.com/twinpix/twinpix/internal/format"
 	"github.com/twinpix/twinpix/internal/format/tpx"
+	"github.com/twinpix/twinpix/internal/host/atomicfile"
 	"github.com/twinpix/twinpix/pix"
 )
 

@@ -7,9 +7,9 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/twinpix/twinpix/cmd/internal/cli"
 	"github.com/twinpix/twinpix/dispatch"
 	"github.com/twinpix/twinpix/gpu"
-	"github.com/twinpix/twinpix/internal/cli"
 )
 
 var _ = register(newDevices)

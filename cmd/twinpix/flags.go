@@ -6,10 +6,10 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/twinpix/twinpix/cmd/internal/cli"
 	"github.com/twinpix/twinpix/dispatch"
 	"github.com/twinpix/twinpix/gpu"
 	"github.com/twinpix/twinpix/imageio"
-	"github.com/twinpix/twinpix/internal/cli"
 )
 
 const mebibyte = 1 << 20

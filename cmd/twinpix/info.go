@@ -6,8 +6,8 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/twinpix/twinpix/cmd/internal/cli"
 	"github.com/twinpix/twinpix/imageio"
-	"github.com/twinpix/twinpix/internal/cli"
 	"github.com/twinpix/twinpix/pix"
 )
 

@@ -4,7 +4,7 @@ package main
 import (
 	"github.com/spf13/cobra"
 
-	"github.com/twinpix/twinpix/internal/cli"
+	"github.com/twinpix/twinpix/cmd/internal/cli"
 )
 
 var commands []func() *cobra.Command

@@ -11,11 +11,11 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/twinpix/twinpix/batch"
+	"github.com/twinpix/twinpix/cmd/internal/cli"
 	"github.com/twinpix/twinpix/dispatch"
 	"github.com/twinpix/twinpix/gpu"
-	"github.com/twinpix/twinpix/internal/cli"
-	"github.com/twinpix/twinpix/internal/enginetest"
-	"github.com/twinpix/twinpix/internal/optest"
+	"github.com/twinpix/twinpix/internal/dev/enginetest"
+	"github.com/twinpix/twinpix/internal/dev/optest"
 )
 
 const asCommand = "TWINPIX_TEST_AS_COMMAND"

@@ -14,11 +14,11 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/twinpix/twinpix/batch"
+	"github.com/twinpix/twinpix/cmd/internal/cli"
 	"github.com/twinpix/twinpix/dispatch"
 	"github.com/twinpix/twinpix/imageio"
-	"github.com/twinpix/twinpix/internal/cli"
-	"github.com/twinpix/twinpix/internal/option"
-	"github.com/twinpix/twinpix/internal/suggest"
+	"github.com/twinpix/twinpix/internal/text/option"
+	"github.com/twinpix/twinpix/internal/text/suggest"
 	"github.com/twinpix/twinpix/ops"
 )
 

@@ -8,8 +8,8 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/twinpix/twinpix/internal/chart"
-	"github.com/twinpix/twinpix/internal/cli"
+	"github.com/twinpix/twinpix/cmd/internal/chart"
+	"github.com/twinpix/twinpix/cmd/internal/cli"
 	"github.com/twinpix/twinpix/measure"
 	"github.com/twinpix/twinpix/pix"
 )

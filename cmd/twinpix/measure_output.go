@@ -10,7 +10,7 @@ import (
 	"strconv"
 	"sync"
 
-	"github.com/twinpix/twinpix/internal/record"
+	"github.com/twinpix/twinpix/cmd/internal/record"
 )
 
 // A reading is what was measured on one page.

@@ -10,9 +10,9 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/twinpix/twinpix/cmd/internal/cli"
 	"github.com/twinpix/twinpix/imageio"
-	"github.com/twinpix/twinpix/internal/cli"
-	"github.com/twinpix/twinpix/internal/optest"
+	"github.com/twinpix/twinpix/internal/dev/optest"
 	"github.com/twinpix/twinpix/measure"
 	"github.com/twinpix/twinpix/pix"
 )

@@ -5,10 +5,10 @@ import (
 	"context"
 	"fmt"
 
+	"github.com/twinpix/twinpix/cmd/internal/cli"
+	"github.com/twinpix/twinpix/cmd/internal/record"
 	"github.com/twinpix/twinpix/dispatch"
-	"github.com/twinpix/twinpix/internal/cli"
-	"github.com/twinpix/twinpix/internal/option"
-	"github.com/twinpix/twinpix/internal/record"
+	"github.com/twinpix/twinpix/internal/text/option"
 	"github.com/twinpix/twinpix/measure"
 	"github.com/twinpix/twinpix/pix"
 )

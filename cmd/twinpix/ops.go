@@ -8,7 +8,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/twinpix/twinpix/internal/cli"
+	"github.com/twinpix/twinpix/cmd/internal/cli"
+	"github.com/twinpix/twinpix/internal/text/help"
 	"github.com/twinpix/twinpix/ops"
 )
 
@@ -82,7 +83,7 @@ func describeOperation(out io.Writer, info ops.Info) {
 		fmt.Fprint(out, "\nParameters (the first may go unnamed):\n")
 	}
 	for _, p := range info.Parameters {
-		fmt.Fprintf(out, "  %s= %s\n%s", p.Name, cli.Allowed(p), wrapped(p.Help, "      "))
+		fmt.Fprintf(out, "  %s= %s\n%s", p.Name, help.Allowed(p), wrapped(p.Help, "      "))
 	}
 	fmt.Fprintf(out, "\nTakes: %s\nIn Go: ops.%s\n", strings.Trim(fmt.Sprint(info.Types), "[]"), info.GoType)
 	if info.OnHost != "" {

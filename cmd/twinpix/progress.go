@@ -11,7 +11,7 @@ import (
 	"golang.org/x/term"
 
 	"github.com/twinpix/twinpix/batch"
-	"github.com/twinpix/twinpix/internal/cli"
+	"github.com/twinpix/twinpix/cmd/internal/cli"
 	"github.com/twinpix/twinpix/ops"
 )
 

@@ -8,8 +8,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/twinpix/twinpix/batch"
-	"github.com/twinpix/twinpix/internal/cli"
-	"github.com/twinpix/twinpix/internal/reports"
+	"github.com/twinpix/twinpix/cmd/internal/cli"
+	"github.com/twinpix/twinpix/cmd/internal/reports"
 )
 
 var _ = register(newReportCommand)

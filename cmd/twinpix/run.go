@@ -18,11 +18,11 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/twinpix/twinpix/batch"
+	"github.com/twinpix/twinpix/cmd/internal/cli"
 	"github.com/twinpix/twinpix/dispatch"
 	"github.com/twinpix/twinpix/imageio"
-	"github.com/twinpix/twinpix/internal/cli"
 	"github.com/twinpix/twinpix/internal/format"
-	"github.com/twinpix/twinpix/internal/table"
+	"github.com/twinpix/twinpix/internal/text/table"
 	"github.com/twinpix/twinpix/ops"
 )
 

@@ -8,7 +8,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/twinpix/twinpix/internal/optest"
+	"github.com/twinpix/twinpix/internal/dev/optest"
 )
 
 func TestABadReportStopsTheJobBeforeAnyWork(t *testing.T) {

@@ -10,7 +10,7 @@ import (
 	"sync"
 	"testing"
 
-	"github.com/twinpix/twinpix/internal/optest"
+	"github.com/twinpix/twinpix/internal/dev/optest"
 	"github.com/twinpix/twinpix/ops"
 )
 

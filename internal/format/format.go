@@ -9,7 +9,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/twinpix/twinpix/internal/memory"
+	"github.com/twinpix/twinpix/internal/host/memory"
 	"github.com/twinpix/twinpix/pix"
 )
 

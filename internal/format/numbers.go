@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/twinpix/twinpix/internal/memory"
+	"github.com/twinpix/twinpix/internal/host/memory"
 	"github.com/twinpix/twinpix/pix"
 )
 

@@ -3,7 +3,7 @@ package format
 import (
 	"image"
 
-	"github.com/twinpix/twinpix/internal/memory"
+	"github.com/twinpix/twinpix/internal/host/memory"
 	"github.com/twinpix/twinpix/pix"
 )
 

@@ -4,7 +4,7 @@ import (
 	"bytes"
 	"image"
 
-	"github.com/twinpix/twinpix/internal/memory"
+	"github.com/twinpix/twinpix/internal/host/memory"
 )
 
 // A Buffer holds a node's samples in host memory.

@@ -4,8 +4,8 @@ import (
 	"fmt"
 	"image"
 
-	"github.com/twinpix/twinpix/internal/fourier"
-	"github.com/twinpix/twinpix/internal/memory"
+	"github.com/twinpix/twinpix/internal/host/memory"
+	"github.com/twinpix/twinpix/internal/numeric/fourier"
 )
 
 // Correlation applies a large kernel through FFTs of overlapping tiles. Its inputs

@@ -5,7 +5,7 @@ import (
 	"math/big"
 	"sync"
 
-	"github.com/twinpix/twinpix/internal/exact"
+	"github.com/twinpix/twinpix/internal/numeric/exact"
 )
 
 // The functions here are expressions of correctly rounded steps, so they give

@@ -10,7 +10,7 @@ import (
 	"fmt"
 	"image"
 
-	"github.com/twinpix/twinpix/internal/memory"
+	"github.com/twinpix/twinpix/internal/host/memory"
 )
 
 // Type is how samples are stored. A complex channel is two F32 channels.

@@ -10,7 +10,7 @@ import (
 	"github.com/twinpix/twinpix/cpu"
 	"github.com/twinpix/twinpix/dispatch"
 	"github.com/twinpix/twinpix/gpu"
-	"github.com/twinpix/twinpix/internal/enginetest"
+	"github.com/twinpix/twinpix/internal/dev/enginetest"
 	"github.com/twinpix/twinpix/ops"
 )
 

@@ -9,10 +9,10 @@ import (
 
 	"github.com/twinpix/twinpix/cpu"
 	"github.com/twinpix/twinpix/gpu"
+	"github.com/twinpix/twinpix/internal/dev/enginetest"
+	"github.com/twinpix/twinpix/internal/dev/optest"
 	"github.com/twinpix/twinpix/internal/device"
-	"github.com/twinpix/twinpix/internal/enginetest"
 	"github.com/twinpix/twinpix/internal/lowering"
-	"github.com/twinpix/twinpix/internal/optest"
 	"github.com/twinpix/twinpix/internal/plan"
 	"github.com/twinpix/twinpix/pix"
 )

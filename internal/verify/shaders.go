@@ -5,9 +5,9 @@ import (
 	"fmt"
 	"iter"
 
-	"github.com/twinpix/twinpix/internal/glsl"
 	"github.com/twinpix/twinpix/internal/lowering"
 	"github.com/twinpix/twinpix/internal/plan"
+	"github.com/twinpix/twinpix/internal/shader/glsl"
 	"github.com/twinpix/twinpix/ops"
 	"github.com/twinpix/twinpix/pix"
 )

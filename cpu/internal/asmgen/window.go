@@ -5,7 +5,7 @@ import (
 
 	"github.com/mmcloughlin/avo/reg"
 
-	"github.com/twinpix/twinpix/internal/network"
+	"github.com/twinpix/twinpix/internal/numeric/sortnet"
 	"github.com/twinpix/twinpix/internal/plan"
 )
 
@@ -202,7 +202,7 @@ func (g *generator) exchange(from, to plan.Type) {
 	})
 }
 
-// order is network.Order on a graph.
+// order is sortnet.Order on a graph.
 type order struct {
 	*graph
 	t plan.Type
@@ -230,7 +230,7 @@ func (g *generator) medianNetwork(side int, t plan.Type) {
 			g.cover(g.inBytes(t), g.bytes, 1, func(i register, _ int) {
 				o := order{g.graph(), t}
 				values := column(o, src, 0, i)
-				network.Sort(o, values)
+				sortnet.Sort(o, values)
 				for y, v := range values {
 					o.store(v, row(dst, y, i))
 				}
@@ -244,10 +244,10 @@ func (g *generator) medianNetwork(side int, t plan.Type) {
 			o, offset, columns := order{g.graph(), t}, g.sum(start, i), make([][]*value, side)
 			for x := range columns {
 				if columns[x] = column(o, src, x*side, offset); side == 3 {
-					network.Sort(o, columns[x])
+					sortnet.Sort(o, columns[x])
 				}
 			}
-			o.store(network.Median(o, columns), func() memory { return indexed(dst, i, 1, 0) })
+			o.store(sortnet.Median(o, columns), func() memory { return indexed(dst, i, 1, 0) })
 			o.emit()
 		})
 	})

@@ -3,7 +3,7 @@ package kernel
 import (
 	"math"
 
-	"github.com/twinpix/twinpix/internal/memory"
+	"github.com/twinpix/twinpix/internal/host/memory"
 	"github.com/twinpix/twinpix/internal/plan"
 )
 

@@ -9,7 +9,7 @@ package kernel
 import (
 	"unsafe"
 
-	"github.com/twinpix/twinpix/internal/fourier"
+	"github.com/twinpix/twinpix/internal/numeric/fourier"
 	"github.com/twinpix/twinpix/internal/plan"
 )
 

@@ -6,8 +6,8 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/twinpix/twinpix/internal/fourier"
-	"github.com/twinpix/twinpix/internal/memory"
+	"github.com/twinpix/twinpix/internal/host/memory"
+	"github.com/twinpix/twinpix/internal/numeric/fourier"
 	"github.com/twinpix/twinpix/internal/plan"
 )
 

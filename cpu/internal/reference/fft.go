@@ -4,7 +4,7 @@ import (
 	"context"
 	"math"
 
-	"github.com/twinpix/twinpix/internal/fourier"
+	"github.com/twinpix/twinpix/internal/numeric/fourier"
 	"github.com/twinpix/twinpix/internal/plan"
 )
 

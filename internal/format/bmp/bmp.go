@@ -12,7 +12,7 @@ import (
 	"github.com/jsummers/gobmp"
 
 	"github.com/twinpix/twinpix/internal/format"
-	"github.com/twinpix/twinpix/internal/memory"
+	"github.com/twinpix/twinpix/internal/host/memory"
 	"github.com/twinpix/twinpix/pix"
 )
 

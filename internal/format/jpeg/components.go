@@ -8,7 +8,7 @@ import (
 	gojpeg "image/jpeg"
 	"math"
 
-	"github.com/twinpix/twinpix/internal/memory"
+	"github.com/twinpix/twinpix/internal/host/memory"
 )
 
 // Go's decoder takes only the usual chroma samplings. For any other, the blocks of each

@@ -8,8 +8,8 @@ import (
 	"slices"
 
 	"github.com/twinpix/twinpix/internal/format"
+	"github.com/twinpix/twinpix/internal/host/memory"
 	"github.com/twinpix/twinpix/internal/lowering"
-	"github.com/twinpix/twinpix/internal/memory"
 	"github.com/twinpix/twinpix/pix"
 )
 

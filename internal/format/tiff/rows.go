@@ -5,7 +5,7 @@ import (
 	"fmt"
 
 	"github.com/twinpix/twinpix/internal/format"
-	"github.com/twinpix/twinpix/internal/memory"
+	"github.com/twinpix/twinpix/internal/host/memory"
 )
 
 // wholeNumbers undoes a row's predictor, and widens its samples to whole bytes.

@@ -11,8 +11,8 @@ import (
 
 	"github.com/twinpix/twinpix/internal/format"
 	"github.com/twinpix/twinpix/internal/format/ifd"
-	"github.com/twinpix/twinpix/internal/memory"
-	"github.com/twinpix/twinpix/internal/workers"
+	"github.com/twinpix/twinpix/internal/host/memory"
+	"github.com/twinpix/twinpix/internal/host/workers"
 	"github.com/twinpix/twinpix/pix"
 )
 

@@ -9,7 +9,7 @@ import (
 	"hash/crc32"
 	"slices"
 
-	"github.com/twinpix/twinpix/internal/coding/hamming"
+	"github.com/twinpix/twinpix/internal/format/tpx/hamming"
 	"github.com/twinpix/twinpix/pix"
 )
 

@@ -9,8 +9,8 @@ import (
 	"math"
 	"math/bits"
 
-	"github.com/twinpix/twinpix/internal/memory"
-	"github.com/twinpix/twinpix/internal/workers"
+	"github.com/twinpix/twinpix/internal/host/memory"
+	"github.com/twinpix/twinpix/internal/host/workers"
 	"github.com/twinpix/twinpix/pix"
 )
 

@@ -6,7 +6,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/twinpix/twinpix/internal/workers"
+	"github.com/twinpix/twinpix/internal/host/workers"
 )
 
 // An extremum of the differences of Gaussians lies at a sample plus an offset, each as x, y and layer.

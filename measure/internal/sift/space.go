@@ -7,8 +7,8 @@ import (
 	"slices"
 
 	"github.com/twinpix/twinpix/dispatch"
-	"github.com/twinpix/twinpix/internal/memory"
-	"github.com/twinpix/twinpix/internal/workers"
+	"github.com/twinpix/twinpix/internal/host/memory"
+	"github.com/twinpix/twinpix/internal/host/workers"
 	"github.com/twinpix/twinpix/ops"
 	"github.com/twinpix/twinpix/pix"
 )

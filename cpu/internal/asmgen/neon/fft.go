@@ -3,7 +3,7 @@ package main
 import (
 	"fmt"
 
-	"github.com/twinpix/twinpix/internal/fourier"
+	"github.com/twinpix/twinpix/internal/numeric/fourier"
 	"github.com/twinpix/twinpix/internal/plan"
 )
 

@@ -3,7 +3,7 @@ package main
 import (
 	"fmt"
 
-	"github.com/twinpix/twinpix/internal/network"
+	"github.com/twinpix/twinpix/internal/numeric/sortnet"
 	"github.com/twinpix/twinpix/internal/plan"
 )
 
@@ -121,7 +121,7 @@ func (g *generator) exchange(from, to plan.Type) {
 	})
 }
 
-// order is network.Order on a graph.
+// order is sortnet.Order on a graph.
 type order struct {
 	*graph
 	t plan.Type
@@ -146,7 +146,7 @@ func (g *generator) sort5(t plan.Type) {
 		dst, src := g.base("dst"), g.base("src")
 		g.cover(g.bytes(t), vectorBytes, func(i register) {
 			o, terms := order{&graph{g: g}, t}, g.column(src, 0, 5, i)
-			network.Sort(o, terms)
+			sortnet.Sort(o, terms)
 			for y, sorted := range terms {
 				o.store(sorted, func(v vector) { g.storeAt(g.rowOf(dst, y), i, v) })
 			}
@@ -162,10 +162,10 @@ func (g *generator) median(side int, t plan.Type) {
 			o, offset, columns := order{&graph{g: g}, t}, g.element(at, i, 1), make([][]term, side)
 			for x := range columns {
 				if columns[x] = g.column(src, x*side, side, offset); side == 3 {
-					network.Sort(o, columns[x])
+					sortnet.Sort(o, columns[x])
 				}
 			}
-			o.store(network.Median(o, columns), func(v vector) { g.storeAt(dst, i, v) })
+			o.store(sortnet.Median(o, columns), func(v vector) { g.storeAt(dst, i, v) })
 			o.emit()
 		})
 	})

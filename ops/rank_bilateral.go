@@ -1,0 +1,39 @@
+package ops
+
+import (
+	"cmp"
+	"math"
+
+	"github.com/twinpix/twinpix/internal/plan"
+	"github.com/twinpix/twinpix/ops/internal/bilateral"
+)
+
+// Bilateral averages each pixel with those that are both near and alike, and so keeps edges.
+type Bilateral struct {
+	Sigma  float64 `default:"2" range:"[0.01,50]" help:"the standard deviation of the weights by distance, in pixels"`
+	Range  float64 `range:"[1e-12,1e12]" help:"that of the weights by difference, in the image's units; by default 10% of white"`
+	Radius int     `range:"[1,150]" help:"the radius of the window, a disk; by default 2 sigma, rounded up"`
+	Metric string  `default:"euclidean" choices:"euclidean,cityblock" help:"how the difference of two colours is measured"`
+	Border Border  `default:"replicate" help:"what lies outside the image"`
+}
+
+var _ = declare[Bilateral](about{
+	name: "bilateral", family: familyRank, takes: realSamples, examples: []string{"bilateral sigma=2"},
+	summary: "Smooth without blurring edges",
+	details: `A neighbour at distance d whose colour differs by e has the weight exp(-d²/2sigma² - e²/2range²), times its alpha.
+		With metric=cityblock and border=mirror this is OpenCV's bilateralFilter. More than four bands are filtered one by one.
+		A NaN or an infinity spoils the windows that hold it.`,
+})
+
+func (o Bilateral) lower(in frame) (frame, error) {
+	filter := bilateral.Filter{
+		Sigma: o.Sigma, Range: cmp.Or(o.Range, in.white/10), Radius: cmp.Or(o.Radius, int(math.Ceil(2*o.Sigma))),
+		Cityblock: o.Metric == "cityblock", Border: o.Border.plan(),
+	}
+	var alpha *plan.Node
+	if in.alpha {
+		alpha = in.channels(in.C-1, 1)
+	}
+	color := in.withoutAlpha()
+	return color.holding(filter.Apply(color.Node, alpha)).withAlphaOf(in), nil
+}

@@ -1,0 +1,123 @@
+package ops
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"math"
+
+	"github.com/twinpix/twinpix/internal/plan"
+	"github.com/twinpix/twinpix/ops/internal/segment"
+)
+
+// RegionGrow grows regions from seeds, over pixels that are like them.
+type RegionGrow struct {
+	At           Matrix       `help:"the seeds, as x,y;x,y"`
+	Seeds        Operand      `help:"the seeds, as labels or as a mask whose parts are numbered"`
+	Tolerance    *float64     `range:"[0,]" help:"how far a pixel may be from the reference, in the image's units; by default a tenth of white, or no limit if low or high is given"`
+	Reference    string       `default:"seed" choices:"seed,mean,neighbor" help:"what a pixel is compared with: the mean of the seed, that of the region so far, or the pixel that it touches"`
+	Low          *float64     `help:"the least value that may join"`
+	High         *float64     `help:"the greatest value that may join"`
+	Connectivity Connectivity `default:"8" help:"which pixels touch"`
+	Output       string       `default:"mask" choices:"mask,labels" help:"one mask of all regions, or the u32 label of each one's seed"`
+}
+
+var _ = declare[RegionGrow](about{
+	name: "region-grow", family: familySegmentation, takes: realSamples, onHost: "the growing",
+	summary: "Grow regions from seeds, over pixels that are like them",
+	details: `Distances are Euclidean over the channels, and low and high apply to each channel. Regions compete: the pixel nearest
+		to its reference joins first, and of those within 1% of each other, the one reached first (Adams and Bischof). A seed always
+		belongs to its region. Points are labelled from 1 in their order. NaN never joins.`,
+	examples: []string{"region-grow at=20,10;60,20 tolerance=30", `region-grow seeds=(expr "(x%16 == 0) * (y%12 == 0)") high=150 connectivity=4 output=labels`},
+})
+
+func (o RegionGrow) check() error {
+	switch {
+	case (o.At != nil) == o.Seeds.given():
+		return errors.New("give either at or seeds")
+	case o.At != nil && len(o.At[0]) != 2:
+		return fmt.Errorf("at must be points, x,y;x,y, not rows of %d numbers", len(o.At[0]))
+	}
+	return checkBand(o.Low, o.High)
+}
+
+func (o RegionGrow) lower(in frame) (frame, error) {
+	color, err := in.features()
+	if err != nil {
+		return in, err
+	}
+	seeds, err := o.seeds(in)
+	if err != nil {
+		return in, err
+	}
+	allowed := inBand(color.channel(0), o.Low, o.High)
+	for _, v := range color.colorValues()[1:] {
+		allowed = allowed.And(inBand(v, o.Low, o.High))
+	}
+	growth := segment.Growth{
+		Reference: map[string]segment.Reference{"seed": segment.Seed, "mean": segment.Mean, "neighbor": segment.Neighbor}[o.Reference],
+		Tolerance: *cmp.Or(o.Tolerance, new(in.white/10)), Connectivity: o.Connectivity.count(),
+	}
+	if o.Tolerance == nil && (o.Low != nil || o.High != nil) {
+		growth.Tolerance = math.Inf(1)
+	}
+	labels := in.bands(plan.NewHost("region growing", seeds.Shape, func(ctx context.Context, in []plan.Buffer, out plan.Buffer) error {
+		return growth.Run(ctx, in[0], in[1], in[2], out)
+	}, color.finiteFloats(), seeds.Node, in.maskImage(allowed).Node))
+	if o.Output == "mask" {
+		return in.maskImage(labels.anySet()), nil
+	}
+	return labels, nil
+}
+
+func (o RegionGrow) seeds(in frame) (frame, error) {
+	if o.At == nil {
+		return in.openMarkers(o.Seeds)
+	}
+	var xs, ys []int
+	for _, p := range o.At {
+		x, y := math.Round(p[0]), math.Round(p[1])
+		if x < 0 || y < 0 || x >= float64(in.W) || y >= float64(in.H) {
+			return in, unsuitable("the seed %s lies outside the image, which is %dx%d", Matrix{p}, in.W, in.H)
+		}
+		xs, ys = append(xs, int(x)), append(ys, int(y))
+	}
+	return in.bands(plan.NewHost("seed points", in.With(1, plan.U32), func(_ context.Context, _ []plan.Buffer, out plan.Buffer) error {
+		for y := range out.H {
+			clear(out.Row(y))
+		}
+		for i := range xs {
+			out.SetWord(xs[i], ys[i], 0, uint32(i+1))
+		}
+		return nil
+	})), nil
+}
+
+// SplitMerge quarters the image until its blocks are uniform, and merges neighbours that are uniform together.
+type SplitMerge struct {
+	Tolerance *float64 `range:"[0,]" help:"the most that each channel of a uniform region varies, in the image's units; by default white/25 for std and white/5 for range"`
+	Criterion string   `default:"std" choices:"std,range" help:"how variation is measured: the standard deviation, or largest minus smallest"`
+	MinSize   int      `default:"2" range:"[1,65536]" help:"the shortest side of a block"`
+	Merge     *bool    `default:"true" help:"if false, the result is the quadtree's blocks"`
+}
+
+var _ = declare[SplitMerge](about{
+	name: "split-merge", family: familySegmentation, takes: realSamples, onHost: "the splitting and merging",
+	summary: "Split into uniform blocks by a quadtree, and merge those that are uniform together",
+	details: `The result is u32 labels, from 1 in raster order. An odd side gives its extra pixel to the first half. Neighbours merge,
+		those with the nearest means first, if their union is uniform and their means are within twice the tolerance. NaN counts as 0.`,
+	examples: []string{"split-merge tolerance=10", "split-merge criterion=range min-size=1 merge=false"},
+})
+
+func (o SplitMerge) lower(in frame) (frame, error) {
+	color, err := in.features()
+	if err != nil {
+		return in, err
+	}
+	usual := in.white / map[string]float64{"std": 25, "range": 5}[o.Criterion]
+	method := segment.SplitMerge{Tolerance: *cmp.Or(o.Tolerance, &usual), ByRange: o.Criterion == "range", MinSize: o.MinSize, Merge: *o.Merge}
+	return in.bands(plan.NewHost("split and merge", in.With(1, plan.U32), func(ctx context.Context, in []plan.Buffer, out plan.Buffer) error {
+		return method.Run(ctx, in[0], out)
+	}, color.finiteFloats())), nil
+}
