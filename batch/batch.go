@@ -15,7 +15,7 @@ import (
 	"github.com/twinpix/twinpix/dispatch"
 	"github.com/twinpix/twinpix/imageio"
 	"github.com/twinpix/twinpix/internal/host/workers"
-	"github.com/twinpix/twinpix/internal/lowering"
+	"github.com/twinpix/twinpix/internal/lowering/bind"
 	"github.com/twinpix/twinpix/ops"
 )
 
@@ -125,7 +125,7 @@ func newRunner(ctx context.Context, engine *dispatch.Engine, job Job) (*runner, 
 	}
 	job.Shard.Count = max(job.Shard.Count, 1)
 	r := &runner{Job: job, engine: engine, memory: newGovernor(cmp.Or(job.Memory, 2<<30))}
-	pipeline, err := lowering.Bind(cmp.Or(job.Pipeline, ops.Chain()))
+	pipeline, err := bind.Pipeline(cmp.Or(job.Pipeline, ops.Chain()))
 	if err != nil {
 		return nil, err
 	}

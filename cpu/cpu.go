@@ -42,19 +42,23 @@ type processor struct {
 	pool    *memory.Pool[[]byte]
 }
 
-func init() { device.OpenCPU, device.Reference = open, reference.Device{} }
+// Reference returns the plain Go device that defines every result. It is for
+// package dispatch: the methods of a device are internal, and may change.
+func Reference() device.Device { return reference.Device{} }
 
-func open(threads int, instructionSet string) (device.Device, error) {
-	if threads < 0 {
-		return nil, fmt.Errorf("the number of threads cannot be %d", threads)
+// Open returns the tuned device. Like [Reference], it is for package dispatch.
+func Open(options Options) (device.Device, error) {
+	if options.Threads < 0 {
+		return nil, fmt.Errorf("the number of threads cannot be %d", options.Threads)
 	}
 	names := InstructionSets()
-	name := cmp.Or(instructionSet, os.Getenv("TWINPIX_CPU"), names[0])
+	name := cmp.Or(options.InstructionSet, os.Getenv("TWINPIX_CPU"), names[0])
 	index := slices.Index(names, name)
 	if index < 0 {
 		return nil, fmt.Errorf("this processor has no instruction set %q: use %s", name, strings.Join(names, ", "))
 	}
-	return &processor{kernel.Available()[index], cmp.Or(threads, runtime.GOMAXPROCS(0)), memory.NewHostPool()}, nil
+	threads := cmp.Or(options.Threads, runtime.GOMAXPROCS(0))
+	return &processor{set: kernel.Available()[index], threads: threads, pool: memory.NewHostPool()}, nil
 }
 
 func (d *processor) Info() device.Info {

@@ -100,13 +100,13 @@ func newEngine(options Options, now func() time.Time) (*Engine, error) {
 	case options.GPUMemory < 0 || options.MaxPixels < 0:
 		return nil, errors.New("a limit on memory or pixels cannot be negative")
 	}
-	processor, err := device.OpenCPU(options.CPU.Threads, options.CPU.InstructionSet)
+	processor, err := cpu.Open(options.CPU)
 	if err != nil {
 		return nil, err
 	}
 	e := &Engine{options: options, host: &worker{Device: processor, kind: CPU}, sched: newScheduler(now)}
 	if options.Device == Reference {
-		e.host = &worker{Device: device.Reference, kind: Reference}
+		e.host = &worker{Device: cpu.Reference(), kind: Reference}
 	}
 	e.plans, _ = lru.New[planKey, *compiled](maxPlans) // fails only for a size of 0
 	if options.Device == GPU {

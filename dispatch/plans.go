@@ -8,6 +8,7 @@ import (
 
 	"github.com/twinpix/twinpix/internal/device"
 	"github.com/twinpix/twinpix/internal/lowering"
+	"github.com/twinpix/twinpix/internal/lowering/bind"
 	"github.com/twinpix/twinpix/internal/plan"
 	"github.com/twinpix/twinpix/ops"
 	"github.com/twinpix/twinpix/pix"
@@ -44,7 +45,7 @@ func (e *Engine) compile(op ops.Op, in pix.Format) (*compiled, []*pix.Image, err
 	if e == nil || e.plans == nil {
 		return nil, nil, errors.New("the engine was not made by dispatch.New")
 	}
-	pipeline, err := lowering.Bind(op)
+	pipeline, err := bind.Pipeline(op)
 	if err != nil {
 		return nil, nil, err
 	}

@@ -14,6 +14,7 @@ import (
 	"github.com/twinpix/twinpix/internal/format/ifd"
 	"github.com/twinpix/twinpix/internal/format/jpeg"
 	"github.com/twinpix/twinpix/internal/lowering"
+	"github.com/twinpix/twinpix/internal/lowering/bind"
 	"github.com/twinpix/twinpix/ops"
 	"github.com/twinpix/twinpix/pix"
 )
@@ -90,7 +91,7 @@ func (d *Document) Derive(op ops.Op, pages ...*pix.Image) *Document {
 		return &Document{Pages: pages} // writing it says what is wrong
 	}
 	motion := lowering.InPlace
-	if pipeline, err := lowering.Bind(op); err == nil {
+	if pipeline, err := bind.Pipeline(op); err == nil {
 		motion = pipeline.Motion
 	}
 	file := format.File{Metadata: format.Metadata(d.Metadata)}

@@ -115,7 +115,8 @@ func Output(op Op, in pix.Format) (pix.Format, error) {
 	return out, err
 }
 
-func init() { lowering.SetBinder(bind) }
+// Bind implements lowering.Binder.
+func (c chain) Bind() (lowering.Pipeline, error) { return bind(c) }
 
 // bind reads the parameters of op.
 func bind(op Op) (lowering.Pipeline, error) {

@@ -68,11 +68,3 @@ func RunHost(ctx context.Context, step plan.Host, in []plan.Buffer, out plan.Buf
 	}
 	return nil
 }
-
-// Package cpu sets these, so that it need not export them.
-var (
-	// OpenCPU returns the tuned device. Its arguments are the fields of cpu.Options.
-	OpenCPU func(threads int, instructionSet string) (Device, error)
-	// Reference is the plain Go device that defines every result.
-	Reference Device
-)

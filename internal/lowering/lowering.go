@@ -28,14 +28,10 @@ const (
 	Free
 )
 
-// binder is package ops' way to a Pipeline, which would otherwise have to be exported.
-var binder any
-
-// SetBinder is called once, by package ops.
-func SetBinder[Op any](bind func(Op) (Pipeline, error)) { binder = bind }
-
-// Bind reads the parameters of an ops.Op.
-func Bind[Op any](op Op) (Pipeline, error) { return binder.(func(Op) (Pipeline, error))(op) }
+// A Binder reads its own parameters. What ops.Chain returns is one, which spares package ops an exported name.
+type Binder interface {
+	Bind() (Pipeline, error)
+}
 
 // SampleType returns how samples of type t are stored in a plan.
 func SampleType(t pix.Type) plan.Type {

@@ -22,7 +22,7 @@ func allDevices(t *testing.T) map[string]device.Device {
 	t.Helper()
 	devices := map[string]device.Device{}
 	for _, set := range cpu.InstructionSets() {
-		d, err := device.OpenCPU(0, set)
+		d, err := cpu.Open(cpu.Options{InstructionSet: set})
 		optest.Check(t, err)
 		devices[set] = d
 	}
@@ -49,7 +49,7 @@ func agree(t *testing.T, devices map[string]device.Device, what string, in plan.
 		optest.Check(t, err)
 		return out
 	}
-	want := run(device.Reference)
+	want := run(cpu.Reference())
 	for name, d := range devices {
 		if !run(d).Equal(want) {
 			t.Errorf("%s of %s differs on %s", what, in.Shape, name)

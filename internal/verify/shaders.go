@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"iter"
 
-	"github.com/twinpix/twinpix/internal/lowering"
+	"github.com/twinpix/twinpix/internal/lowering/bind"
 	"github.com/twinpix/twinpix/internal/plan"
 	"github.com/twinpix/twinpix/internal/shader/glsl"
 	"github.com/twinpix/twinpix/ops"
@@ -14,7 +14,7 @@ import (
 
 // Plan returns what an operation lowers to for an input.
 func Plan(op ops.Op, in pix.Format) (*plan.Node, error) {
-	pipeline, err := lowering.Bind(op)
+	pipeline, err := bind.Pipeline(op)
 	if err != nil {
 		return nil, err
 	}

@@ -7,29 +7,23 @@ import (
 	"fmt"
 	"io/fs"
 	"os"
-	"path/filepath"
-	"runtime"
 	"slices"
 	"strings"
 	"testing"
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
+
+	"github.com/twinpix/twinpix/internal/dev/checkout"
 )
 
 var update = flag.Bool("update-api", false, "add what is new to the listings in api")
-
-// root is the project's folder.
-var root = func() string {
-	_, here, _, _ := runtime.Caller(0)
-	return filepath.Join(filepath.Dir(here), "..", "..", "..")
-}()
 
 // Check fails the test if a line of api/name.txt is no longer true, or if something new is not listed.
 // With -update-api it adds lines. Nothing removes one.
 func Check(t *testing.T, name string, current []string) {
 	t.Helper()
-	path := filepath.Join(root, "api", name+".txt")
+	path := checkout.Path("api", name+".txt")
 	text, err := os.ReadFile(path)
 	if err != nil && (!*update || !errors.Is(err, fs.ErrNotExist)) {
 		t.Fatal(err)

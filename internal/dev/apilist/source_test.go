@@ -11,11 +11,13 @@ import (
 	"slices"
 	"strings"
 	"testing"
+
+	"github.com/twinpix/twinpix/internal/dev/checkout"
 )
 
 // sources parses the files of a pattern, whatever their build tags.
 func sources(t *testing.T, pattern string) (files []*ast.File) {
-	paths, err := filepath.Glob(filepath.Join(root, pattern))
+	paths, err := filepath.Glob(checkout.Path(pattern))
 	if err != nil || len(paths) == 0 {
 		t.Fatalf("nothing matches %s: %v", pattern, err)
 	}

@@ -8,12 +8,11 @@ import (
 	"image/png"
 	"math"
 	"os"
-	"path/filepath"
-	"runtime"
 	"sync"
 	"testing"
 
 	"github.com/twinpix/twinpix/dispatch"
+	"github.com/twinpix/twinpix/internal/dev/checkout"
 	"github.com/twinpix/twinpix/internal/lowering"
 	"github.com/twinpix/twinpix/ops"
 	"github.com/twinpix/twinpix/pix"
@@ -61,10 +60,7 @@ func Run(tb testing.TB, pipeline string, in *pix.Image, with ...*pix.Image) *pix
 }
 
 // Path returns the path of a file in the project's testdata.
-func Path(name string) string {
-	_, here, _, _ := runtime.Caller(0)
-	return filepath.Join(filepath.Dir(here), "..", "..", "..", "testdata", name)
-}
+func Path(name string) string { return checkout.Path("testdata", name) }
 
 // Photo returns astronaut (512x512 RGB), camera (512x512 grey) or coffee (600x400 RGB).
 func Photo(tb testing.TB, name string) *pix.Image {

@@ -28,7 +28,7 @@ func randomImage(random *rand.Rand, shape plan.Shape) plan.Buffer {
 func TestTilesGiveTheBitsOfTheMap(t *testing.T) {
 	random, devices := rand.New(rand.NewPCG(1, 2)), []device.Device{}
 	for _, set := range cpu.InstructionSets() {
-		d, err := device.OpenCPU(0, set)
+		d, err := cpu.Open(cpu.Options{InstructionSet: set})
 		if err != nil {
 			t.Fatal(err)
 		}
