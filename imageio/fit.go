@@ -6,7 +6,6 @@ import (
 	"slices"
 
 	"github.com/twinpix/twinpix/internal/format"
-	"github.com/twinpix/twinpix/internal/lowering"
 	"github.com/twinpix/twinpix/pix"
 )
 
@@ -74,12 +73,13 @@ func (w writer) convert(m *pix.Image, to pix.Format, file *format.File) (*pix.Im
 	if from.Type == pix.U32 { // labels keep their numbers
 		scale = 1
 	}
-	src, dst, pixel := lowering.Buffer(m), lowering.Buffer(out), make([]float64, max(from.Channels, to.Channels))
+	pixel := make([]float64, max(from.Channels, to.Channels))
 	clipped, missing, flattened := 0, 0, false
 	for y := range from.Height {
+		src, dst := format.RowWords(m, y), format.RowWords(out, y)
 		for x := range from.Width {
 			for c := range from.Channels {
-				pixel[c] = src.Value(x, y, c)
+				pixel[c] = src.Value(x*from.Channels + c)
 			}
 			if from.Channels != to.Channels || from.Space != to.Space {
 				flattened = rearrange(pixel, &from, &to) || flattened
@@ -90,7 +90,7 @@ func (w writer) convert(m *pix.Image, to pix.Format, file *format.File) (*pix.Im
 				} else if to.Type != pix.F32 && (v < -0.5 || v > to.White+0.5) {
 					clipped++
 				}
-				dst.SetWord(x, y, c, format.Word(v, to.Type))
+				dst.Set(x*to.Channels+c, format.Word(v, to.Type))
 			}
 		}
 	}

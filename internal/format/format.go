@@ -69,8 +69,9 @@ const maxBytesPerPixel = 16
 type Budget struct {
 	MaxPixels int
 	// Allocate returns an image whose samples may hold anything. Nil means pix.New.
-	Allocate    func(pix.Format) (*pix.Image, error)
-	used, pages int
+	Allocate func(pix.Format) (*pix.Image, error)
+	used     int64
+	pages    int
 }
 
 // Check says whether a page of this format would fit.
@@ -85,14 +86,15 @@ func (b *Budget) CheckPages(f pix.Format, pages int) error {
 	if b.pages+pages > MaxPages {
 		return fmt.Errorf("%w: a file may have %d pages", ErrTooLarge, MaxPages)
 	}
-	if total := b.used + pages*cost(f); total > b.MaxPixels {
+	if total := b.used + int64(pages)*cost(f); total > int64(b.MaxPixels) {
 		return fmt.Errorf("%w: with an image of %s the file counts as %d pixels, and the limit is %d", ErrTooLarge, f, total, b.MaxPixels)
 	}
 	return nil
 }
 
-func cost(f pix.Format) int {
-	return f.Width * f.Height * max(f.Channels*f.Type.Size(), maxBytesPerPixel) / maxBytesPerPixel
+func cost(f pix.Format) int64 {
+	pixelBytes := max(f.Channels*f.Type.Size(), maxBytesPerPixel)
+	return int64(f.Width) * int64(f.Height) * int64(pixelBytes) / maxBytesPerPixel
 }
 
 // New returns the image for a page. The reader has to fill every sample.
@@ -106,6 +108,10 @@ func (b *Budget) New(f pix.Format) (*pix.Image, error) {
 	}
 	return pix.New(f)
 }
+
+// Size returns a size or an offset that a file states, as an int. One that is too large for an int becomes the largest int,
+// which no file and no image reaches, so that it fails the same checks on machines of 32 and of 64 bits.
+func Size[T uint32 | uint64](stated T) int { return int(min(uint64(stated), math.MaxInt)) }
 
 // Row returns the bytes of row y.
 func Row(m *pix.Image, y int) []byte {

@@ -20,11 +20,14 @@ func Unpack[T uint8 | uint16 | uint32](dst []T, src []byte, bits int) {
 	}
 }
 
+// PackedBytes returns the bytes that so many samples take, packed. It does not overflow where the result fits.
+func PackedBytes(samples, bits int) int { return samples/8*bits + memory.CeilDiv(samples%8*bits, 8) }
+
 // Stretch scales samples whose white is top to the whole range of their type.
 func Stretch[T uint8 | uint16](samples []T, top int) {
 	if full := int(^T(0)); top != full {
 		for i, v := range samples {
-			samples[i] = T((int(v)*full + top/2) / top)
+			samples[i] = T((uint32(v)*uint32(full) + uint32(top/2)) / uint32(top))
 		}
 	}
 }
@@ -93,15 +96,15 @@ func Draw(canvas, frame *pix.Image, at image.Point, over bool) {
 }
 
 func blend[T uint8 | uint16](dst, src []T, channels int) {
-	full, last := int(^T(0)), channels-1
+	full, last := int64(^T(0)), channels-1
 	for ; len(src) > 0; dst, src = dst[channels:], src[channels:] {
-		above := int(src[last]) * full
-		below := int(dst[last]) * (full - int(src[last]))
+		above := int64(src[last]) * full
+		below := int64(dst[last]) * (full - int64(src[last]))
 		if above == 0 {
 			continue
 		}
 		for c := range last {
-			dst[c] = T((int(src[c])*above + int(dst[c])*below + (above+below)/2) / (above + below))
+			dst[c] = T((int64(src[c])*above + int64(dst[c])*below + (above+below)/2) / (above + below))
 		}
 		dst[last] = T((above + below + full/2) / full)
 	}

@@ -22,7 +22,7 @@ func Decode(data []byte, budget *format.Budget) (*format.File, error) {
 	if err != nil || len(data) < 26 {
 		return nil, format.Truncated(err)
 	}
-	field := func(at int) int { return int(binary.LittleEndian.Uint32(data[at:])) }
+	field := func(at int) int { return format.Size(binary.LittleEndian.Uint32(data[at:])) }
 	file, headerBytes, bits, leastBytes := &format.File{}, field(14), field(22)>>16, 0
 	if headerBytes >= 40 && len(data) >= 54 {
 		file.DPI, bits = [2]float64{float64(field(38)) / format.InchesPerMeter, float64(field(42)) / format.InchesPerMeter}, field(26)>>16
@@ -36,7 +36,7 @@ func Decode(data []byte, budget *format.Budget) (*format.File, error) {
 	if err := budget.Check(pix.Format{Width: config.Width, Height: config.Height, Channels: 4, Type: pix.U8}); err != nil {
 		return nil, err
 	}
-	if headerBytes == 124 && len(data) >= 138 && string(data[70:74]) == "DEBM" && 14+field(126)+field(130) <= len(data) {
+	if headerBytes == 124 && len(data) >= 138 && string(data[70:74]) == "DEBM" && field(130) <= len(data)-14 && field(126) <= len(data)-14-field(130) {
 		file.ICC = bytes.Clone(data[14+field(126):][:field(130)])
 	}
 	picture, err := gobmp.Decode(bytes.NewReader(data))
@@ -81,7 +81,7 @@ func Encode(w io.Writer, file *format.File) error {
 	if f.Alpha {
 		const version4, bitFields, sRGB = 108, 3, 0x73524742
 		info[0], info[4] = version4, bitFields
-		info = append(append(info, 0xff0000, 0xff00, 0xff, 0xff000000, sRGB), make([]int, 12)...)
+		info = append(append(info, 0xff0000, 0xff00, 0xff, -1<<24, sRGB), make([]int, 12)...)
 	}
 	for level := 0; f.Channels == 1 && level < 256; level++ {
 		info = append(info, level*0x010101)

@@ -79,16 +79,16 @@ func countFrames(data []byte) (frames int, err error) {
 	const extension, picture, bestRatio = 0x21, 0x2c, 4096
 	paletteBytes := func(flags byte) int { return int(flags>>7) * 6 << (flags & 7) }
 	for at := 13 + paletteBytes(data[10]); at+10 < len(data) && (data[at] == extension || data[at] == picture); at++ {
-		pixels := 0
+		pixels := int64(0)
 		if data[at] == picture {
-			pixels = int(binary.LittleEndian.Uint16(data[at+5:])) * int(binary.LittleEndian.Uint16(data[at+7:]))
+			pixels = int64(binary.LittleEndian.Uint16(data[at+5:])) * int64(binary.LittleEndian.Uint16(data[at+7:]))
 			at, frames = at+9+paletteBytes(data[at+9]), frames+1
 		}
 		start := at
 		for at += 2; at < len(data) && data[at] != 0; {
 			at += 1 + int(data[at])
 		}
-		if pixels > (min(at, len(data))-start)*bestRatio {
+		if pixels > int64(min(at, len(data))-start)*bestRatio {
 			return 0, format.ErrTruncated
 		}
 	}

@@ -52,7 +52,7 @@ func FitEXIF(exif []byte, width, height int) []byte {
 		const thumbnailStart, thumbnailBytes Tag = 513, 514
 		thumbnail, _, _ := r.Directory(next)
 		start := min(thumbnail.Int(thumbnailStart, 0), len(exif))
-		clear(exif[start:min(start+thumbnail.Int(thumbnailBytes, 0), len(exif))]) // it may show what a crop was meant to hide
+		clear(exif[start:][:min(thumbnail.Int(thumbnailBytes, 0), len(exif)-start)]) // it may show what a crop was meant to hide
 		clear(exif[link:][:4])
 	}
 	return exif

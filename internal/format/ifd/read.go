@@ -3,7 +3,6 @@ package ifd
 
 import (
 	"errors"
-	"math"
 
 	"github.com/twinpix/twinpix/internal/format"
 )
@@ -44,7 +43,7 @@ type Field struct {
 // Len returns the number of values.
 func (f Field) Len() int { return len(f.Data) / max(typeSizes[f.Type], 1) }
 
-func (f Field) unsigned(stored []byte) int {
+func (f Field) unsigned(stored []byte) uint64 {
 	v := uint64(0)
 	for i := range stored {
 		if !f.BigEndian {
@@ -52,7 +51,7 @@ func (f Field) unsigned(stored []byte) int {
 		}
 		v = v<<8 | uint64(stored[i])
 	}
-	return int(min(v, math.MaxInt>>2))
+	return v
 }
 
 // Int returns value i, or the last if there are fewer.
@@ -60,7 +59,7 @@ func (f Field) Int(i int) int {
 	if f.Len() == 0 {
 		return 0
 	}
-	return f.unsigned(f.Data[min(i, f.Len()-1)*typeSizes[f.Type]:][:typeSizes[f.Type]])
+	return format.Size(f.unsigned(f.Data[min(i, f.Len()-1)*typeSizes[f.Type]:][:typeSizes[f.Type]]))
 }
 
 // Ratio returns value i of a field of rationals, or 0.
@@ -111,7 +110,7 @@ func NewReader(data []byte) (*Reader, error) {
 }
 
 func (r *Reader) number(at, size int) int {
-	return Field{BigEndian: r.BigEndian}.unsigned(r.Data[at:][:size])
+	return format.Size(Field{BigEndian: r.BigEndian}.unsigned(r.Data[at:][:size]))
 }
 
 // Directory returns the directory at an offset, and the offset of the next. A field that lies outside the file is an error.
@@ -133,7 +132,10 @@ func (r *Reader) Directory(at int) (d Directory, next int, err error) {
 		if kind >= len(typeSizes) || typeSizes[kind] == 0 {
 			continue // readers are to skip types that they do not know
 		}
-		size := min(values, len(r.Data)+1) * typeSizes[kind]
+		if values > len(r.Data)/typeSizes[kind] {
+			return nil, 0, format.ErrTruncated
+		}
+		size := values * typeSizes[kind]
 		if size > r.word {
 			start = r.number(start, r.word)
 		}

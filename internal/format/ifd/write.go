@@ -24,7 +24,8 @@ func Ratio(v float64) Field {
 	for denominator < 1e6 && v*float64(denominator) < 1e8 && v*float64(denominator) != math.Round(v*float64(denominator)) {
 		denominator *= 10
 	}
-	return Field{Type: Rational, Data: Ints(Long, int(math.Round(min(v*float64(denominator), math.MaxUint32))), denominator).Data}
+	numerator := uint64(math.Round(min(v*float64(denominator), math.MaxUint32)))
+	return Field{Type: Rational, Data: binary.LittleEndian.AppendUint64(nil, uint64(denominator)<<32|numerator)}
 }
 
 func appendNumber(b []byte, v, size int) []byte {

@@ -96,7 +96,7 @@ func (h *header) readFrame() error {
 		return fmt.Errorf("it is %d-bit JPEG, which is not supported", body[0])
 	case !slices.Contains([]int{1, 3, 4}, h.format.Channels):
 		return fmt.Errorf("it has %d components, which is not supported", h.format.Channels)
-	case !h.isArithmetic() && 8*len(h.scan) < h.format.Width*h.format.Height/64/16:
+	case !h.isArithmetic() && 8*int64(len(h.scan)) < int64(h.format.Width)*int64(h.format.Height)/64/16:
 		return format.ErrTruncated // even the coarsest component takes a bit for each block
 	}
 	return nil

@@ -13,7 +13,6 @@ import (
 
 	"github.com/twinpix/twinpix/internal/format"
 	"github.com/twinpix/twinpix/internal/host/memory"
-	"github.com/twinpix/twinpix/internal/lowering"
 	"github.com/twinpix/twinpix/pix"
 )
 
@@ -160,8 +159,8 @@ func (r *reader) row(m *pix.Image, y int, kind byte, white float64, rowBytes int
 	f, row, top := m.Format(), format.Row(m, y), int(white)
 	switch kind {
 	case '1', '2', '3':
-		for i, b := 0, lowering.Buffer(m); i < f.Width*f.Channels; i++ {
-			b.SetWord(0, y, i, uint32(r.number(map[bool]int{true: 1, false: longestWord}[kind == '1'], 0, top)))
+		for i, b := 0, format.RowWords(m, y); i < f.Width*f.Channels; i++ {
+			b.Set(i, uint32(r.number(map[bool]int{true: 1, false: longestWord}[kind == '1'], 0, top)))
 		}
 	case '4':
 		format.Unpack(row, r.data, 1)

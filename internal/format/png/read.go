@@ -18,7 +18,6 @@ import (
 
 	"github.com/twinpix/twinpix/internal/format"
 	"github.com/twinpix/twinpix/internal/format/ifd"
-	"github.com/twinpix/twinpix/internal/host/memory"
 	"github.com/twinpix/twinpix/pix"
 )
 
@@ -53,7 +52,7 @@ type decoder struct {
 	frames               []frame
 }
 
-func word(b []byte) int { return int(binary.BigEndian.Uint32(b)) }
+func word(b []byte) int { return format.Size(binary.BigEndian.Uint32(b)) }
 
 // Decode reads the image, or all frames of an animation.
 func Decode(data []byte, budget *format.Budget) (*format.File, error) {
@@ -82,7 +81,7 @@ func (d *decoder) readChunks(data []byte) error {
 			return format.ErrTruncated
 		}
 		name, body := string(data[4:8]), data[8:][:word(data)]
-		intact, essential := int(crc32.ChecksumIEEE(data[4:8+len(body)])) == word(data[8+len(body):]), name[0]&0x20 == 0
+		intact, essential := crc32.ChecksumIEEE(data[4:8+len(body)]) == binary.BigEndian.Uint32(data[8+len(body):]), name[0]&0x20 == 0
 		switch data = data[12+len(body):]; {
 		case name == "CgBI":
 			return errors.New("it is Apple's CgBI variant, which is not supported")
@@ -127,7 +126,7 @@ func (d *decoder) readChunk(name string, body []byte, essential bool) error {
 	case "fcTL":
 		d.frames = append(d.frames, frame{
 			bounds: image.Rect(0, 0, word(body[4:]), word(body[8:])).Add(image.Pt(word(body[12:]), word(body[16:]))), over: body[25] == 1,
-			disposal: format.Disposal(body[24]), delay: time.Duration(word(body[20:])>>16) * time.Second / time.Duration(cmp.Or(word(body[20:])&0xffff, 100)),
+			disposal: format.Disposal(body[24]), delay: time.Duration(binary.BigEndian.Uint16(body[20:])) * time.Second / time.Duration(cmp.Or(binary.BigEndian.Uint16(body[22:]), 100)),
 		})
 	case "fdAT":
 		if last := len(d.frames) - 1; last >= 0 {
@@ -211,7 +210,9 @@ func (d *decoder) format(bounds image.Rectangle) pix.Format {
 	return f
 }
 
-func (d *decoder) rowBytes(width int) int { return memory.CeilDiv(width*d.storedChannels()*d.depth, 8) }
+func (d *decoder) rowBytes(width int) int {
+	return format.PackedBytes(width*d.storedChannels(), d.depth)
+}
 
 func (f frame) bytes() (total int) {
 	for _, piece := range f.pieces {
@@ -223,5 +224,5 @@ func (f frame) bytes() (total int) {
 // isPlausible reports whether Deflate could hold so many pixels in so few bytes.
 func (d *decoder) isPlausible(f frame) bool {
 	const bestRatio = 1040
-	return d.rowBytes(f.bounds.Dx()) <= f.bytes()*bestRatio/max(f.bounds.Dy(), 1)
+	return int64(d.rowBytes(f.bounds.Dx())) <= int64(f.bytes())*bestRatio/int64(max(f.bounds.Dy(), 1))
 }

@@ -90,8 +90,9 @@ func Encode(ctx context.Context, w io.Writer, file *format.File) error {
 
 // A band is some rows, compressed on their own so that all cores can share the work.
 type band struct {
-	compressed     bytes.Buffer
-	checksum, size int
+	compressed bytes.Buffer
+	checksum   uint32
+	size       int
 }
 
 const bandBytes = 256 << 10
@@ -106,16 +107,17 @@ func compress(ctx context.Context, m *pix.Image, emit func([]byte)) error {
 		defer bands.Put(round[i])
 	}
 	const modulus = 65521
-	a, b := 1, 0 // the halves of the Adler-32 of all bands so far
+	a, b := uint64(1), uint64(0) // the halves of the Adler-32 of all bands so far
 	for top := 0; top < height; top += rows * len(round) {
 		count := min(len(round), memory.CeilDiv(height-top, rows))
 		if err := workers.Each(ctx, count, func(i int) { round[i].fill(m, top+i*rows, min(top+(i+1)*rows, height)) }); err != nil {
 			return err
 		}
 		for i, done := range round[:count] {
-			a, b = (a+done.checksum&0xffff+modulus-1)%modulus, (b+done.checksum>>16+done.size%modulus*(a+modulus-1))%modulus
+			b = (b + uint64(done.checksum>>16) + uint64(done.size)*(a+modulus-1)) % modulus
+			a = (a + uint64(done.checksum&0xffff) + modulus - 1) % modulus
 			if top+(i+1)*rows >= height {
-				done.compressed.Write(words(b<<16 | a))
+				done.compressed.Write(words(int(b<<16 | a)))
 			}
 			for piece := range slices.Chunk(done.compressed.Bytes(), 1<<30) {
 				emit(piece)
@@ -152,5 +154,5 @@ func (b *band) fill(m *pix.Image, top, bottom int) {
 		b.compressed.WriteString(format.ZlibHeader)
 	}
 	format.Deflate(&b.compressed, filtered, bottom == f.Height)
-	b.checksum = int(format.Adler32(1, filtered))
+	b.checksum = format.Adler32(1, filtered)
 }

@@ -9,7 +9,6 @@ import (
 
 	"github.com/twinpix/twinpix/internal/format"
 	"github.com/twinpix/twinpix/internal/host/memory"
-	"github.com/twinpix/twinpix/internal/lowering"
 	"github.com/twinpix/twinpix/pix"
 )
 
@@ -81,12 +80,13 @@ func (p *page) interpret(m *pix.Image, budget *format.Budget) (*pix.Image, error
 	if p.photometric == palette {
 		return p.lookUp(m, budget)
 	}
-	b, top := lowering.Buffer(m), uint64(1)<<p.bits-1
+	top := uint64(1)<<p.bits - 1
 	eachColor := func(change func(v uint32, x, y, c int) uint32) {
 		for y := range f.Height {
+			row := format.RowWords(m, y)
 			for x := range f.Width {
 				for c := range f.ColorChannels() {
-					b.SetWord(x, y, c, change(b.Word(x, y, c), x, y, c))
+					row.Set(x*f.Channels+c, change(row.At(x*f.Channels+c), x, y, c))
 				}
 			}
 		}
@@ -107,8 +107,8 @@ func (p *page) interpret(m *pix.Image, budget *format.Budget) (*pix.Image, error
 	}
 	if f.Alpha && f.Type.IsInteger() && p.bits > 8 && float64(top) != f.White {
 		for i := range f.Width * f.Height {
-			x, y := i%f.Width, i/f.Width
-			b.SetWord(x, y, f.Channels-1, uint32(uint64(b.Word(x, y, f.Channels-1))*uint64(f.White)/top))
+			row, alpha := format.RowWords(m, i/f.Width), (i%f.Width+1)*f.Channels-1
+			row.Set(alpha, uint32(uint64(row.At(alpha))*uint64(f.White)/top))
 		}
 	}
 	if f.Alpha && p.alphaKind() == premultipliedAlpha && f.Type != pix.C64 {
@@ -162,14 +162,15 @@ func (p *page) lookUp(indexes *pix.Image, budget *format.Budget) (*pix.Image, er
 	if err != nil {
 		return nil, err
 	}
-	table, from := make([][3]byte, 1<<p.bits), lowering.Buffer(indexes)
+	table := make([][3]byte, 1<<p.bits)
 	for i := range 3 * len(table) {
 		table[i%len(table)][i/len(table)] = byte(colors.Int(i) >> shift)
 	}
 	for y := range f.Height {
+		from := format.RowWords(indexes, y)
 		for x, row := 0, format.Row(m, y); x < f.Width; x, row = x+1, row[f.Channels+2:] {
-			if copy(row, table[from.Word(x, y, 0)][:]); f.Alpha {
-				row[3] = byte(int(from.Word(x, y, 1)) * 255 / (len(table) - 1))
+			if copy(row, table[from.At(x*f.Channels)][:]); f.Alpha {
+				row[3] = byte(int(from.At(x*f.Channels+1)) * 255 / (len(table) - 1))
 			}
 		}
 	}

@@ -101,7 +101,7 @@ func (p *page) readBlocks(budget *format.Budget) error {
 	}
 	for i := range count {
 		stored, ok := p.storedBlock(i)
-		if !ok || !p.isSparse(i) && (len(stored)+1)*compressions[p.compression].bestRatio <= p.blockBytes(p.rowsIn(i)) {
+		if !ok || !p.isSparse(i) && len(stored) < p.blockBytes(p.rowsIn(i))/compressions[p.compression].bestRatio {
 			return format.ErrTruncated
 		}
 	}
@@ -134,7 +134,7 @@ func (p *page) rowsIn(i int) int { return min(p.block.Y, p.stored.Height-p.corne
 // perPixel returns the numbers in one pixel of a block.
 func (p *page) perPixel() int { return p.stored.Channels / p.planes * p.parts }
 
-func (p *page) rowBytes() int { return memory.CeilDiv(p.block.X*p.perPixel()*p.bits, 8) }
+func (p *page) rowBytes() int { return format.PackedBytes(p.block.X*p.perPixel(), p.bits) }
 
 func (p *page) blockBytes(rows int) int {
 	if area := p.chroma.X * p.chroma.Y; area > 1 {

@@ -118,7 +118,7 @@ func withImageJPages(directories []ifd.Directory, fileBytes int) []ifd.Directory
 		return directories
 	}
 	count, _ := strconv.Atoi(string(match[1])) // it has nine digits at most
-	for at, size := first.Int(tagStripOffsets, 0), first.Int(tagStripBytes, 0); len(directories) < min(count, format.MaxPages+1) && at <= fileBytes; {
+	for at, size := first.Int(tagStripOffsets, 0), min(first.Int(tagStripBytes, 0), fileBytes); len(directories) < min(count, format.MaxPages+1) && at <= fileBytes && at >= 0; {
 		at += size
 		next := first.Only([]ifd.Tag{tagWidth, tagHeight, tagBits, tagPhotometric, tagSamples, tagStripBytes, tagSampleFormat, tagColorMap})
 		next[tagStripOffsets] = ifd.Ints(ifd.Long8, at)

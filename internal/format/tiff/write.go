@@ -20,9 +20,9 @@ const stripBytes = 256 << 10
 
 // Encode writes all pages, as they are or with Deflate and a predictor, and as BigTIFF if they may need it.
 func Encode(ctx context.Context, w io.Writer, file *format.File, compress bool) error {
-	most := len(file.ICC) + len(file.EXIF) + len(file.GeoTIFF)
+	most := int64(len(file.ICC) + len(file.EXIF) + len(file.GeoTIFF))
 	for _, m := range file.Pages {
-		most += len(format.Row(m, 0))*m.Format().Height*101/100 + 1<<16
+		most += int64(len(format.Row(m, 0)))*int64(m.Format().Height)*101/100 + 1<<16
 	}
 	big := most > math.MaxUint32
 	if _, err := w.Write(ifd.Header(big)); err != nil {

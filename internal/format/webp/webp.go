@@ -27,7 +27,7 @@ func (c chunk) bytes() []byte {
 
 func chunks(data []byte) (all []chunk, err error) {
 	for len(data) >= 8 {
-		size := int(binary.LittleEndian.Uint32(data[4:]))
+		size := format.Size(binary.LittleEndian.Uint32(data[4:]))
 		if size > len(data)-8 {
 			return nil, format.ErrTruncated
 		}
@@ -44,7 +44,7 @@ func rgba(width, height int) pix.Format {
 
 // Decode reads a file.
 func Decode(data []byte, budget *format.Budget) (*format.File, error) {
-	all, err := chunks(data[12:max(12, min(len(data), 8+int(binary.LittleEndian.Uint32(data[4:]))))])
+	all, err := chunks(data[12:max(12, 8+min(len(data)-8, format.Size(binary.LittleEndian.Uint32(data[4:]))))])
 	if err != nil {
 		return nil, err
 	}
