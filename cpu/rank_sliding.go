@@ -1,10 +1,12 @@
 package cpu
 
 import (
+	"context"
 	"image"
 	"slices"
 
 	"github.com/twinpix/twinpix/cpu/internal/kernel"
+	"github.com/twinpix/twinpix/internal/numeric/radix"
 	"github.com/twinpix/twinpix/internal/plan"
 )
 
@@ -15,7 +17,7 @@ type slidingHistogram struct {
 	rank *plan.Rank
 	// bins holds the samples under the stretch, column by column.
 	bins, values []uint32
-	sorting      [2][]uint64
+	sorting      []radix.Pair
 	fine, coarse []int32
 }
 
@@ -59,30 +61,17 @@ func (h *slidingHistogram) collect(in *rows, under image.Rectangle, channel int)
 // number sorts the words by radix, and replaces each by its place among the distinct values.
 func (h *slidingHistogram) number() {
 	n := len(h.bins)
-	from, to := slices.Grow(h.sorting[0][:0], n)[:n], slices.Grow(h.sorting[1][:0], n)[:n]
-	for i, v := range h.bins {
-		from[i] = uint64(v)<<32 | uint64(i)
+	h.sorting = slices.Grow(h.sorting[:0], 2*n)[:2*n]
+	pairs, spare := h.sorting[:n], h.sorting[n:]
+	for i, word := range h.bins {
+		pairs[i] = radix.NewPair(word, uint32(i))
 	}
-	for shift := 32; shift < 64; shift += 8 {
-		var starts [257]int32
-		for _, v := range from {
-			starts[v>>shift&255+1]++
+	h.values = h.values[:0]
+	for _, pair := range radix.Sort(context.Background(), pairs, spare) {
+		if len(h.values) == 0 || h.values[len(h.values)-1] != pair.Key() {
+			h.values = append(h.values, pair.Key())
 		}
-		for i := range 256 {
-			starts[i+1] += starts[i]
-		}
-		for _, v := range from {
-			to[starts[v>>shift&255]] = v
-			starts[v>>shift&255]++
-		}
-		from, to = to, from
-	}
-	h.sorting, h.values = [2][]uint64{from, to}, h.values[:0]
-	for _, v := range from {
-		if len(h.values) == 0 || h.values[len(h.values)-1] != uint32(v>>32) {
-			h.values = append(h.values, uint32(v>>32))
-		}
-		h.bins[uint32(v)] = uint32(len(h.values) - 1)
+		h.bins[pair.Value()] = uint32(len(h.values) - 1)
 	}
 }
 

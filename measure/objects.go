@@ -36,7 +36,7 @@ func findObjects(ctx context.Context, engine *dispatch.Engine, m *pix.Image, inp
 	}
 	objects, err := region.Find(ctx, m)
 	if len(objects) == 1 && (!numbered || input == "auto" && f.Type != pix.U32) {
-		objects = objects[0].Pieces(int(connectivity))
+		objects, err = objects[0].Pieces(ctx, int(connectivity))
 	}
 	return slices.DeleteFunc(objects, func(r region.Runs) bool { return minArea > 1 && r.Area() < minArea }), err
 }

@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/twinpix/twinpix/dispatch"
+	"github.com/twinpix/twinpix/internal/numeric/convex"
 	"github.com/twinpix/twinpix/measure/internal/region"
 	"github.com/twinpix/twinpix/ops"
 	"github.com/twinpix/twinpix/pix"
@@ -83,11 +84,11 @@ func Regions(ctx context.Context, engine *dispatch.Engine, m *pix.Image, o Regio
 	}
 	regions := make([]Region, len(found))
 	err = inParallel(ctx, len(regions), func() func(int) {
-		var hull region.Hull
+		hull := new(convex.Hull)
 		samples := make([]float64, m.Format().Width)
 		return func(i int) {
 			runs, r := found[i], &regions[i]
-			hull = runs.Hull(hull)
+			runs.Hull(hull)
 			r.describe(runs, hull, int(o.Connectivity))
 			if o.Hu {
 				r.Hu = new(centralMoments(runs, r.Centroid).normalized().hu())
@@ -103,7 +104,7 @@ func Regions(ctx context.Context, engine *dispatch.Engine, m *pix.Image, o Regio
 	return regions, nil
 }
 
-func (r *Region) describe(runs region.Runs, hull region.Hull, connectivity int) {
+func (r *Region) describe(runs region.Runs, hull *convex.Hull, connectivity int) {
 	box, spread, quads := runs.Bounds(), runs.Spread(), runs.Quads()
 	r.Label, r.Area, r.Centroid = runs[0].Label, runs.Area(), [2]float64{spread.X, spread.Y}
 	r.Box = Box{box.Min.X, box.Min.Y, box.Dx(), box.Dy()}

@@ -6,11 +6,12 @@ import (
 	"context"
 	"encoding/binary"
 	"iter"
-	"math"
 	"math/bits"
+	"slices"
 
 	"github.com/twinpix/twinpix/internal/host/memory"
 	"github.com/twinpix/twinpix/internal/host/workers"
+	"github.com/twinpix/twinpix/internal/numeric/radix"
 	"github.com/twinpix/twinpix/pix"
 )
 
@@ -39,10 +40,7 @@ func Find(ctx context.Context, labels *pix.Image) ([]Runs, error) {
 			bands[band] = append(bands[band], runs...)
 		}
 	})
-	if err := ctx.Err(); err != nil {
-		return nil, err
-	}
-	return split(sortByLabel(bands)), nil
+	return groupByLabel(ctx, slices.Concat(bands...))
 }
 
 func scanRow[T uint8 | uint16 | uint32](runs []Run, labels *pix.Image, y int) []Run {
@@ -119,38 +117,21 @@ func equalPrefix(a, b []byte) int {
 
 func word(b []byte) uint64 { return binary.LittleEndian.Uint64(b) }
 
-// sortByLabel is a stable radix sort, with one pass for labels of 16 bits and two for larger ones.
-func sortByLabel(parts [][]Run) []Run {
-	var largest uint32
-	total := 0
-	for _, part := range parts {
-		total += len(part)
-		for _, run := range part {
-			largest = max(largest, run.Label)
-		}
+// groupByLabel returns the objects that runs make, in the order of their labels. Each keeps the order of its runs.
+func groupByLabel(ctx context.Context, runs []Run) ([]Runs, error) {
+	order := make([]radix.Pair, len(runs))
+	for i, run := range runs {
+		order[i] = radix.NewPair(run.Label, uint32(i))
 	}
-	for shift := 0; ; shift += 16 {
-		places := make([]int, min(largest>>shift, math.MaxUint16)+2)
-		for _, part := range parts {
-			for _, run := range part {
-				places[int(uint16(run.Label>>shift))+1]++
-			}
-		}
-		for i := 1; i < len(places); i++ {
-			places[i] += places[i-1]
-		}
-		sorted := make([]Run, total)
-		for _, part := range parts {
-			for _, run := range part {
-				digit := uint16(run.Label >> shift)
-				sorted[places[digit]] = run
-				places[digit]++
-			}
-		}
-		if parts = [][]Run{sorted}; largest>>shift <= math.MaxUint16 {
-			return sorted
-		}
+	order = radix.Sort(ctx, order, make([]radix.Pair, len(runs)))
+	if err := ctx.Err(); err != nil {
+		return nil, err
 	}
+	sorted := make([]Run, len(runs))
+	for i, pair := range order {
+		sorted[i] = runs[pair.Value()]
+	}
+	return split(sorted), nil
 }
 
 func split(sorted []Run) []Runs {

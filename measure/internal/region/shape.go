@@ -3,6 +3,8 @@ package region
 import (
 	"image"
 	"math"
+
+	"github.com/twinpix/twinpix/internal/numeric/convex"
 )
 
 // Bounds returns the smallest rectangle that holds the object.
@@ -100,64 +102,10 @@ func (q Quads) Euler(connectivity int) int {
 	return (q.one - q.three - 2*q.diagonal) / 4
 }
 
-// A Hull is the corners of a convex polygon, clockwise as displayed.
-type Hull []image.Point
-
-func cross(a, b image.Point) int64 { return int64(a.X)*int64(b.Y) - int64(a.Y)*int64(b.X) }
-
-// Hull returns the convex hull of the centres of the pixels, in the memory of an earlier one.
-func (r Runs) Hull(earlier Hull) Hull {
-	hull, fixed := append(earlier[:0], image.Pt(int(r[0].Start), int(r[0].Y))), 1
-	add := func(x, y int32) {
-		p := image.Pt(int(x), int(y))
-		for n := len(hull); n > fixed && cross(hull[n-1].Sub(hull[n-2]), p.Sub(hull[n-1])) <= 0; n-- {
-			hull = hull[:n-1]
-		}
-		if p != hull[len(hull)-1] {
-			hull = append(hull, p)
-		}
+// Hull makes hull the convex hull of the centres of the pixels.
+func (r Runs) Hull(hull *convex.Hull) {
+	hull.Reset()
+	for _, run := range r {
+		hull.Add(run.Y, run.Start, run.End)
 	}
-	for i, run := range r {
-		if i+1 == len(r) || r[i+1].Y != run.Y {
-			add(run.End-1, run.Y)
-		}
-	}
-	fixed = len(hull)
-	for i := len(r) - 1; i >= 0; i-- {
-		if i == 0 || r[i-1].Y != r[i].Y {
-			add(r[i].Start, r[i].Y)
-		}
-	}
-	return hull[:max(len(hull)-1, 1)]
-}
-
-// Area returns the area inside the polygon.
-func (h Hull) Area() float64 {
-	var twice int64
-	for i := 2; i < len(h); i++ {
-		twice += cross(h[i-1].Sub(h[0]), h[i].Sub(h[0]))
-	}
-	return float64(twice) / 2
-}
-
-// Diameter returns the largest distance between two corners, by rotating calipers.
-func (h Hull) Diameter() float64 {
-	next := func(i int) int {
-		if i++; i == len(h) {
-			return 0
-		}
-		return i
-	}
-	var longest int64
-	far := next(0)
-	for i, corner := range h {
-		edge := h[next(i)].Sub(corner)
-		for cross(edge, h[next(far)].Sub(h[far])) > 0 {
-			far = next(far)
-		}
-		for _, d := range [2]image.Point{h[far].Sub(corner), h[far].Sub(h[next(i)])} {
-			longest = max(longest, int64(d.X)*int64(d.X)+int64(d.Y)*int64(d.Y))
-		}
-	}
-	return math.Sqrt(float64(longest))
 }

@@ -5,6 +5,7 @@ import (
 
 	"github.com/twinpix/twinpix/internal/host/raster"
 	"github.com/twinpix/twinpix/internal/host/scratch"
+	"github.com/twinpix/twinpix/internal/numeric/unionfind"
 	"github.com/twinpix/twinpix/internal/plan"
 )
 
@@ -17,8 +18,8 @@ type Objects struct {
 	bands raster.Bands
 	first []int32 // the first run of each row, and one more for the end
 	runs  []raster.Run
-	// labels starts as a forest over the runs, in which no parent comes after its child.
-	labels []uint32
+	// labels is a forest over the runs, until it is numbered.
+	labels unionfind.Forest
 }
 
 // Find returns the objects of an image, for as long as space is open. Bands are joined side by side, and then their seams.
@@ -38,11 +39,9 @@ func Find(ctx context.Context, space *scratch.Space, in plan.Buffer, c Connectiv
 	o.runs, o.labels = scratch.Take[raster.Run](space, int(o.first[in.H])), scratch.Take[uint32](space, int(o.first[in.H]))
 	err := o.bands.Each(ctx, func(top, end int) {
 		for y := top; y < end; y++ {
-			runs, parents := o.Row(y)
+			runs, _ := o.Row(y)
 			rows.list(y, runs)
-			for i := range parents {
-				parents[i] = uint32(o.first[y]) + uint32(i)
-			}
+			o.labels.Separate(int(o.first[y]), int(o.first[y+1]))
 			if y > top {
 				o.joinUpwards(in, y, c)
 			}
@@ -54,7 +53,7 @@ func Find(ctx context.Context, space *scratch.Space, in plan.Buffer, c Connectiv
 	for y := o.bands.Rows; y < in.H; y += o.bands.Rows {
 		o.joinUpwards(in, y, c)
 	}
-	o.number()
+	o.Count = o.labels.Number()
 	return o, nil
 }
 
@@ -74,38 +73,10 @@ func (o *Objects) joinUpwards(in plan.Buffer, y int, c Connectivity) {
 		}
 		for i := upper; i < end && runs[i].Start < run.End+slack; i++ {
 			if isMask || in.Word(int(run.Start), y, 0) == in.Word(int(runs[i].Start), y-1, 0) {
-				unite(parents, uint32(lower), uint32(i))
+				parents.Unite(uint32(lower), uint32(i))
 			}
 		}
 	}
-}
-
-// unite is Rem's algorithm, which splices two paths together as it climbs them.
-func unite(parents []uint32, a, b uint32) {
-	for parents[a] != parents[b] {
-		if parents[a] < parents[b] {
-			a, b = b, a
-		}
-		above := parents[a]
-		if parents[a] = parents[b]; above == a {
-			return
-		}
-		a = above
-	}
-}
-
-// number turns parents into labels in one pass, since a parent has its label before its child is reached.
-func (o *Objects) number() {
-	labels, count := o.labels, uint32(0)
-	for i, parent := range labels {
-		if int(parent) == i {
-			count++
-			labels[i] = count
-		} else {
-			labels[i] = labels[parent]
-		}
-	}
-	o.Count = int(count)
 }
 
 // paint draws the mask of the objects whose label has a score from least to most.

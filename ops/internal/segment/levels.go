@@ -5,6 +5,7 @@ import (
 	"math/bits"
 
 	"github.com/twinpix/twinpix/internal/host/memory"
+	"github.com/twinpix/twinpix/internal/numeric/radix"
 	"github.com/twinpix/twinpix/internal/plan"
 )
 
@@ -70,7 +71,7 @@ func hashLevels(ctx context.Context, g grid, relief plan.Buffer, cells []uint32)
 	const maxSlotBits, maxProbes = 20, 64
 	slotBits := min(bits.Len(uint(g.w*g.h)), maxSlotBits)
 	table := make([]struct{ value, count uint32 }, 1<<slotBits)
-	var distinct []uint64
+	var distinct []radix.Pair
 	for y := range g.h {
 		row := g.row(cells, y)
 		for x, v := range plan.RowOf[uint32](relief, y) {
@@ -81,15 +82,15 @@ func hashLevels(ctx context.Context, g grid, relief plan.Buffer, cells []uint32)
 				}
 			}
 			if table[slot].count++; table[slot].count == 1 {
-				table[slot].value, distinct = v, append(distinct, uint64(v)<<32|uint64(slot))
+				table[slot].value, distinct = v, append(distinct, radix.NewPair(v, slot))
 			}
 			row[x] = slot
 		}
 	}
-	distinct, err := sortByHighWord(ctx, distinct)
+	distinct, err := sortByKey(ctx, distinct)
 	counts, levels := make([]uint32, len(distinct)), make([]uint32, len(table))
 	for level, pair := range distinct {
-		counts[level], levels[uint32(pair)] = table[uint32(pair)].count, uint32(level)
+		counts[level], levels[pair.Value()] = table[pair.Value()].count, uint32(level)
 	}
 	for y := range g.h {
 		row := g.row(cells, y)
@@ -113,46 +114,32 @@ func copyLevels[T uint8 | uint16](g grid, relief plan.Buffer, cells []uint32) []
 }
 
 func sortLevels(ctx context.Context, g grid, relief plan.Buffer, cells []uint32) ([]uint32, error) {
-	pairs := memory.View[uint64](words(2 * g.w * g.h))[:0]
+	pairs := newPairs(g.w * g.h)[:0]
 	for y := range g.h {
 		for x, v := range plan.RowOf[uint32](relief, y) {
-			pairs = append(pairs, uint64(v)<<32|uint64(g.index(x, y)))
+			pairs = append(pairs, radix.NewPair(v, uint32(g.index(x, y))))
 		}
 	}
-	pairs, err := sortByHighWord(ctx, pairs)
+	pairs, err := sortByKey(ctx, pairs)
 	var counts []uint32
 	for i, pair := range pairs {
-		if i == 0 || pair>>32 != pairs[i-1]>>32 {
+		if i == 0 || pair.Key() != pairs[i-1].Key() {
 			counts = append(counts, 0)
 		}
-		cells[uint32(pair)] = uint32(len(counts) - 1)
+		cells[pair.Value()] = uint32(len(counts) - 1)
 		counts[len(counts)-1]++
 	}
 	return counts, err
 }
 
-// sortByHighWord is a stable radix sort. It overwrites its argument.
-func sortByHighWord(ctx context.Context, pairs []uint64) ([]uint64, error) {
-	const digitBits = 11
-	const digits = 1 << digitBits
-	sorted := memory.View[uint64](words(2 * len(pairs)))
-	for shift := uint(32); shift < 64; shift += digitBits {
-		if err := ctx.Err(); err != nil {
-			return nil, err
-		}
-		var starts [digits + 1]int
-		for _, pair := range pairs {
-			starts[pair>>shift%digits+1]++
-		}
-		for digit := range digits {
-			starts[digit+1] += starts[digit]
-		}
-		for _, pair := range pairs {
-			start := &starts[pair>>shift%digits]
-			sorted[*start] = pair
-			*start++
-		}
-		pairs, sorted = sorted, pairs
+// newPairs returns n pairs, in huge pages where there are any.
+func newPairs(n int) []radix.Pair { return memory.View[radix.Pair](words(2 * n)) }
+
+// sortByKey is a stable sort. It overwrites its argument.
+func sortByKey(ctx context.Context, pairs []radix.Pair) ([]radix.Pair, error) {
+	sorted := radix.Sort(ctx, pairs, newPairs(len(pairs)))
+	if err := ctx.Err(); err != nil {
+		return nil, err
 	}
-	return pairs, nil
+	return sorted, nil
 }

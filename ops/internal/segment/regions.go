@@ -5,6 +5,8 @@ import (
 	"math"
 
 	"github.com/twinpix/twinpix/internal/numeric/exact"
+	"github.com/twinpix/twinpix/internal/numeric/radix"
+	"github.com/twinpix/twinpix/internal/numeric/unionfind"
 	"github.com/twinpix/twinpix/internal/plan"
 )
 
@@ -23,7 +25,7 @@ func (a summary) joined(m float64, b summary, n float64) summary {
 // regions are numbered from 0, and merge as a union-find forest. Only a root's size and summaries are current.
 type regions struct {
 	channels  int
-	parents   []uint32
+	parents   unionfind.Forest
 	sizes     []float64
 	summaries []summary
 }
@@ -71,14 +73,6 @@ func (r *regions) absorb(a, b uint32) {
 	r.sizes[a] += r.sizes[b]
 }
 
-func (r *regions) root(id uint32) uint32 {
-	for r.parents[id] != id {
-		r.parents[id] = r.parents[r.parents[id]]
-		id = r.parents[id]
-	}
-	return id
-}
-
 // contrast returns the squared distance between the means of two regions.
 func (r *regions) contrast(a, b uint32) float64 {
 	sum, other := 0.0, r.of(b)
@@ -119,15 +113,16 @@ func (r *regions) merge(ctx context.Context, ids plan.Buffer, accept func(a, b u
 		}
 	})
 	for round, merged := 0, true; merged && round < maxMergeRounds; round++ {
-		order := make([]uint64, 0, len(borders))
+		order := make([]radix.Pair, 0, len(borders))
 		for _, border := range borders {
-			if a, b := r.root(border[0]), r.root(border[1]); a != b {
+			if a, b := r.parents.Root(border[0]), r.parents.Root(border[1]); a != b {
 				borders[len(order)] = [2]uint32{a, b}
-				order = append(order, uint64(math.Float32bits(float32(min(r.contrast(a, b), math.MaxFloat32))))<<32|uint64(len(order)))
+				contrast := float32(min(r.contrast(a, b), math.MaxFloat32))
+				order = append(order, radix.NewPair(math.Float32bits(contrast), uint32(len(order))))
 			}
 		}
 		borders, merged = borders[:len(order)], false
-		order, err := sortByHighWord(ctx, order)
+		order, err := sortByKey(ctx, order)
 		if err != nil {
 			return err
 		}
@@ -135,8 +130,8 @@ func (r *regions) merge(ctx context.Context, ids plan.Buffer, accept func(a, b u
 			if i%stepsPerCheck == 0 && ctx.Err() != nil {
 				return ctx.Err()
 			}
-			border := borders[uint32(entry)]
-			if a, b := r.root(border[0]), r.root(border[1]); a != b && accept(a, b) {
+			border := borders[entry.Value()]
+			if a, b := r.parents.Root(border[0]), r.parents.Root(border[1]); a != b && accept(a, b) {
 				if r.sizes[a] < r.sizes[b] {
 					a, b = b, a
 				}
@@ -155,7 +150,7 @@ func (r *regions) number(ids plan.Buffer) {
 		row := plan.RowOf[uint32](ids, y)
 		for x, id := range row {
 			if labels[id] == 0 {
-				root := r.root(id)
+				root := r.parents.Root(id)
 				if labels[root] == 0 {
 					count++
 					labels[root] = count
@@ -191,7 +186,7 @@ func Connect(ctx context.Context, labels, features plan.Buffer, minSize int, out
 				if above[x] != row[x] || x > start && above[x-1] == row[x] {
 					continue
 				}
-				if other := r.root(idsAbove[x]); !found {
+				if other := r.parents.Root(idsAbove[x]); !found {
 					id, found = other, true
 				} else if other != id {
 					r.absorb(id, other)

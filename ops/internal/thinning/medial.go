@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"github.com/twinpix/twinpix/internal/host/scratch"
+	"github.com/twinpix/twinpix/internal/numeric/radix"
 	"github.com/twinpix/twinpix/internal/plan"
 )
 
@@ -17,25 +18,29 @@ func MedialAxis(mask, distances *plan.Node) *plan.Node {
 		space := scratch.Open(ctx)
 		defer space.Close()
 		stride := out.W + 2
-		cells, visits := scratch.Zeros[cell](space, stride*(out.H+2)), scratch.Take[visit](space, out.W*out.H)[:0]
+		cells := scratch.Zeros[cell](space, stride*(out.H+2))
+		far := scratch.Take[uint32](space, len(cells))
+		visits := scratch.Take[radix.Pair](space, out.W*out.H)[:0]
 		for y := range out.H {
-			neighbors, far := in[1].Row(y), plan.RowOf[uint32](in[2], y)
+			neighbors := in[1].Row(y)
+			copy(far[(y+1)*stride+1:], plan.RowOf[uint32](in[2], y))
 			for x, set := range in[0].Row(y) {
 				if pixel := (y+1)*stride + x + 1; set != 0 {
 					cells[pixel] = idle | cell(neighbors[x])
 					tie := (^Neighbors(neighbors[x])).count()<<2 | y&1<<1 | x&1
-					visits = append(visits, visit{far[x], int32(pixel), uint8(tie)})
+					visits = append(visits, radix.NewPair(uint32(tie), uint32(pixel)))
 				}
 			}
 		}
-		for i, v := range sortVisits(ctx, visits, scratch.Take[visit](space, len(visits))) {
+		for i, visit := range byDistance(ctx, space, visits, far) {
 			if i&0xffff == 0 && ctx.Err() != nil {
 				return ctx.Err()
 			}
-			if n := Neighbors(cells[v.pixel]); n.count() > 1 && n.isSimple() {
-				cells[v.pixel] = 0
+			pixel := int(visit.Value())
+			if n := Neighbors(cells[pixel]); n.count() > 1 && n.isSimple() {
+				cells[pixel] = 0
 				for i, d := range offsets {
-					cells[int(v.pixel)+d.Y*stride+d.X] &^= 1 << (i ^ 4)
+					cells[pixel+d.Y*stride+d.X] &^= 1 << (i ^ 4)
 				}
 			}
 		}
@@ -46,35 +51,11 @@ func MedialAxis(mask, distances *plan.Node) *plan.Node {
 	}, mask, plan.NewMap(mask.Shape, new(Rules).neighborsIn(mask)), distances)
 }
 
-type visit struct {
-	distance uint32
-	pixel    int32
-	tie      uint8
-}
-
-// sortVisits is a stable radix sort, by distance and then by tie. It returns either of its slices.
-func sortVisits(ctx context.Context, visits, spare []visit) []visit {
-	const tieBits, digitBits = 6, 10
-	key := func(v visit) uint64 { return uint64(v.distance)<<tieBits | uint64(v.tie) }
-	var used uint64
-	for _, v := range visits {
-		used |= key(v)
+// byDistance sorts pixels by how far they are from the background, and equally far ones by the keys that they come with.
+func byDistance(ctx context.Context, space *scratch.Space, pixels []radix.Pair, far []uint32) []radix.Pair {
+	spare := scratch.Take[radix.Pair](space, len(pixels))
+	for i, pair := range radix.Sort(ctx, pixels, spare) {
+		pixels[i] = radix.NewPair(far[pair.Value()], pair.Value())
 	}
-	for shift := 0; used>>shift != 0 && ctx.Err() == nil; shift += digitBits {
-		var next [1 << digitBits]int
-		for _, v := range visits {
-			next[key(v)>>shift%(1<<digitBits)]++
-		}
-		total := 0
-		for digit, count := range next {
-			next[digit], total = total, total+count
-		}
-		for _, v := range visits {
-			at := &next[key(v)>>shift%(1<<digitBits)]
-			spare[*at] = v
-			*at++
-		}
-		visits, spare = spare, visits
-	}
-	return visits
+	return radix.Sort(ctx, pixels, spare)
 }
