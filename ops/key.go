@@ -36,6 +36,18 @@ func (k *keyWriter) digest(op Op) (string, error) {
 
 func (k *keyWriter) number(v uint64) { k.key = binary.AppendUvarint(k.key, v) }
 
+func (k *keyWriter) float(v float64) {
+	k.key = binary.LittleEndian.AppendUint64(k.key, math.Float64bits(v))
+}
+
+func (k *keyWriter) flag(set bool) {
+	if set {
+		k.number(1)
+	} else {
+		k.number(0)
+	}
+}
+
 func (k *keyWriter) text(s string) {
 	k.number(uint64(len(s)))
 	k.key = append(k.key, s...)
@@ -71,17 +83,17 @@ var operandType = reflect.TypeFor[Operand]()
 func (k *keyWriter) value(v reflect.Value, depth int) error {
 	switch v.Kind() {
 	case reflect.Float64:
-		k.key = binary.LittleEndian.AppendUint64(k.key, math.Float64bits(v.Float()))
+		k.float(v.Float())
 	case reflect.Int, reflect.Int64:
 		k.number(uint64(v.Int()))
 	case reflect.String:
 		k.text(v.String())
-	case reflect.Bool, reflect.Pointer:
-		if k.key = append(k.key, 0); !v.IsZero() {
-			k.key[len(k.key)-1] = 1
-			if v.Kind() == reflect.Pointer {
-				return k.value(v.Elem(), depth)
-			}
+	case reflect.Bool:
+		k.flag(v.Bool())
+	case reflect.Pointer:
+		k.flag(!v.IsNil())
+		if !v.IsNil() {
+			return k.value(v.Elem(), depth)
 		}
 	case reflect.Slice:
 		k.number(uint64(v.Len()))
@@ -125,8 +137,27 @@ func (k *keyWriter) operand(o Operand, depth int) error {
 			return invalid("a pipeline may hold %d further images", maxImages)
 		}
 		k.number(uint64(slices.Index(k.images, o.image)))
-		return k.value(reflect.ValueOf(o.image.Format()), depth)
+		k.format(o.image.Format())
 	case fromNothing:
 	}
 	return nil
+}
+
+// format encodes a second image's format. Resume records hold keys, so a format
+// that means nothing special must keep the encoding that it has always had.
+func (k *keyWriter) format(f pix.Format) {
+	k.number(uint64(f.Width))
+	k.number(uint64(f.Height))
+	k.number(uint64(f.Channels))
+	k.text(string(f.Type))
+	k.text(string(f.Space))
+	k.flag(f.Alpha)
+	k.float(f.White)
+	if f.Kind != "" || f.WhiteKnown || f.FileType != "" || f.NoData != (pix.NoData{}) {
+		k.text("meaning")
+		k.text(string(f.Kind))
+		k.flag(f.WhiteKnown)
+		k.text(string(f.FileType))
+		k.text(f.NoData.String())
+	}
 }

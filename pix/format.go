@@ -13,7 +13,7 @@ type Type string
 const (
 	U8  Type = "u8"
 	U16 Type = "u16"
-	U32 Type = "u32" // labels
+	U32 Type = "u32" // labels, unless Format.Kind says otherwise
 	F32 Type = "f32"
 	C64 Type = "c64" // spectra
 )
@@ -87,7 +87,8 @@ const (
 	maxBytes    = min(1<<40, math.MaxInt)
 )
 
-// Format describes an image, all but its samples.
+// Format describes an image, all but its samples. Formats can be compared with ==.
+// The fields after White are zero in an ordinary picture; docs/samples.md says what follows from them.
 type Format struct {
 	Width  int `json:"width"`
 	Height int `json:"height"`
@@ -96,11 +97,22 @@ type Format struct {
 	Type     Type `json:"type"`
 	// Space, if empty, is Gray for one colour channel, RGB for three and Bands otherwise.
 	Space Space `json:"space"`
-	// Alpha says that the last channel is straight (not premultiplied) opacity, from 0 to White.
+	// Alpha says that the last channel is straight (not premultiplied) opacity, from 0 to [Format.Opaque].
 	Alpha bool `json:"alpha"`
-	// White is the sample value of full intensity. Zero means Type.White(), and
-	// integer images have no other.
+	// White is the sample value of full intensity. Zero means Type.White(). An integer image may have
+	// a lower one, such as 4095; its samples still saturate only at the end of the type.
 	White float64 `json:"white"`
+
+	// WhiteKnown says that a file or a user has stated White. Otherwise it is only assumed from the type.
+	WhiteKnown bool `json:"white_known,omitzero"`
+	// Kind is empty if the samples are of the usual kind for their type. [Format.Holds] gives it in either case.
+	Kind Kind `json:"kind,omitzero"`
+	// NoData says which samples are missing. A value that the type cannot hold is dropped.
+	NoData NoData `json:"nodata,omitzero"`
+	// FileType is set if the samples came from integers that no Type matches.
+	FileType FileType `json:"file_type,omitzero"`
+	// Palette is the file's, if the samples are its indexes. Only a U8 or U16 image of one colour channel has one.
+	Palette Palette `json:"-"`
 }
 
 // ColorChannels returns the number of channels other than alpha.
@@ -141,6 +153,7 @@ func (f Format) Resolve() (Format, error) {
 			f.Space = Bands
 		}
 	}
+	f = f.withPlainMeaning()
 	return f, f.check()
 }
 
@@ -158,12 +171,10 @@ func (f Format) check() error {
 		return fmt.Errorf("unknown colour space %q", f.Space)
 	case wanted > 0 && wanted != f.ColorChannels():
 		return fmt.Errorf("%s has %d channels besides alpha, not %d", f.Space, wanted, f.ColorChannels())
-	case !(f.White > 0 && f.White <= math.MaxFloat32) || f.Type.IsInteger() && f.White != f.Type.White():
-		return fmt.Errorf("white cannot be %g in a %s image", f.White, f.Type)
 	case int64(f.Width)*int64(f.Channels*f.Type.Size()) > maxBytes/int64(f.Height):
 		return fmt.Errorf("a %s image is too large to hold in memory", f)
 	}
-	return nil
+	return f.checkMeaning()
 }
 
 func (f Format) pixelBytes() int { return f.Channels * f.Type.Size() }

@@ -106,6 +106,9 @@ func (m *Image) At(x, y, channel int) float64 {
 	case U16:
 		return float64(memory.View[uint16](row)[i])
 	case U32:
+		if m.format.Signed() {
+			return float64(memory.View[int32](row)[i])
+		}
 		return float64(memory.View[uint32](row)[i])
 	case F32:
 		return float64(memory.View[float32](row)[i])
@@ -137,11 +140,10 @@ func (m *Image) Clone() *Image {
 
 // Equal reports whether two images have the same size, channel count and sample type, and the same bits.
 func (m *Image) Equal(other *Image) bool {
-	a, b := m.format, other.format
-	if a.Width != b.Width || a.Height != b.Height || a.Channels != b.Channels || a.Type != b.Type {
+	if !m.format.sameLayout(other.format) {
 		return false
 	}
-	for y := range a.Height {
+	for y := range m.format.Height {
 		if !bytes.Equal(m.row(y), other.row(y)) {
 			return false
 		}

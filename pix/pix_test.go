@@ -50,7 +50,7 @@ func TestEqualityIgnoresStride(t *testing.T) {
 func TestImpossibleFormats(t *testing.T) {
 	for _, f := range []pix.Format{
 		{Width: 1, Height: 1}, {Width: -1, Height: 1, Type: pix.U8}, {Width: 1 << 24, Height: 1 << 24, Type: pix.U8}, {Width: 1, Height: 1, Type: pix.U8, Alpha: true},
-		{Width: 1, Height: 1, Type: pix.U8, Space: pix.RGB}, {Width: 1, Height: 1, Type: pix.U8, White: 100},
+		{Width: 1, Height: 1, Type: pix.U8, Space: pix.RGB}, {Width: 1, Height: 1, Type: pix.U8, White: 300},
 	} {
 		if _, err := pix.New(f); err == nil {
 			t.Errorf("%+v is accepted", f)

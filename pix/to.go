@@ -10,16 +10,17 @@ import (
 // ToImage converts m to an image of the standard library.
 //
 // U8 grey, RGB with alpha, and CMYK share their samples with the result. Other
-// grey and RGB images are copied; floats become 16-bit, with white at full scale,
-// values out of range clipped and NaN as 0. Complex samples, labels and other
+// grey and RGB images are copied; floats and images with a white of their own become 16-bit, with white
+// at full scale, values out of range clipped and missing ones as 0. Complex samples, U32 and other
 // colour spaces have no counterpart, and give an error.
 func (m *Image) ToImage() (image.Image, error) {
 	f := m.format
 	bounds := image.Rect(0, 0, f.Width, f.Height)
+	plainBytes := f.Type == U8 && f.White == math.MaxUint8
 	switch {
-	case f.Type == U8 && f.Channels == 1:
+	case plainBytes && f.Channels == 1:
 		return &image.Gray{Pix: m.data, Stride: m.stride, Rect: bounds}, nil
-	case f.Type == U8 && f.Space == RGB && f.Alpha:
+	case plainBytes && f.Space == RGB && f.Alpha:
 		return &image.NRGBA{Pix: m.data, Stride: m.stride, Rect: bounds}, nil
 	case f.Type == U8 && f.Space == CMYK && !f.Alpha:
 		return &image.CMYK{Pix: m.data, Stride: m.stride, Rect: bounds}, nil
@@ -29,7 +30,7 @@ func (m *Image) ToImage() (image.Image, error) {
 		out := image.NewGray16(bounds)
 		m.spread16(out.Pix, []int{0})
 		return out, nil
-	case f.Type == U8:
+	case plainBytes:
 		out := image.NewNRGBA(bounds)
 		m.spread8(out.Pix)
 		return out, nil
@@ -66,13 +67,19 @@ func (m *Image) spread8(out []byte) {
 }
 
 func (m *Image) spread16(out []byte, from []int) {
-	scale := math.MaxUint16 / m.format.White
+	colorScale := math.MaxUint16 / m.format.White
+	alphaScale := math.MaxUint16 / m.format.Opaque()
 	for y := range m.format.Height {
 		for x := range m.format.Width {
 			for _, channel := range from {
-				level := uint16(math.MaxUint16)
-				if channel != opaque {
-					level = clip16(m.At(x, y, channel) * scale)
+				var level uint16
+				switch {
+				case channel == opaque:
+					level = math.MaxUint16
+				case channel == m.format.ColorChannels():
+					level = clip16(m.At(x, y, channel) * alphaScale)
+				case !m.format.NoData.Matches(m.At(x, y, channel)):
+					level = clip16(m.At(x, y, channel) * colorScale)
 				}
 				binary.BigEndian.PutUint16(out, level)
 				out = out[2:]
