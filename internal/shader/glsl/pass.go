@@ -32,6 +32,7 @@ type Pass struct {
 	NeedsCare bool
 	// Loop is set for an iteration.
 	Loop *Loop
+	Demands
 
 	core, load, store *plan.Node
 	// generated is the text around the file of the primitive.
@@ -136,6 +137,9 @@ func (p *Pass) Domain() plan.Shape { return p.Result.Domain() }
 
 // Widen returns the region that the pass has to compute so as to cover r.
 func (p *Pass) Widen(r image.Rectangle) image.Rectangle {
+	if p.IsIndivisible() {
+		return p.Domain().Bounds()
+	}
 	if fft, ok := p.core.Primitive.(*fftPart); ok {
 		return fft.Whole(p.core, r)
 	}

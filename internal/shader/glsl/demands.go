@@ -1,0 +1,25 @@
+package glsl
+
+// Demands are what a shader asks of whoever runs it, beyond its inputs. Most shaders ask nothing.
+type Demands struct {
+	// Whole is set if the pass has to go over its whole domain at once, so that it cannot be tiled.
+	Whole bool
+	// Cleared is set if the result has to start as zeros. A tally's always does. It implies Whole.
+	Cleared bool
+	// InPlace is set if the result has to start as the samples of Inputs[0], which has the same size in bytes.
+	// The two may be one buffer, so the shader reads them through the result alone. It implies Whole.
+	InPlace bool
+	// FlagsChange is set on a pass in the step of a loop that tells by itself whether the step changed the state.
+	// If it did, the shader sets the word ChangedWord of the status buffer. The loop then compares no states.
+	FlagsChange bool
+}
+
+// The words of the status buffer.
+const (
+	ExtraordinaryWord = 0
+	ChangedWord       = 1
+	StatusWords       = 2
+)
+
+// IsIndivisible reports whether the pass can only be run over its whole domain.
+func (d Demands) IsIndivisible() bool { return d.Whole || d.Cleared || d.InPlace }
