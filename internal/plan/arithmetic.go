@@ -1,6 +1,8 @@
 package plan
 
-import "math"
+import (
+	"math"
+)
 
 // Add returns a + b.
 func (a Float) Add(b Float) Float { return Float{apply(OpAdd, a.e, b.e)} }
@@ -79,8 +81,10 @@ func (a Float) Saturate(t Type) Int {
 	if t != U32 {
 		return Int{apply(OpSaturate, a.e, F(float64(t.Max())).e)}
 	}
-	low, high := a.Max(F(0)).Round().Int(), a.Plus(math.MinInt32).Int().Xor(Word(SignBit))
-	return Select(F(-math.MinInt32).LessEq(a), high, low)
+	// Int stops at 2^31, so the upper half of the range is moved down for it, and back up by the top bit.
+	lowerHalf := a.Max(F(0)).Round().Int()
+	upperHalf := a.Plus(math.MinInt32).Int().Xor(Word(SignBit))
+	return Select(F(-math.MinInt32).LessEq(a), upperHalf, lowerHalf)
 }
 
 // Bits returns the canonical bits of a.
@@ -88,12 +92,17 @@ func (a Float) Bits() Int { return Int{apply(OpCanonical, a.e)} }
 
 // Key returns a word whose unsigned order is the order of the floats, with NaN last.
 func (a Float) Key() Int {
+	// A negative float has all its bits flipped, and any other only its sign.
 	bits := a.Bits()
-	return bits.Xor(Int(bits.Less(I(0))).Or(Word(SignBit)))
+	negative := bits.Less(I(0))
+	return bits.Xor(Int(negative).Or(Word(SignBit)))
 }
 
 // FromKey undoes Key. The keys 0 and ^0 give NaN.
-func (a Int) FromKey() Float { return a.Xor(Int(I(-1).Less(a)).Or(Word(SignBit))).FromBits() }
+func (a Int) FromKey() Float {
+	wasNegative := I(-1).Less(a)
+	return a.Xor(Int(wasNegative).Or(Word(SignBit))).FromBits()
+}
 
 // FromBits returns the float with the bits of a.
 func (a Int) FromBits() Float { return Float(a) }
@@ -103,7 +112,9 @@ func (a Int) Float() Float { return Float{apply(OpToFloat, a.e)} }
 
 // Unsigned returns the float nearest to a, taken as unsigned.
 func (a Int) Unsigned() Float {
-	return a.ShiftRight(I(16)).Float().Times(1 << 16).Add(a.And(I(0xffff)).Float())
+	high := a.ShiftRight(I(16)).Float()
+	low := a.And(I(0xffff)).Float()
+	return high.Times(1 << 16).Add(low)
 }
 
 // Add returns a + b.

@@ -62,7 +62,9 @@ func (b Border) Span(lo, hi, n int) (first, end int) {
 	}
 	first = n
 	for i := lo; i < hi; i++ {
-		first, end = min(first, b.Index(i, n)), max(end, b.Index(i, n)+1)
+		index := b.Index(i, n)
+		first = min(first, index)
+		end = max(end, index+1)
 	}
 	return first, end
 }

@@ -19,7 +19,7 @@ func NewBuffer(shape Shape) Buffer { return BufferOver(shape, memory.Alloc(shape
 
 // BufferOver lays shape over data, with no gap between rows.
 func BufferOver(shape Shape, data []byte) Buffer {
-	return Buffer{shape, data[:shape.Bytes()], shape.RowBytes()}
+	return Buffer{Shape: shape, Data: data[:shape.Bytes()], Stride: shape.RowBytes()}
 }
 
 // Row returns the bytes of row y.
@@ -30,7 +30,8 @@ func RowOf[T memory.Number](b Buffer, y int) []T { return memory.View[T](b.Row(y
 
 // Sub returns the part of b inside r, sharing its samples.
 func (b Buffer) Sub(r image.Rectangle) Buffer {
-	return Buffer{b.Sized(r.Dx(), r.Dy()), b.Data[r.Min.Y*b.Stride+r.Min.X*b.PixelBytes():], b.Stride}
+	corner := r.Min.Y*b.Stride + r.Min.X*b.PixelBytes()
+	return Buffer{Shape: b.Sized(r.Dx(), r.Dy()), Data: b.Data[corner:], Stride: b.Stride}
 }
 
 // CopyFrom copies the samples of src, which has b's shape.
@@ -52,7 +53,8 @@ func (b Buffer) Equal(other Buffer) bool {
 
 // Word returns one sample: an integer, or the bits of a float.
 func (b Buffer) Word(x, y, c int) uint32 {
-	switch i := x*b.C + c; b.Type {
+	i := x*b.C + c
+	switch b.Type {
 	case U8:
 		return uint32(b.Row(y)[i])
 	case U16:
@@ -81,7 +83,8 @@ func (b Buffer) WordAt(x, y, c int, border Border) uint32 {
 
 // SetWord stores the low bits of word as one sample.
 func (b Buffer) SetWord(x, y, c int, word uint32) {
-	switch i := x*b.C + c; b.Type {
+	i := x*b.C + c
+	switch b.Type {
 	case U8:
 		b.Row(y)[i] = uint8(word)
 	case U16:

@@ -34,7 +34,8 @@ type Bool struct{ e *expr }
 type Value interface{ Float | Int | Bool }
 
 func unwrap[T Value](v T) *expr { return Int(v).e }
-func wrap[T Value](e *expr) T   { return T(Int{e}) }
+
+func wrap[T Value](e *expr) T { return T(Int{e}) }
 
 func constant(word uint32) *expr { return &expr{op: OpConst, imm: word} }
 
@@ -44,24 +45,54 @@ const oneBits = 0x3f800000
 
 // apply builds a step, unless its value is already at hand.
 func apply(op Op, args ...*expr) *expr {
-	e, known := &expr{op: op}, true
+	e := &expr{op: op}
 	var words [3]uint32
+	allConstant := true
 	for i, arg := range args {
-		e.args[i], words[i], known = arg, arg.imm, known && arg.op == OpConst
+		e.args[i] = arg
+		words[i] = arg.imm
+		allConstant = allConstant && arg.op == OpConst
 	}
-	switch a, b := e.args[0], e.args[1]; {
-	case known:
+	if allConstant {
 		return constant(op.Apply(words[0], words[1], words[2]))
-	case (op == OpMul || op == OpDiv) && b.is(oneBits), (op == OpIntMul || op == OpIntDiv) && b.is(1):
-		return a
-	case (op == OpAdd || op == OpSub || op == OpIntAdd || op == OpIntSub || op == OpXor || op == OpOr) && b.is(0):
-		return a
-	case (op == OpAdd || op == OpIntAdd) && a.is(0), op == OpSelect && a.is(^uint32(0)):
-		return b
-	case op == OpSelect && a.is(0):
-		return e.args[2]
-	case op == OpSaturate && a.op == OpToFloat && a.args[0].fits(b):
-		return a.args[0]
+	}
+	return e.simplified()
+}
+
+// simplified returns the argument that the step e passes on unchanged, or else e.
+func (e *expr) simplified() *expr {
+	a, b := e.args[0], e.args[1]
+	switch e.op {
+	case OpMul, OpDiv:
+		if b.is(oneBits) {
+			return a
+		}
+	case OpIntMul, OpIntDiv:
+		if b.is(1) {
+			return a
+		}
+	case OpSub, OpIntSub, OpXor, OpOr:
+		if b.is(0) {
+			return a
+		}
+	case OpAdd, OpIntAdd:
+		if b.is(0) {
+			return a
+		}
+		if a.is(0) {
+			return b
+		}
+	case OpSelect:
+		if a.is(truth(true)) {
+			return b
+		}
+		if a.is(truth(false)) {
+			return e.args[2]
+		}
+	case OpSaturate:
+		if a.op == OpToFloat && a.args[0].fits(b) {
+			return a.args[0]
+		}
 	}
 	return e
 }
@@ -113,7 +144,8 @@ func Loop[T Value](steps int, init []T, next func(step Int, state []T) []T) []T 
 		return init
 	}
 	l := &loop{steps: steps}
-	state, result := make([]T, len(init)), make([]T, len(init))
+	state := make([]T, len(init))
+	result := make([]T, len(init))
 	for i, v := range init {
 		l.init = append(l.init, unwrap(v))
 		state[i] = wrap[T](&expr{op: OpState, imm: uint32(i), loop: l})
@@ -128,7 +160,10 @@ func Loop[T Value](steps int, init []T, next func(step Int, state []T) []T) []T 
 
 // Fold is Loop with one variable.
 func Fold[T Value](steps int, init T, next func(step Int, state T) T) T {
-	return Loop(steps, []T{init}, func(step Int, state []T) []T { return []T{next(step, state[0])} })[0]
+	result := Loop(steps, []T{init}, func(step Int, state []T) []T {
+		return []T{next(step, state[0])}
+	})
+	return result[0]
 }
 
 // A Sample is a value read from a node.
@@ -164,13 +199,13 @@ func (s Sample) Int() Int {
 
 // Float returns the sample's value.
 func (s Sample) Float() Float {
-	switch word := Int(s); s.e.node.Type {
+	switch s.e.node.Type {
 	case F32:
 		return Float(s)
 	case U32:
-		return word.Unsigned()
+		return Int(s).Unsigned()
 	default:
-		return word.Float()
+		return Int(s).Float()
 	}
 }
 

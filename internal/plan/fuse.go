@@ -13,51 +13,67 @@ const (
 // Rounding to a stored type stays in the expression, so no result changes.
 func Fuse(root *Node) *Node {
 	for changed := true; changed; {
-		changed = false
-		readers := Readers(Sorted(root))
-		root = Rewrite(root, func(n, original *Node) *Node {
-			if n.Code() == nil {
-				return n
-			}
-			for i, in := range n.In {
-				shared := len(readers[original.In[i]]) > 1
-				reader := n
-				if p, isMap := in.Primitive.(*Map); isMap && !p.Flat && in.C > 1 && n.Domain().C <= maxUnflattened {
-					reader = Unflatten(n)
-				}
-				if canInline(reader, in, shared) {
-					n, changed = inline(reader, in), true
-				}
-			}
-			return n
-		})
+		root, changed = fuseOnce(root)
 	}
 	return root
 }
 
+// fuseOnce lets each map and tally take in the maps that it reads directly.
+func fuseOnce(root *Node) (fused *Node, changed bool) {
+	readers := Readers(Sorted(root))
+	fused = Rewrite(root, func(n, original *Node) *Node {
+		if n.Code() == nil {
+			return n
+		}
+		for i, in := range n.In {
+			reader := n
+			if hasCodePerChannel(in) && n.Domain().C <= maxUnflattened {
+				reader = Unflatten(n)
+			}
+			shared := len(readers[original.In[i]]) > 1
+			if canInline(reader, in, shared) {
+				n = inline(reader, in)
+				changed = true
+			}
+		}
+		return n
+	})
+	return fused, changed
+}
+
+// hasCodePerChannel reports whether n is a map that only a reader of constant channels can take in.
+func hasCodePerChannel(n *Node) bool {
+	p, isMap := n.Primitive.(*Map)
+	return isMap && !p.Flat && n.C > 1
+}
+
+// canInline reports whether reader may compute n itself, and whether that pays. shared says that n has other readers.
 func canInline(reader, n *Node, shared bool) bool {
 	p, isMap := n.Primitive.(*Map)
 	code, domain := reader.Code(), reader.Domain()
 	if !isMap || n.W != domain.W || n.H != domain.H {
 		return false
 	}
-	_, isTally := reader.Primitive.(*Tally)
-	if shared && p.Cost() > cheapSteps || p.Steps > 0 && (isTally || code.Steps > 0) {
+	if shared && p.Cost() > cheapSteps {
 		return false
 	}
-	copies := 0
+	// A map has room for one loop, and a tally for none.
+	_, isTally := reader.Primitive.(*Tally)
+	if p.Steps > 0 && (isTally || code.Steps > 0) {
+		return false
+	}
+	copies := 0 // of n's code
 	for _, in := range code.Instrs {
 		if !in.Op.IsRead() || reader.In[in.Input] != n {
 			continue
 		}
-		switch channel := code.Instrs[in.Args[2]]; {
-		case !in.IsHere():
-			return false
-		case channel.Op == OpConst && int(channel.Imm) < n.C, channel.Op == OpChannel && n.C == domain.C && p.Flat:
-			copies++
-		default:
+		channel := code.Instrs[in.Args[2]]
+		constantChannel := channel.Op == OpConst && channel.Imm < uint32(n.C)
+		ownChannel := channel.Op == OpChannel && n.C == domain.C && p.Flat
+		if !in.IsHere() || !constantChannel && !ownChannel {
 			return false
 		}
+		copies++
 	}
 	if !p.Flat {
 		copies = min(copies, 1)
@@ -65,17 +81,19 @@ func canInline(reader, n *Node, shared bool) bool {
 	return copies > 0 && len(code.Instrs)+copies*len(p.Instrs) <= maxFusedSteps
 }
 
+// inline returns reader with the code of the map n in place of each read of n.
 func inline(reader, n *Node) *Node {
 	p := n.Primitive.(*Map)
 	channels, _ := p.rebuild(n.In, nil)
 	out, _ := reader.Code().rebuild(reader.In, func(e *expr) *expr {
-		switch {
-		case e.node != n:
+		if e.node != n {
 			return e
-		case p.Flat:
-			return stored(p.rebuildChannel(n.In, e.args[2])[0], n.Type)
 		}
-		return stored(channels[e.args[2].imm], n.Type)
+		channel := e.args[2]
+		if p.Flat {
+			return stored(p.rebuildChannel(n.In, channel)[0], n.Type)
+		}
+		return stored(channels[channel.imm], n.Type)
 	})
 	if tally, ok := reader.Primitive.(*Tally); ok {
 		return newTally(reader.Shape, tally.Domain, tally.Combine, out)

@@ -79,11 +79,11 @@ func Readers(nodes []*Node) map[*Node][]*Node {
 func Rewrite(root *Node, change func(n, original *Node) *Node) *Node {
 	rewritten := map[*Node]*Node{}
 	for _, original := range Sorted(root) {
-		n := &Node{original.Shape, original.Primitive, make([]*Node, len(original.In))}
+		inputs := make([]*Node, len(original.In))
 		for i, in := range original.In {
-			n.In[i] = rewritten[in]
+			inputs[i] = rewritten[in]
 		}
-		rewritten[original] = change(n, original)
+		rewritten[original] = change(newNode(original.Shape, original.Primitive, inputs...), original)
 	}
 	return rewritten[root]
 }
@@ -95,8 +95,10 @@ func Describe(root *Node) string {
 	for i, n := range Sorted(root) {
 		number[n] = i
 		fmt.Fprintf(&text, "%3d  %-18s %s", i, n.Shape, n.Primitive)
-		for j, in := range n.In {
-			fmt.Fprintf(&text, "%s%d", [...]string{", from ", " and "}[min(j, 1)], number[in])
+		separator := ", from"
+		for _, in := range n.In {
+			fmt.Fprintf(&text, "%s %d", separator, number[in])
+			separator = " and"
 		}
 		text.WriteByte('\n')
 	}
@@ -108,40 +110,18 @@ func Work(root *Node) float64 {
 	total := 0.0
 	for _, n := range Sorted(root) {
 		domain := n.Domain()
-		total += float64(domain.W * domain.H * n.Cost())
+		total += float64(int64(domain.W) * int64(domain.H) * int64(n.Cost()))
 	}
 	return total
 }
 
+// A costed primitive estimates the steps that one pixel of its node's domain takes. Any other counts as free.
+type costed interface{ cost(n *Node) int }
+
 // Cost estimates the steps that one pixel of n's domain takes.
 func (n *Node) Cost() int {
-	switch p := n.Primitive.(type) {
-	case *Map:
-		return p.Cost() * n.C / len(p.Out)
-	case *Tally:
-		return (p.Cost() + 8*len(p.Out)) * p.Domain.C
-	case *Filter:
-		if p.Row != nil {
-			return 2 * n.C * (len(p.Row.Offsets) + len(p.Kernel.Offsets))
-		}
-		return 2 * n.C * len(p.Kernel.Offsets)
-	case *Extremum:
-		return 2 * n.C * len(p.Runs)
-	case *Rank:
-		return n.C * p.Area() * 4 * n.Type.Size()
-	case *FFT:
-		return 12 * n.C * len(p.Stages)
-	case *Correlation:
-		return 300 * n.C
-	case *Resample:
-		return 2 * n.C * (p.Along[AlongRows].Taps + p.Along[AlongColumns].Taps)
-	case *Iteration:
-		const usualSteps = 20
-		return int(Work(p.Body)) / (n.W * n.H) * min(p.Limit, usualSteps)
-	case Shortcut:
-		return 50 * n.C
-	case *Slide:
-		return 8 * n.C
+	if p, ok := n.Primitive.(costed); ok {
+		return p.cost(n)
 	}
 	return 0
 }

@@ -13,6 +13,7 @@ type interval struct {
 	lo, hi float64
 }
 
+// A kind says what is known of a value.
 type kind uint8
 
 const (
@@ -22,19 +23,27 @@ const (
 	literal // a constant, to be read as either; lo holds its bits
 )
 
+// bounded returns the smallest interval that holds the values, or an unknown value if one of them overflows.
 func bounded(k kind, values ...float64) interval {
-	v := interval{k, math.Inf(1), math.Inf(-1)}
+	v := interval{kind: k, lo: math.Inf(1), hi: math.Inf(-1)}
+	limit := float64(math.MaxInt32)
+	if k == finiteFloat {
+		limit = math.MaxFloat32
+	}
 	for _, value := range values {
 		if k == finiteFloat {
 			value = float64(float32(value))
 		}
-		v.lo, v.hi = min(v.lo, value), max(v.hi, value)
+		v.lo = min(v.lo, value)
+		v.hi = max(v.hi, value)
 	}
-	if limit := [...]float64{integer: math.MaxInt32, finiteFloat: math.MaxFloat32}[k]; !(v.lo >= -limit && v.hi <= limit) {
-		return interval{}
+	if v.lo >= -limit && v.hi <= limit {
+		return v
 	}
-	return v
+	return interval{}
 }
+
+func literalOf(word uint32) interval { return interval{kind: literal, lo: float64(word)} }
 
 // as returns v if it is known as a value of kind k.
 func (v interval) as(k kind) interval {
@@ -51,18 +60,22 @@ func (v interval) as(k kind) interval {
 
 // coordinates returns the half-open range of v, or all of an axis of n pixels.
 func (v interval) coordinates(n int) (lo, hi int) {
-	if v = v.as(integer); v.kind == unknown {
+	v = v.as(integer)
+	if v.kind == unknown {
 		return 0, n
 	}
-	return int(v.lo), int(v.hi) + 1
+	return int(v.lo), int(min(v.hi+1, math.MaxInt))
 }
 
+// intervals bounds the value of each instruction over a region of the map or tally n.
 func (c *Code) intervals(n *Node, region image.Rectangle) []interval {
 	values := make([]interval, len(c.Instrs))
 	for i, in := range c.Instrs {
-		switch a, b := values[in.Args[0]], values[in.Args[1]]; in.Op {
+		first, second := values[in.Args[0]], values[in.Args[1]]
+		third := values[in.Args[2]]
+		switch in.Op {
 		case OpConst:
-			values[i] = interval{kind: literal, lo: float64(in.Imm)}
+			values[i] = literalOf(in.Imm)
 		case OpX:
 			values[i] = bounded(integer, float64(region.Min.X), float64(region.Max.X-1))
 		case OpY:
@@ -70,21 +83,25 @@ func (c *Code) intervals(n *Node, region image.Rectangle) []interval {
 		case OpStep:
 			values[i] = bounded(integer, float64(c.First), float64(c.First+c.Steps-1))
 		case OpAt:
-			values[i] = tableInterval(n.In[in.Input], a, in.Args[2], values, in.Border)
+			values[i] = tableInterval(n.In[in.Input], first, third, in.Border)
 		case OpSelect:
-			switch truth := a.as(integer); {
-			case truth.kind == unknown || truth.lo != truth.hi:
-				values[i] = union(b, values[in.Args[2]])
-			case truth.lo == 0:
-				values[i] = values[in.Args[2]]
-			default:
-				values[i] = b
-			}
+			values[i] = selectInterval(first, second, third)
 		default:
-			values[i] = in.Op.interval(a, b)
+			values[i] = in.Op.interval(first, second)
 		}
 	}
 	return values
+}
+
+func selectInterval(condition, yes, no interval) interval {
+	condition = condition.as(integer)
+	switch {
+	case condition.kind == unknown || condition.lo != condition.hi:
+		return union(yes, no)
+	case condition.lo == 0:
+		return no
+	}
+	return yes
 }
 
 func union(a, b interval) interval {
@@ -99,20 +116,21 @@ func union(a, b interval) interval {
 	return bounded(k, a.lo, a.hi, b.lo, b.hi)
 }
 
-func tableInterval(n *Node, x interval, channel int, values []interval, border Border) interval {
+// tableInterval bounds a read of n by looking at its entries, if n is a table of one row.
+func tableInterval(n *Node, x, channel interval, border Border) interval {
 	table, ok := n.Primitive.(Table)
 	if !ok || n.H > 1 || border != Replicate {
 		return interval{}
 	}
 	x0, x1 := x.coordinates(n.W)
-	c0, c1 := values[channel].coordinates(n.C)
 	x0, x1 = Replicate.Span(x0, x1, n.W)
+	c0, c1 := channel.coordinates(n.C)
 	c0, c1 = Replicate.Span(c0, c1, n.C)
 	k := integer
 	if n.Type == F32 {
 		k = finiteFloat
 	}
-	entry := func(x, c int) interval { return interval{kind: literal, lo: float64(table.Data.Word(x, 0, c))}.as(k) }
+	entry := func(x, c int) interval { return literalOf(table.Data.Word(x, 0, c)).as(k) }
 	all := entry(x0, c0)
 	for x := x0; x < x1; x++ {
 		for c := c0; c < c1; c++ {
@@ -120,6 +138,19 @@ func tableInterval(n *Node, x interval, channel int, values []interval, border B
 		}
 	}
 	return all
+}
+
+// kinds returns how an arithmetic step takes its arguments, and what it gives.
+func (op Op) kinds() (from, to kind) {
+	switch {
+	case op >= OpIntAdd && op <= OpShiftRight:
+		return integer, integer
+	case op == OpToFloat:
+		return integer, finiteFloat
+	case op == OpToInt:
+		return finiteFloat, integer
+	}
+	return finiteFloat, finiteFloat
 }
 
 func (op Op) interval(a, b interval) interval {

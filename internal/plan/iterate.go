@@ -1,6 +1,9 @@
 package plan
 
-import "fmt"
+import (
+	"fmt"
+	"slices"
+)
 
 // Iteration applies Body to its own result until that no longer changes, or Limit times.
 // Body is a graph of its own: its input 0 is the state, which starts as the node's
@@ -27,47 +30,65 @@ func Iterate(initial *Node, limit int, step func(state *Node) *Node) *Node {
 	state := NewInput(0, initial.Shape)
 	next := Finish(step(state))
 	require(next.Shape == initial.Shape && limit > 0, "an iteration keeps its shape, and runs at least once")
-	inputs, inside := []*Node{initial}, map[*Node]*Node{state: state}
-	outside := map[*Node]*Node{}
-	capture := func(n *Node) *Node {
-		if _, isTable := n.Primitive.(Table); isTable {
-			return n
-		}
-		if outside[n] == nil {
-			outside[n], inputs = NewInput(len(inputs), n.Shape), append(inputs, n)
-		}
-		return outside[n]
+	body := bodyBuilder{
+		inputs:   []*Node{initial},
+		varying:  map[*Node]*Node{state: state},
+		captured: map[*Node]*Node{},
 	}
 	for _, n := range Sorted(next) {
-		varies := false
-		for _, in := range n.In {
-			varies = varies || inside[in] != nil
-		}
-		if !varies {
-			continue
-		}
-		inside[n] = &Node{n.Shape, n.Primitive, make([]*Node, len(n.In))}
-		for i, in := range n.In {
-			if inside[n].In[i] = inside[in]; inside[in] == nil {
-				inside[n].In[i] = capture(in)
-			}
-		}
+		body.add(n)
 	}
-	if inside[next] == nil {
+	if body.varying[next] == nil {
 		return next
 	}
-	return &Node{initial.Shape, &Iteration{Body: inside[next], Limit: limit}, inputs}
+	return newNode(initial.Shape, &Iteration{Body: body.varying[next], Limit: limit}, body.inputs...)
+}
+
+// A bodyBuilder cuts the nodes that depend on an iteration's state out of the graph around them.
+type bodyBuilder struct {
+	inputs   []*Node         // those of the iteration
+	varying  map[*Node]*Node // the body's copy of each node that depends on the state
+	captured map[*Node]*Node // the body's input for each other node that it reads
+}
+
+// add copies n into the body if it depends on the state. Its inputs have been added before.
+func (b *bodyBuilder) add(n *Node) {
+	if !slices.ContainsFunc(n.In, func(in *Node) bool { return b.varying[in] != nil }) {
+		return
+	}
+	inputs := make([]*Node, len(n.In))
+	for i, in := range n.In {
+		inputs[i] = b.inside(in)
+	}
+	b.varying[n] = newNode(n.Shape, n.Primitive, inputs...)
+}
+
+// inside returns the node by which the body reads n.
+func (b *bodyBuilder) inside(n *Node) *Node {
+	if b.varying[n] != nil {
+		return b.varying[n]
+	}
+	if _, isTable := n.Primitive.(Table); isTable {
+		return n
+	}
+	if b.captured[n] == nil {
+		b.captured[n] = NewInput(len(b.inputs), n.Shape)
+		b.inputs = append(b.inputs, n)
+	}
+	return b.captured[n]
 }
 
 // Repeat runs an iteration on host memory. apply runs Body, and spare has the shape of out.
 func (p *Iteration) Repeat(in []Buffer, out, spare Buffer, apply func(in []Buffer, out Buffer) error) error {
-	in, states := append([]Buffer(nil), in...), [2]Buffer{out, spare}
+	in = slices.Clone(in)
+	states := [2]Buffer{out, spare}
 	for i := range p.Limit {
 		next := states[(p.Limit-1-i)%2] // the last one lands in out
 		if err := apply(in, next); err != nil {
 			return err
 		}
 		if next.Equal(in[0]) {
+			// After any later step both buffers hold the fixed point. After the first, only one has been written.
 			if i == 0 && p.Limit%2 == 0 {
 				out.CopyFrom(next)
 			}
@@ -78,46 +99,7 @@ func (p *Iteration) Repeat(in []Buffer, out, spare Buffer, apply func(in []Buffe
 	return nil
 }
 
-// Shortcut is a result that has only one right answer, with two ways to it. The
-// CPU device runs the sequential one, and the others a graph of primitives.
-type Shortcut struct {
-	Host
-	parallel func(in []*Node) *Node
-}
-
-func (p Shortcut) String() string { return p.Name + ", by the CPU's own algorithm" }
-
-// NewShortcut returns a node that sequential and parallel both compute from in. parallel may read no other image.
-func NewShortcut(name string, shape Shape, sequential HostFunc, parallel func(in []*Node) *Node, in ...*Node) *Node {
-	n := NewHost(name, shape, sequential, in...)
-	n.Primitive = Shortcut{n.Primitive.(Host), parallel}
-	return n
-}
-
-func (p Shortcut) expand(n *Node) *Node {
-	inputs := make([]*Node, len(n.In))
-	for i, in := range n.In {
-		inputs[i] = NewInput(i, in.Shape)
-	}
-	graph := Finish(p.parallel(inputs))
-	require(graph.Shape == n.Shape, "both ways of a shortcut must give the same shape")
-	return Rewrite(Expand(graph), func(m, _ *Node) *Node {
-		if input, ok := m.Primitive.(Input); ok {
-			return n.In[input.Index]
-		}
-		return m
-	})
-}
-
-// Expand returns a graph in which each Correlation and Shortcut is replaced by what defines it.
-func Expand(root *Node) *Node {
-	return Rewrite(root, func(n, _ *Node) *Node {
-		switch p := n.Primitive.(type) {
-		case *Correlation:
-			return p.expand(n)
-		case Shortcut:
-			return p.expand(n)
-		}
-		return n
-	})
+func (p *Iteration) cost(n *Node) int {
+	const usualSteps = 20
+	return int(Work(p.Body)/float64(n.W*n.H)) * min(p.Limit, usualSteps)
 }

@@ -20,6 +20,8 @@ func (p *Map) String() string {
 	return fmt.Sprintf("map of %d steps", len(p.Instrs))
 }
 
+func (p *Map) cost(n *Node) int { return p.Cost() * n.C / len(p.Out) }
+
 // NewMap returns a node with one expression per channel, or with one for all,
 // which may use Channel. A Float stored in an integer type is rounded and
 // saturated. An Int is stored as it is: in F32, as the float's bits.
@@ -39,9 +41,9 @@ func newMap(shape Shape, out []*expr) *Node {
 	code, inputs := compile(out)
 	flat := len(out) < shape.C
 	if !flat && code.has(OpChannel) {
-		code, inputs = code.perChannel(inputs, shape.C, false)
+		code, inputs = code.withOwnChannels(inputs)
 	}
-	return &Node{shape, &Map{code, flat}, inputs}
+	return newNode(shape, &Map{Code: code, Flat: flat}, inputs...)
 }
 
 // Copy returns a map that repeats n.
@@ -66,25 +68,20 @@ func Extract(n *Node, r image.Rectangle, border Border) *Node {
 	return NewMap(n.Sized(r.Dx(), r.Dy()), n.Offset(r.Min.X, r.Min.Y, Channel(), border).Raw())
 }
 
-func (c *Code) has(op Op) bool {
-	for i := range c.Instrs {
-		if c.Instrs[i].Op == op {
-			return true
-		}
+// withOwnChannels replaces Channel, in the result for each channel, by that channel's number.
+func (c *Code) withOwnChannels(inputs []*Node) (Code, []*Node) {
+	out := make([]*expr, len(c.Out))
+	for channel := range out {
+		out[channel] = c.rebuildChannel(inputs, I(channel).e)[channel]
 	}
-	return false
+	return compile(out)
 }
 
-// perChannel replaces Channel by each channel's number.
-func (c *Code) perChannel(inputs []*Node, channels int, flat bool) (Code, []*Node) {
+// repeatedPerChannel repeats all the results of flat code for each channel, with its number in place of Channel.
+func (c *Code) repeatedPerChannel(inputs []*Node, channels int) (Code, []*Node) {
 	var out []*expr
 	for channel := range channels {
-		words := c.rebuildChannel(inputs, I(channel).e)
-		if !flat {
-			each := len(words) / channels
-			words = words[channel*each:][:each]
-		}
-		out = append(out, words...)
+		out = append(out, c.rebuildChannel(inputs, I(channel).e)...)
 	}
 	return compile(out)
 }
@@ -94,13 +91,13 @@ func Unflatten(n *Node) *Node {
 	switch p := n.Primitive.(type) {
 	case *Map:
 		if p.Flat {
-			code, inputs := p.perChannel(n.In, n.C, true)
-			return &Node{n.Shape, &Map{Code: code}, inputs}
+			code, inputs := p.repeatedPerChannel(n.In, n.C)
+			return newNode(n.Shape, &Map{Code: code}, inputs...)
 		}
 	case *Tally:
 		if p.Domain.C > 1 {
-			code, inputs := p.perChannel(n.In, p.Domain.C, true)
-			return &Node{n.Shape, &Tally{code, p.Domain.With(1, U32), p.Combine}, inputs}
+			code, inputs := p.repeatedPerChannel(n.In, p.Domain.C)
+			return newNode(n.Shape, &Tally{Code: code, Domain: p.Domain.With(1, U32), Combine: p.Combine}, inputs...)
 		}
 	}
 	return n
@@ -111,18 +108,20 @@ func (c *Code) Needs(n *Node, input int, out image.Rectangle) []Need {
 	var needs []Need
 	var ranges []interval
 	for i := range c.Instrs {
-		switch in := &c.Instrs[i]; {
-		case !in.Op.IsRead() || in.Input != input:
-		case in.Op == OpNear:
-			needs = append(needs, Need{Grow(out, in.Reach), in.Border})
-		default:
-			if ranges == nil {
-				ranges = c.intervals(n, out)
-			}
-			x0, x1 := ranges[in.Args[0]].coordinates(n.In[input].W)
-			y0, y1 := ranges[in.Args[1]].coordinates(n.In[input].H)
-			needs = append(needs, Need{image.Rect(x0, y0, x1, y1), in.Border})
+		in := &c.Instrs[i]
+		if !in.Op.IsRead() || in.Input != input {
+			continue
 		}
+		if in.Op == OpNear {
+			needs = append(needs, Need{Region: Grow(out, in.Reach), Border: in.Border})
+			continue
+		}
+		if ranges == nil {
+			ranges = c.intervals(n, out)
+		}
+		x0, x1 := ranges[in.Args[0]].coordinates(n.In[input].W)
+		y0, y1 := ranges[in.Args[1]].coordinates(n.In[input].H)
+		needs = append(needs, Need{Region: image.Rect(x0, y0, x1, y1), Border: in.Border})
 	}
 	return needs
 }
@@ -133,6 +132,7 @@ func Grow(r, reach image.Rectangle) image.Rectangle {
 }
 
 // SplitLoop returns a chain of maps that equals the map n, none with more than limit steps.
+// Each but the last stores the loop's variables, from which the next one starts.
 func SplitLoop(n *Node, limit int) *Node {
 	p := n.Primitive.(*Map)
 	if p.Steps <= limit {
@@ -141,24 +141,28 @@ func SplitLoop(n *Node, limit int) *Node {
 	if p.Flat && len(p.Init) > 1 {
 		return SplitLoop(Unflatten(n), limit)
 	}
+	// Flat code has one variable for each channel, and other code a channel for each variable.
+	stateShape := n.As(U32)
+	channelOf := func(int) Int { return Channel() }
+	if !p.Flat {
+		stateShape.C = len(p.Init)
+		channelOf = I
+	}
 	var state *Node
 	for done := 0; ; done += limit {
 		out, l := p.rebuild(n.In, nil)
-		l.first, l.steps = p.First+done, min(limit, p.Steps-done)
+		l.first = p.First + done
+		l.steps = min(limit, p.Steps-done)
 		results := make([]*expr, len(l.init))
 		for i := range results {
 			results[i] = &expr{op: OpResult, imm: uint32(i), loop: l}
 			if state != nil {
-				l.init[i] = state.Here(Select(Bool(Word(truth(p.Flat))), Channel(), I(i))).e
+				l.init[i] = state.Here(channelOf(i)).e
 			}
 		}
-		switch {
-		case done+limit >= p.Steps:
+		if done+limit >= p.Steps {
 			return newMap(n.Shape, out)
-		case p.Flat:
-			state = newMap(n.As(U32), results)
-		default:
-			state = newMap(n.With(len(results), U32), results)
 		}
+		state = newMap(stateShape, results)
 	}
 }

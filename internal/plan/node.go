@@ -1,6 +1,12 @@
 // Package plan describes a computation as a graph of primitives. It defines
 // every result down to the bit; devices decide only how to reach it.
 //
+// A [Node] is an image, and its [Primitive] says how that image follows from the node's inputs.
+// The commonest primitive is the [Map], an expression at each pixel. Operations write expressions
+// with [Float], [Int] and [Bool], and [NewMap] compiles them to [Code], a list of steps.
+// Before a device runs a graph, [Fuse] merges its maps, and [Expand] replaces the primitives that
+// the device has no code for by the simpler ones that define them.
+//
 // Nodes are immutable. The constructors panic on misuse, which is a bug in an
 // operation and never a fault of the user's input.
 package plan
@@ -51,13 +57,13 @@ func (s Shape) Bytes() int { return s.H * s.RowBytes() }
 func (s Shape) Bounds() image.Rectangle { return image.Rect(0, 0, s.W, s.H) }
 
 // As returns s with another sample type.
-func (s Shape) As(t Type) Shape { return Shape{s.W, s.H, s.C, t} }
+func (s Shape) As(t Type) Shape { return s.With(s.C, t) }
 
 // Sized returns s with another width and height.
-func (s Shape) Sized(w, h int) Shape { return Shape{w, h, s.C, s.Type} }
+func (s Shape) Sized(w, h int) Shape { return Shape{W: w, H: h, C: s.C, Type: s.Type} }
 
 // With returns s with another channel count and sample type.
-func (s Shape) With(channels int, t Type) Shape { return Shape{s.W, s.H, channels, t} }
+func (s Shape) With(channels int, t Type) Shape { return Shape{W: s.W, H: s.H, C: channels, Type: t} }
 
 func (s Shape) String() string { return fmt.Sprintf("%dx%dx%d %s", s.W, s.H, s.C, s.Type) }
 
@@ -66,6 +72,10 @@ type Node struct {
 	Shape
 	Primitive Primitive
 	In        []*Node
+}
+
+func newNode(shape Shape, p Primitive, in ...*Node) *Node {
+	return &Node{Shape: shape, Primitive: p, In: in}
 }
 
 // A Primitive is a step that every device knows how to run.
@@ -79,6 +89,13 @@ type Primitive interface {
 type Need struct {
 	Region image.Rectangle
 	Border Border
+}
+
+// Inside returns a rectangle of an image that holds every pixel that the need reads.
+func (n Need) Inside(shape Shape) image.Rectangle {
+	x0, x1 := n.Border.Span(n.Region.Min.X, n.Region.Max.X, shape.W)
+	y0, y1 := n.Border.Span(n.Region.Min.Y, n.Region.Max.Y, shape.H)
+	return image.Rect(x0, y0, x1, y1)
 }
 
 // whole is embedded by primitives that may read any pixel of their inputs.
@@ -97,7 +114,7 @@ type Input struct {
 func (p Input) String() string { return fmt.Sprintf("input %d", p.Index) }
 
 // NewInput returns the node for the caller's image number index.
-func NewInput(index int, shape Shape) *Node { return &Node{shape, Input{Index: index}, nil} }
+func NewInput(index int, shape Shape) *Node { return newNode(shape, Input{Index: index}) }
 
 // Table is an image that is known when the plan is made.
 type Table struct {
@@ -111,7 +128,7 @@ func (Table) String() string { return "table" }
 func NewTable[T memory.Number](shape Shape, samples []T) *Node {
 	data := memory.View[byte](samples)
 	require(len(data) == shape.Bytes(), "a table's samples must fill its shape")
-	return &Node{shape, Table{Data: Buffer{shape, data, shape.RowBytes()}}, nil}
+	return newNode(shape, Table{Data: BufferOver(shape, data)})
 }
 
 // HostFunc fills every sample of out, from whole inputs. It may run concurrently with itself.
@@ -128,14 +145,19 @@ func (p Host) String() string { return "host step: " + p.Name }
 
 // NewHost returns a node computed by run.
 func NewHost(name string, shape Shape, run HostFunc, in ...*Node) *Node {
-	inputs := make([]*Node, len(in))
-	for i, n := range in {
-		inputs[i] = canonical(n)
+	return newNode(shape, Host{Name: name, Run: run}, canonicalAll(in)...)
+}
+
+func canonicalAll(nodes []*Node) []*Node {
+	all := make([]*Node, len(nodes))
+	for i, n := range nodes {
+		all[i] = canonical(n)
 	}
-	return &Node{shape, Host{Name: name, Run: run}, inputs}
+	return all
 }
 
 // canonical makes sure that Go code sees only one zero and one NaN in n.
+// The primitives that compute floats store them so. Those that only move floats need a copy.
 func canonical(n *Node) *Node {
 	switch n.Primitive.(type) {
 	case *Map, *Filter, *FFT, Unfold, *Correlation, *Resample, *Iteration:
@@ -151,11 +173,4 @@ func require(ok bool, rule string) {
 	if !ok {
 		panic("plan: " + rule)
 	}
-}
-
-// Inside returns a rectangle of an image that holds every pixel that the need reads.
-func (n Need) Inside(shape Shape) image.Rectangle {
-	x0, x1 := n.Border.Span(n.Region.Min.X, n.Region.Max.X, shape.W)
-	y0, y1 := n.Border.Span(n.Region.Min.Y, n.Region.Max.Y, shape.H)
-	return image.Rect(x0, y0, x1, y1)
 }

@@ -12,14 +12,16 @@ func Prefix(in *Node, combine Combine, step image.Point) *Node {
 	if step.X == 0 {
 		length = in.H
 	}
+	merge := Int.Max
+	if combine == Sum {
+		merge = Int.Add
+	}
+	// Before a pass, each sample holds the result for the span samples that end with it.
 	for span := 1; span < length; span *= radix {
 		merged := in.Here(Channel()).Int()
 		for back := span; back < min(radix*span, length); back += span {
-			if v := in.Offset(-back*step.X, -back*step.Y, Channel(), Zero).Int(); combine == Sum {
-				merged = merged.Add(v)
-			} else {
-				merged = merged.Max(v)
-			}
+			earlier := in.Offset(-back*step.X, -back*step.Y, Channel(), Zero).Int()
+			merged = merge(merged, earlier)
 		}
 		in = NewMap(in.Shape, merged)
 	}

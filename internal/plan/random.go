@@ -7,18 +7,24 @@ package plan
 // and the key is the seed with the stream mixed into its upper half.
 func Random(seed int64, stream, i, j Int) (a, b Int) {
 	const parity, golden = 0x1bd11bda, 0x9e3779b9
-	low, high := Word(uint32(seed)), Word(uint32(seed>>32)).Xor(stream.Mul(Word(golden)))
+	low := Word(uint32(seed))
+	high := Word(uint32(seed >> 32)).Xor(stream.Mul(Word(golden)))
 	key := [3]Int{low, high, low.Xor(high).Xor(Word(parity))}
-	a, b = i.Add(low), j.Add(high)
+	rotations := [2][4]int{{17, 29, 16, 24}, {13, 15, 26, 6}}
+	a = i.Add(low)
+	b = j.Add(high)
 	for block := 1; block <= 5; block++ {
-		for _, turn := range [2][4]int{{17, 29, 16, 24}, {13, 15, 26, 6}}[block%2] {
+		for _, bits := range rotations[block%2] {
 			a = a.Add(b)
-			b = b.ShiftLeft(I(turn)).Or(b.ShiftRight(I(32 - turn))).Xor(a)
+			b = b.rotateLeft(bits).Xor(a)
 		}
-		a, b = a.Add(key[block%3]), b.Add(key[(block+1)%3].Plus(block))
+		a = a.Add(key[block%3])
+		b = b.Add(key[(block+1)%3].Plus(block))
 	}
 	return a, b
 }
+
+func (a Int) rotateLeft(bits int) Int { return a.ShiftLeft(I(bits)).Or(a.ShiftRight(I(32 - bits))) }
 
 // Uniform turns a random word into a number that is uniform on (0, 1]. The smallest is 2**-32.
 func (a Int) Uniform() Float { return a.ShiftRight(I(1)).Float().Plus(0.5).Times(0x1p-31) }

@@ -28,6 +28,8 @@ func (p *Tally) String() string {
 	return fmt.Sprintf("tally (%s) of %d steps", p.Combine, len(p.Instrs))
 }
 
+func (p *Tally) cost(*Node) int { return (p.Cost() + 8*len(p.Out)) * p.Domain.C }
+
 // A Vote merges an unsigned Value into a Bin.
 type Vote struct{ Bin, Value Int }
 
@@ -38,7 +40,11 @@ func NewTally(domain Shape, combine Combine, bins int, votes ...Vote) *Node {
 	for _, vote := range votes {
 		out = append(out, vote.Bin.e, vote.Value.e)
 	}
-	return newTally(Shape{bins, 1, int(combine), U32}, domain, combine, out)
+	shape := Shape{W: bins, H: 1, C: 1, Type: U32}
+	if combine == Sum {
+		shape.C = 2
+	}
+	return newTally(shape, domain, combine, out)
 }
 
 // Total returns a bin of a tally of sums, whose two words are the halves of a 64-bit number.
@@ -50,9 +56,9 @@ func newTally(shape, domain Shape, combine Combine, out []*expr) *Node {
 	code, inputs := compile(out)
 	require(code.Steps == 0, "a tally cannot loop")
 	if domain.C == 1 {
-		code, inputs = code.perChannel(inputs, 1, true)
+		code, inputs = code.repeatedPerChannel(inputs, 1)
 	}
-	return &Node{shape, &Tally{code, domain, combine}, inputs}
+	return newNode(shape, &Tally{Code: code, Domain: domain, Combine: combine}, inputs...)
 }
 
 // Domain returns the shape over which n's primitive is evaluated: its own, except for a tally.
