@@ -39,11 +39,11 @@ const (
 type Options struct {
 	Method      Method   `default:"knn" choices:"min-distance,knn,bayes,tree" help:"the kind of classifier"`
 	Standardize *bool    `default:"true" help:"scale each feature to a deviation of 1, so that its unit does not matter"`
-	K           int      `default:"3" min:"1" max:"1000" help:"knn: the number of neighbours that vote"`
-	Ridge       *float64 `default:"0.001" min:"0" max:"1000" help:"bayes: the share of each feature's overall variance that is added to its variance in each class"`
+	K           int      `default:"3" range:"[1,1000]" help:"knn: the number of neighbours that vote"`
+	Ridge       *float64 `default:"0.001" range:"[0,1000]" help:"bayes: the share of each feature's overall variance that is added to its variance in each class"`
 	Priors      string   `default:"counts" choices:"counts,equal" help:"bayes: how likely each class is beforehand"`
-	Depth       int      `default:"32" min:"1" max:"1000" help:"tree: the most splits on the way to a leaf"`
-	Leaf        int      `default:"1" min:"1" help:"tree: the fewest training rows in a leaf"`
+	Depth       int      `default:"32" range:"[1,1000]" help:"tree: the most splits on the way to a leaf"`
+	Leaf        int      `default:"1" range:"[1,]" help:"tree: the fewest training rows in a leaf"`
 }
 
 // A Table is rows of features whose classes are known.

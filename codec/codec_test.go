@@ -195,10 +195,10 @@ func TestUnusedLevelsAndBitsCostNothing(t *testing.T) {
 
 func TestWrongOptionsAreNamed(t *testing.T) {
 	for want, o := range map[string]Options{
-		`not "zip"`: {Method: "zip"}, "takes no quality": {Quality: 50}, "from 1 to 100": {Method: Wavelet, Quality: 101},
+		`not "zip"`: {Method: "zip"}, "takes no quality": {Quality: 50}, "must be 1 to 100": {Method: Wavelet, Quality: 101},
 		"takes no predictor": {Method: Block, Predictor: "left"}, `not "right"`: {Predictor: "right"}, "takes no basis": {Matrix: skewed},
-		"power of two": {Method: Block, Basis: "haar", BlockSize: 6}, "from 2 to 64": {Method: Block, BlockSize: -8},
-		"from 1 to 64": {Method: Block, Keep: 65}, "from 1 to 8": {Method: Wavelet, Levels: 9},
+		"power of two": {Method: Block, Basis: "haar", BlockSize: 6}, "must be 2 to 64": {Method: Block, BlockSize: -8},
+		"must be 1 to 64": {Method: Block, Keep: 65}, "must be 1 to 8": {Method: Wavelet, Levels: 9},
 		"square": {Method: Block, Matrix: [][]float64{{1, 2}, {3}}}, "inverse": {Method: Block, Matrix: [][]float64{{1, 2}, {2, 4}}},
 		"finite": {Method: Block, Matrix: [][]float64{{1, math.NaN()}, {2, 4}}}, "too near": {Method: Block, Matrix: [][]float64{{1, 1}, {1, 1.001}}},
 		"no other basis": {Method: Block, Matrix: skewed, Basis: "dct"}, "not 0": {Method: Block, Matrix: [][]float64{}},

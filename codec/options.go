@@ -3,10 +3,10 @@ package codec
 import (
 	"cmp"
 	"fmt"
-	"slices"
+	"reflect"
 
 	"github.com/twinpix/twinpix/dispatch"
-	"github.com/twinpix/twinpix/internal/text/suggest"
+	"github.com/twinpix/twinpix/internal/text/option"
 )
 
 // A Method is a way to compress. docs/compression.md compares them.
@@ -53,44 +53,49 @@ func (m Method) Lossy() bool { return m == DPCM || m == Block || m == Wavelet }
 // predicts reports whether the method takes a predictor.
 func (m Method) predicts() bool { return m != BitPlane && m != Symbol && m != Block && m != Wavelet }
 
-// A file has the index of its method, its predictor, its basis and its wavelet, so these lists may only grow at the end.
+// A file has the index of its method, its predictor, its basis and its wavelet, so their choices may only grow at the end.
 var (
-	predictors = []string{"none", "left", "up", "average", "planar", "median", "optimal", "adaptive"}
-	bases      = []string{"dct", "dst", "hartley", "hadamard", "walsh", "slant", "haar"}
-	wavelets   = []string{"cdf97", "cdf53", "bior6.8", "haar", "db4", "sym4"}
+	parameters = describeOptions()
+	predictors = parameters.Named("predictor").Choices
+	bases      = parameters.Named("basis").Choices
+	wavelets   = parameters.Named("wavelet").Choices
 )
 
-const (
-	maxBlock  = 64
-	maxLevels = 8
+func describeOptions() option.Parameters {
+	all := option.Of(reflect.TypeFor[Options]())
+	method := all.Named("method")
+	for _, m := range Methods() {
+		method.Choices = append(method.Choices, string(m))
+	}
+	return all
+}
+
+// The most that a file may hold is the most that Options allow.
+var (
+	maxBlock  = int(parameters.Named("block-size").Bounds.High)
+	maxLevels = int(parameters.Named("levels").Bounds.High)
 )
 
 // Options say how to compress. A field that is left zero takes its default. One that the method has no use for must be left zero.
 type Options struct {
-	// Method is Predictive by default.
-	Method Method
-	// Quality, from 1 to 100, is for the lossy methods. The default is 75, or 100 with the wavelet cdf53.
-	Quality int
-	// Predictor is none, left, up, average, planar, median, optimal or adaptive. The default is adaptive for Predictive
-	// and DPCM, median for Golomb, and none for Huffman, Arithmetic, LZW and RLE. The other methods have none.
-	Predictor string
+	Method  Method `help:"the way to compress; by default predictive"`
+	Quality int    `range:"[1,100]" help:"for a lossy method, the quality; by default 75, or 100 with the wavelet cdf53"`
+	// Predictor is by default adaptive for Predictive and DPCM, median for Golomb,
+	// and none for Huffman, Arithmetic, LZW and RLE. The other methods have none.
+	Predictor string `choices:"none,left,up,average,planar,median,optimal,adaptive" help:"the predictor; the default depends on the method"`
 
-	// Basis is that of Block: dct (the default), dst, hartley, hadamard, walsh, slant or haar.
-	Basis string
+	Basis string `choices:"dct,dst,hartley,hadamard,walsh,slant,haar" help:"for block, the transform; by default dct"`
 	// Matrix stands in for Basis and BlockSize. Its rows are the analysis vectors, the smoothest first. It need only have an inverse.
 	Matrix [][]float64
-	// BlockSize is from 2 to 64, and 8 by default. Some bases need a power of two.
-	BlockSize int
-	// Coding says which coefficients Block keeps: by threshold (the default) those that are large in each
-	// block, and by zonal the same in all blocks, those of most variance.
-	Coding string
-	// Keep is the most coefficients that a block keeps. By default the quality alone decides.
-	Keep int
+	// Some bases need a BlockSize that is a power of two.
+	BlockSize int `range:"[2,64]" help:"for block, the side of a block; by default 8"`
+	// Coding by threshold keeps the coefficients that are large in each block.
+	// Zonal coding keeps the same ones in all blocks: those of most variance.
+	Coding string `choices:"threshold,zonal" help:"for block, whether each block keeps its own coefficients, the default, or all the same"`
+	Keep   int    `range:"[1,]" help:"for block, the most coefficients that a block keeps; by default the quality alone decides"`
 
-	// Wavelet is cdf97 (the default), cdf53, bior6.8, haar, db4 or sym4.
-	Wavelet string
-	// Levels is the most levels of the wavelet transform, from 1 to 8. The default is 6.
-	Levels int
+	Wavelet string `choices:"cdf97,cdf53,bior6.8,haar,db4,sym4" help:"for wavelet, the filters; by default cdf97; cdf53 can be lossless"`
+	Levels  int    `range:"[1,8]" help:"for wavelet, the most levels; by default 6"`
 
 	// Hamming makes the file 7/4 as large, so that one damaged byte in each seven can be repaired.
 	Hamming bool
@@ -104,41 +109,60 @@ func (o Options) Check() error {
 	return err
 }
 
+// resolve returns the options with their defaults, or what is wrong with them.
 func (o Options) resolve() (Options, error) {
 	o.Method = cmp.Or(o.Method, Predictive)
-	if err := oneOf("method", o.Method, Methods()); err != nil {
+	if err := parameters.Resolve(reflect.ValueOf(&o).Elem(), option.Plain{}); err != nil {
 		return o, err
 	}
 	if err := o.checkUse(); err != nil {
 		return o, err
 	}
-	o.Basis, o.Coding, o.Wavelet = cmp.Or(o.Basis, bases[0]), cmp.Or(o.Coding, "threshold"), cmp.Or(o.Wavelet, wavelets[0])
-	o.BlockSize, o.Levels = cmp.Or(o.BlockSize, 8), cmp.Or(o.Levels, 6)
+	o.fillDefaults()
+	if err := parameters.Named("block-size").Bounds.Check(float64(o.BlockSize)); err != nil {
+		return o, fmt.Errorf("the matrix sets the block size, which %w", err)
+	}
+	if all := o.BlockSize * o.BlockSize; o.Keep > all {
+		return o, fmt.Errorf("keep must be 1 to %d, the coefficients of a block, not %d", all, o.Keep)
+	}
+	if o.Method != Block {
+		return o, nil
+	}
+	_, err := newBlocks(o, 1)
+	return o, err
+}
+
+// fillDefaults sets the fields that are zero. Their defaults depend on one another, which no tag can say.
+func (o *Options) fillDefaults() {
+	o.Basis = cmp.Or(o.Basis, "dct")
+	o.Coding = cmp.Or(o.Coding, "threshold")
+	o.BlockSize = cmp.Or(o.BlockSize, 8)
 	if o.Matrix != nil {
 		o.BlockSize = len(o.Matrix)
 	}
 	o.Keep = cmp.Or(o.Keep, o.BlockSize*o.BlockSize)
-	o.Predictor = cmp.Or(o.Predictor, map[Method]string{Predictive: "adaptive", DPCM: "adaptive", Golomb: "median"}[o.Method], "none")
-	if o.Method.Lossy() {
-		o.Quality = cmp.Or(o.Quality, map[string]int{"cdf53": 100}[o.Wavelet], 75)
-		if err := within("quality", o.Quality, 1, 100); err != nil {
-			return o, err
-		}
+	o.Wavelet = cmp.Or(o.Wavelet, "cdf97")
+	o.Levels = cmp.Or(o.Levels, 6)
+
+	switch o.Method {
+	case Predictive, DPCM:
+		o.Predictor = cmp.Or(o.Predictor, "adaptive")
+	case Golomb:
+		o.Predictor = cmp.Or(o.Predictor, "median")
+	default:
+		o.Predictor = cmp.Or(o.Predictor, "none")
 	}
-	err := cmp.Or(
-		oneOf("predictor", o.Predictor, predictors), oneOf("basis", o.Basis, bases), oneOf("wavelet", o.Wavelet, wavelets),
-		oneOf("coding", o.Coding, []string{"threshold", "zonal"}), within("number of levels", o.Levels, 1, maxLevels),
-		within("block size", o.BlockSize, 2, maxBlock), within("number of coefficients to keep", o.Keep, 1, o.BlockSize*o.BlockSize),
-	)
-	if err == nil && o.Method == Block {
-		_, err = newBlocks(o, 1)
+	switch {
+	case o.Wavelet == "cdf53":
+		o.Quality = cmp.Or(o.Quality, 100)
+	case o.Method.Lossy():
+		o.Quality = cmp.Or(o.Quality, 75)
 	}
-	return o, err
 }
 
 // checkUse refuses what would otherwise be ignored.
 func (o Options) checkUse() error {
-	for _, option := range []struct {
+	for _, field := range []struct {
 		name        string
 		given, used bool
 	}{
@@ -150,30 +174,12 @@ func (o Options) checkUse() error {
 		{"wavelet", o.Wavelet != "", o.Method == Wavelet},
 		{"levels", o.Levels != 0, o.Method == Wavelet},
 	} {
-		if option.given && !option.used {
-			return fmt.Errorf("the method %s takes no %s", o.Method, option.name)
+		if field.given && !field.used {
+			return fmt.Errorf("the method %s takes no %s", o.Method, field.name)
 		}
 	}
 	if o.Matrix != nil && (o.Basis != "" || o.BlockSize != 0 && o.BlockSize != len(o.Matrix)) {
 		return fmt.Errorf("a matrix is a basis for blocks of %d, so it goes with no other basis or block size", len(o.Matrix))
-	}
-	return nil
-}
-
-func oneOf[T ~string](what string, value T, allowed []T) error {
-	if slices.Contains(allowed, value) {
-		return nil
-	}
-	names := make([]string, len(allowed))
-	for i, name := range allowed {
-		names[i] = string(name)
-	}
-	return fmt.Errorf("the %s must be %s, not %q", what, suggest.Or(names), value)
-}
-
-func within(what string, value, low, high int) error {
-	if value < low || value > high {
-		return fmt.Errorf("the %s must be from %d to %d, not %d", what, low, high, value)
 	}
 	return nil
 }

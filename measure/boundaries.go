@@ -18,13 +18,13 @@ import (
 type BoundaryOptions struct {
 	Input        string           `default:"auto" choices:"auto,mask,labels" help:"what the image is; auto takes it for labels if it is u32, or holds several whole numbers besides 0"`
 	Connectivity ops.Connectivity `default:"8" help:"which pixels touch, for labelling a mask: 4 or 8"`
-	MinArea      int              `min:"0" help:"leave out the objects with fewer pixels"`
+	MinArea      int              `range:"[0,]" help:"leave out the objects with fewer pixels"`
 	Holes        bool             `help:"give the boundaries of holes too"`
 	Directions   int              `default:"8" help:"the directions of the Freeman code: 4 or 8"`
-	Grid         int              `default:"1" min:"1" max:"65536" help:"the side of a cell, in pixels, for the Freeman code and the polygon"`
-	Segment      float64          `default:"5" min:"1" help:"the length of a segment of the slope chain code, in pixels"`
-	Angles       int              `min:"1" max:"3600" help:"take the signature at so many equal angles, rather than at each point"`
-	Descriptors  int              `default:"32" min:"1" max:"4096" help:"how many Fourier descriptors to keep"`
+	Grid         int              `default:"1" range:"[1,65536]" help:"the side of a cell, in pixels, for the Freeman code and the polygon"`
+	Segment      float64          `default:"5" range:"[1,]" help:"the length of a segment of the slope chain code, in pixels"`
+	Angles       int              `range:"[1,3600]" help:"take the signature at so many equal angles, rather than at each point"`
+	Descriptors  int              `default:"32" range:"[1,4096]" help:"how many Fourier descriptors to keep"`
 	Smooth       bool             `help:"add the boundary as those descriptors rebuild it"`
 }
 

@@ -11,12 +11,12 @@ import (
 
 // CornerOptions configure [Corners].
 type CornerOptions struct {
-	Count       int      `default:"1000" min:"1" help:"the most corners to give"`
-	Quality     *float64 `default:"0.01" min:"0" max:"1" help:"the least response, as a share of the strongest"`
-	MinDistance int      `default:"5" min:"1" max:"32768" help:"a weaker corner is dropped if it is nearer than this to a stronger one, in pixels"`
+	Count       int      `default:"1000" range:"[1,]" help:"the most corners to give"`
+	Quality     *float64 `default:"0.01" range:"[0,1]" help:"the least response, as a share of the strongest"`
+	MinDistance int      `default:"5" range:"[1,32768]" help:"a weaker corner is dropped if it is nearer than this to a stronger one, in pixels"`
 	Method      string   `default:"harris" choices:"harris,shi-tomasi,noble" help:"the response, as in the operation harris"`
-	Sigma       float64  `default:"1" min:"0.1" max:"5000" help:"the standard deviation of the window, in pixels"`
-	K           *float64 `default:"0.05" min:"0" max:"0.25" help:"how much edges are held down, for harris"`
+	Sigma       float64  `default:"1" range:"[0.1,5000]" help:"the standard deviation of the window, in pixels"`
+	K           *float64 `default:"0.05" range:"[0,0.25]" help:"how much edges are held down, for harris"`
 }
 
 // A Corner is a peak of the response of [ops.Harris].

@@ -11,8 +11,8 @@ import (
 
 // GranulometryOptions configure [Granulometry].
 type GranulometryOptions struct {
-	Radius  int    `default:"20" min:"1" max:"1000" help:"the largest radius, in pixels"`
-	Step    int    `default:"1" min:"1" max:"1000" help:"the difference between one radius and the next"`
+	Radius  int    `default:"20" range:"[1,1000]" help:"the largest radius, in pixels"`
+	Step    int    `default:"1" range:"[1,1000]" help:"the difference between one radius and the next"`
 	Element string `default:"disk" choices:"disk,square,diamond" help:"the shape of the sieve"`
 	Dark    bool   `help:"measure dark particles on a bright ground, by closings"`
 }

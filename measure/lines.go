@@ -14,14 +14,14 @@ import (
 
 // LineOptions configure [Lines].
 type LineOptions struct {
-	Count       int      `default:"20" min:"1" max:"10000" help:"the most lines to give"`
-	MinVotes    int      `min:"1" help:"the fewest pixels on a line; by default half as many as on the strongest"`
-	MinDistance *float64 `default:"9" min:"0" help:"a weaker line is dropped if it is within this many pixels of a stronger one, and within min-angle"`
-	MinAngle    *float64 `default:"10" min:"0" max:"90" help:"see min-distance; in degrees"`
-	Gap         *float64 `default:"5" min:"0" help:"the longest break within a segment, in pixels"`
-	Angles      int      `default:"180" min:"1" max:"3600" help:"the number of angles, spread over half a turn"`
-	Step        float64  `default:"1" min:"0.1" max:"1000" help:"the resolution in distance, in pixels"`
-	Sigma       *float64 `default:"2" min:"0" max:"5000" help:"the blur of canny, which finds the edges of an image that is no mask"`
+	Count       int      `default:"20" range:"[1,10000]" help:"the most lines to give"`
+	MinVotes    int      `range:"[1,]" help:"the fewest pixels on a line; by default half as many as on the strongest"`
+	MinDistance *float64 `default:"9" range:"[0,]" help:"a weaker line is dropped if it is within this many pixels of a stronger one, and within min-angle"`
+	MinAngle    *float64 `default:"10" range:"[0,90]" help:"see min-distance; in degrees"`
+	Gap         *float64 `default:"5" range:"[0,]" help:"the longest break within a segment, in pixels"`
+	Angles      int      `default:"180" range:"[1,3600]" help:"the number of angles, spread over half a turn"`
+	Step        float64  `default:"1" range:"[0.1,1000]" help:"the resolution in distance, in pixels"`
+	Sigma       *float64 `default:"2" range:"[0,5000]" help:"the blur of canny, which finds the edges of an image that is no mask"`
 }
 
 // A Line is the points with x cos(Angle) - y sin(Angle) = Distance.

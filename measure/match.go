@@ -15,7 +15,7 @@ import (
 
 // MatchOptions configure [Matches].
 type MatchOptions struct {
-	Ratio  float64 `default:"0.8" min:"0.01" max:"1" help:"a match's distance may be at most this share of the next best"`
+	Ratio  float64 `default:"0.8" range:"[0.01,1]" help:"a match's distance may be at most this share of the next best"`
 	Mutual bool    `help:"keep only the matches that are also the nearest in the other direction"`
 }
 

@@ -14,8 +14,8 @@ import (
 
 // NoiseOptions configure [Noise].
 type NoiseOptions struct {
-	Box     Box  `min:"0" help:"a patch that would be flat without noise, as x,y,width,height; by default the whole image"`
-	Channel *int `min:"0" help:"the channel to measure; by default the first"`
+	Box     Box  `range:"[0,]" help:"a patch that would be flat without noise, as x,y,width,height; by default the whole image"`
+	Channel *int `range:"[0,]" help:"the channel to measure; by default the first"`
 }
 
 // A NoiseFit is a model of the samples of a patch, with the names of [ops.Noise].

@@ -15,7 +15,7 @@ import (
 type RegionOptions struct {
 	Input        string           `default:"auto" choices:"auto,mask,labels" help:"what the image is; auto takes it for labels if it is u32, or holds several whole numbers besides 0"`
 	Connectivity ops.Connectivity `default:"8" help:"which pixels touch, for labelling a mask and for the Euler number: 4 or 8"`
-	MinArea      int              `min:"0" help:"leave out the objects with fewer pixels"`
+	MinArea      int              `range:"[0,]" help:"leave out the objects with fewer pixels"`
 	Hu           bool             `help:"add the seven moment invariants of each shape"`
 	// Intensity is an image of the same size. If it is given, each region describes its luma too.
 	Intensity *pix.Image

@@ -11,8 +11,8 @@ import (
 
 // StatsOptions configure [Stats].
 type StatsOptions struct {
-	Box     Box  `min:"0" help:"the patch to measure, as x,y,width,height; by default the whole image"`
-	Channel *int `min:"0" help:"the channel to measure, which may be alpha; by default all colour channels"`
+	Box     Box  `range:"[0,]" help:"the patch to measure, as x,y,width,height; by default the whole image"`
+	Channel *int `range:"[0,]" help:"the channel to measure, which may be alpha; by default all colour channels"`
 }
 
 // Statistics describe a set of samples. Moments are those of the population, with no correction for bias.
@@ -76,10 +76,10 @@ func (p *population) skewness() float64 { return ratio(p.mu3, p.variance*math.Sq
 
 // HistogramOptions configure [Histogram].
 type HistogramOptions struct {
-	Bins    int         `min:"1" max:"65536" help:"the number of bins; by default one for each level of an integer image, or 256"`
+	Bins    int         `range:"[1,65536]" help:"the number of bins; by default one for each level of an integer image, or 256"`
 	Range   *[2]float64 `help:"the levels that the bins span, as low,high; by default 0 to white + 1, or for floats the smallest to the largest sample"`
-	Box     Box         `min:"0" help:"the patch to measure, as x,y,width,height; by default the whole image"`
-	Channel *int        `min:"0" help:"the channel to measure, which may be alpha; by default all colour channels"`
+	Box     Box         `range:"[0,]" help:"the patch to measure, as x,y,width,height; by default the whole image"`
+	Channel *int        `range:"[0,]" help:"the channel to measure, which may be alpha; by default all colour channels"`
 }
 
 // A Distribution counts samples in bins of equal width.

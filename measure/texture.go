@@ -11,11 +11,11 @@ import (
 
 // TextureOptions configure [Texture].
 type TextureOptions struct {
-	Offset    *[2]int     `default:"1,0" min:"-16777216" max:"16777216" help:"the step from the first pixel of a pair to the second, as x,y"`
-	Levels    int         `default:"8" min:"2" max:"1024" help:"the number of grey levels, and so the side of the matrix"`
+	Offset    *[2]int     `default:"1,0" range:"[-16777216,16777216]" help:"the step from the first pixel of a pair to the second, as x,y"`
+	Levels    int         `default:"8" range:"[2,1024]" help:"the number of grey levels, and so the side of the matrix"`
 	Range     *[2]float64 `help:"the samples that the levels span, as low,high; by default 0 to white, and for integers to white + 1"`
 	Symmetric bool        `help:"count each pair in both orders"`
-	Box       Box         `min:"0" help:"the patch to measure, as x,y,width,height; by default the whole image"`
+	Box       Box         `range:"[0,]" help:"the patch to measure, as x,y,width,height; by default the whole image"`
 }
 
 // Cooccurrence is a grey-level co-occurrence matrix and its features. In these, p is the matrix divided by Pairs.

@@ -13,8 +13,8 @@ import (
 // ThresholdOptions configure [Threshold]. They are those of [ops.AutoThreshold].
 type ThresholdOptions struct {
 	Method  string   `default:"otsu" choices:"otsu,multi-otsu,iterative,min-error,percentile,edge-guided,peaks" help:"how the level is found, as in the operation auto-threshold"`
-	Classes int      `min:"2" max:"64" help:"how many classes there are; by default 3 for multi-otsu and 2 for peaks"`
-	Percent *float64 `min:"0" max:"100" help:"for percentile, the share of pixels at or below the level, by default 50; for edge-guided, the share ignored, by default 99"`
+	Classes int      `range:"[2,64]" help:"how many classes there are; by default 3 for multi-otsu and 2 for peaks"`
+	Percent *float64 `range:"[0,100]" help:"for percentile, the share of pixels at or below the level, by default 50; for edge-guided, the share ignored, by default 99"`
 	Edges   string   `default:"gradient" choices:"gradient,laplacian" help:"how edge-guided measures edges"`
 }
 

@@ -10,12 +10,13 @@ import (
 	"sync"
 
 	"github.com/twinpix/twinpix/internal/lowering"
+	"github.com/twinpix/twinpix/internal/text/option"
 	"github.com/twinpix/twinpix/internal/text/suggest"
 	"github.com/twinpix/twinpix/pix"
 )
 
 // about is all that is said of an operation besides its type. The fields of that
-// type are its parameters, and parameter.go lists their tags.
+// type are its parameters, and package option lists their tags.
 type about struct {
 	name   string
 	family family
@@ -88,7 +89,7 @@ type declaration struct {
 	about
 	goType reflect.Type
 	// parameters reads the tags on first use, which keeps the start of a program quick.
-	parameters func() []parameter
+	parameters func() option.Parameters
 }
 
 var (
@@ -102,7 +103,7 @@ func declare[T Op](a about) struct{} {
 	if byName[a.name] != nil {
 		panic("ops: " + a.name + " is declared twice")
 	}
-	byName[a.name] = &declaration{a, t, sync.OnceValue(func() []parameter { return parametersOf(t) })}
+	byName[a.name] = &declaration{a, t, sync.OnceValue(func() option.Parameters { return parametersOf(t) })}
 	byType[t] = byName[a.name]
 	return struct{}{}
 }
@@ -114,10 +115,8 @@ type checker interface{ check() error }
 func (d *declaration) resolve(value reflect.Value) (Op, error) {
 	resolved := reflect.New(d.goType).Elem()
 	resolved.Set(value)
-	for _, p := range d.parameters() {
-		if err := p.resolve(resolved.FieldByIndex(p.index)); err != nil {
-			return nil, err
-		}
+	if err := d.parameters().Resolve(resolved, syntax{&parser{}}); err != nil {
+		return nil, err
 	}
 	op, _ := reflect.TypeAssert[Op](resolved)
 	if rules, ok := op.(checker); ok {
@@ -198,8 +197,10 @@ func (d *declaration) info() Info {
 		Parameters: []ParameterInfo{}, Examples: slices.Clone(d.examples), OnHost: d.onHost,
 	}
 	for _, p := range d.parameters() {
-		p.Choices = slices.Clone(p.Choices)
-		info.Parameters = append(info.Parameters, p.ParameterInfo)
+		info.Parameters = append(info.Parameters, ParameterInfo{
+			Name: p.Name, Kind: kindOf(p), Help: p.Help, Required: p.Required,
+			Default: p.Default, Range: p.Range, Choices: slices.Clone(p.Choices),
+		})
 	}
 	return info
 }

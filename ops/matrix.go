@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"github.com/twinpix/twinpix/internal/plan"
+	"github.com/twinpix/twinpix/internal/text/option"
 )
 
 // Limits on windows and matrices.
@@ -40,7 +41,7 @@ func (m Matrix) String() string {
 
 func (Matrix) kind() string { return "matrix" }
 
-func (m Matrix) validate(bounds) error {
+func (m Matrix) validate(option.Bounds) error {
 	if len(m) == 0 || len(m[0]) == 0 {
 		return errors.New("is empty")
 	}
@@ -117,12 +118,12 @@ func (s Size) String() string {
 
 func (Size) kind() string { return "size" }
 
-func (s Size) validate(sides bounds) error {
+func (s Size) validate(sides option.Bounds) error {
 	w, h := s.sides()
-	if err := sides.check(float64(w)); err != nil {
+	if err := sides.Check(float64(w)); err != nil {
 		return err
 	}
-	return sides.check(float64(h))
+	return sides.Check(float64(h))
 }
 
 func (s *Size) parse(text string, _ *parser) error {

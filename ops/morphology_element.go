@@ -11,6 +11,7 @@ import (
 
 	"github.com/twinpix/twinpix/internal/numeric/exact"
 	"github.com/twinpix/twinpix/internal/plan"
+	"github.com/twinpix/twinpix/internal/text/option"
 	"github.com/twinpix/twinpix/internal/text/suggest"
 )
 
@@ -66,10 +67,10 @@ func (Element) kind() string { return "element" }
 
 func (e Element) given() bool { return e.shape != "" }
 
-func (e Element) validate(bounds) error {
+func (e Element) validate(option.Bounds) error {
 	switch e.shape {
 	case "matrix":
-		if err := e.matrix.validate(bounds{}); err != nil {
+		if err := e.matrix.validate(option.Bounds{}); err != nil {
 			return err
 		}
 		if len(e.runs()) == 0 {
@@ -77,12 +78,12 @@ func (e Element) validate(bounds) error {
 		}
 		return e.matrix.checkWindow("as a matrix")
 	case "disk", "diamond":
-		return e.size.validate(bounds{low: 0, high: maxWindowSide / 2})
+		return e.size.validate(option.Bounds{Low: 0, High: maxWindowSide / 2})
 	}
 	if !isFloat32(e.angle) {
 		return errors.New("has an angle that is not a number")
 	}
-	return e.size.validate(bounds{low: 1, high: maxWindowSide})
+	return e.size.validate(option.Bounds{Low: 1, High: maxWindowSide})
 }
 
 func (e *Element) parse(text string, p *parser) error {

@@ -8,6 +8,7 @@ import (
 
 	"github.com/twinpix/twinpix/internal/host/raster"
 	"github.com/twinpix/twinpix/internal/plan"
+	"github.com/twinpix/twinpix/internal/text/option"
 	"github.com/twinpix/twinpix/ops/internal/connect"
 )
 
@@ -29,7 +30,7 @@ func (c Connectivity) String() string {
 func (Connectivity) kind() string      { return "choice" }
 func (Connectivity) choices() []string { return []string{"4", "8", "m"} }
 
-func (c Connectivity) validate(bounds) error {
+func (c Connectivity) validate(option.Bounds) error {
 	if c != 4 && c != 8 && c != MAdjacency {
 		return fmt.Errorf("must be 4, 8 or m, not %d", c)
 	}

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/twinpix/twinpix/internal/plan"
+	"github.com/twinpix/twinpix/internal/text/option"
 	"github.com/twinpix/twinpix/pix"
 )
 
@@ -57,9 +58,9 @@ func (o Operand) String() string {
 
 func (Operand) kind() string { return "image" }
 
-func (o Operand) validate(b bounds) error {
+func (o Operand) validate(b option.Bounds) error {
 	if o.source == fromNumber {
-		return b.check(o.number)
+		return checkNumber(o.number, b)
 	}
 	return nil
 }
@@ -110,7 +111,7 @@ func (all Operands) String() string {
 
 func (Operands) kind() string { return "images" }
 
-func (all Operands) validate(b bounds) error {
+func (all Operands) validate(b option.Bounds) error {
 	for _, o := range all {
 		if o.source == fromNothing {
 			return errors.New("holds an empty operand")

@@ -1,42 +1,23 @@
 package ops
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"math"
 	"reflect"
-	"slices"
-	"strconv"
-	"strings"
-	"unicode"
 
-	"github.com/twinpix/twinpix/internal/text/suggest"
+	"github.com/twinpix/twinpix/internal/text/option"
 )
 
-// A parameter is a field of an operation. Its name in text is the field's, as
-// lower-case words joined by hyphens. These tags describe it:
-//
-//	help     what it means
-//	default  its value in text form, taken if it is left out or zero
-//	required "true" if text must give it
-//	range    the numbers allowed, as "[0,1]" or "(0,]"; for a Size, each side's
-//	choices  the strings allowed, if its type has no method choices
-//	name     its name in text, if the field's will not do
-//
-// A field is a float64, int, int64, bool or string, a pointer to one, or a type that implements textual.
-type parameter struct {
-	ParameterInfo
-	index  []int
-	bounds bounds
-}
+// The fields of an operation are its parameters, and package option lists their tags.
+// This file adds what only operations have: types with a text form of their own, and the limits of a float32.
 
-// textual is a parameter type with a text form of its own.
+// textual is a parameter type with a text form of its own. The range of a Size is that of each side.
 type textual interface {
 	fmt.Stringer
 	kind() string
 	// validate is called on any value but the zero one.
-	validate(sides bounds) error
+	validate(allowed option.Bounds) error
 }
 
 // parsable is a pointer to a textual.
@@ -44,185 +25,85 @@ type parsable interface {
 	parse(text string, p *parser) error
 }
 
-// enumerated is a string type that several operations share.
+// enumerated is a string type that several operations share, so that their fields need no tag of choices.
 type enumerated interface{ choices() []string }
 
-func parametersOf(t reflect.Type) []parameter {
-	var parameters []parameter
-	for field := range t.Fields() {
-		tag := field.Tag.Get
-		p := parameter{index: field.Index, bounds: parseBounds(tag("range")), ParameterInfo: ParameterInfo{
-			Name: cmp.Or(tag("name"), hyphenated(field.Name)), Help: tag("help"), Default: tag("default"),
-			Required: tag("required") == "true", Range: tag("range"),
-		}}
-		if field.Type.Kind() == reflect.Pointer {
-			field.Type = field.Type.Elem()
-		}
-		zero := reflect.Zero(field.Type)
-		if shared, ok := reflect.TypeAssert[enumerated](zero); ok {
+func parametersOf(t reflect.Type) option.Parameters {
+	parameters := option.Of(t)
+	for i := range parameters {
+		p := &parameters[i]
+		if shared, ok := reflect.TypeAssert[enumerated](reflect.Zero(p.Type)); ok && p.Choices == nil {
 			p.Choices = shared.choices()
 		}
-		if tag("choices") != "" {
-			p.Choices = strings.Split(tag("choices"), ",")
-		}
-		p.Kind = map[reflect.Kind]string{
-			reflect.Float64: "number", reflect.Int: "integer", reflect.Int64: "integer", reflect.Bool: "boolean", reflect.String: "text",
-		}[field.Type.Kind()]
-		if own, ok := reflect.TypeAssert[textual](zero); ok {
-			p.Kind = own.kind()
-		} else if p.Choices != nil {
-			p.Kind = "choice"
-		}
-		parameters = append(parameters, p)
+		p.Repeats = p.Type == reflect.TypeFor[Operands]()
 	}
 	return parameters
 }
 
-func hyphenated(name string) string {
-	var words strings.Builder
-	for i, r := range name {
-		if i > 0 && unicode.IsUpper(r) && unicode.IsLower(rune(name[i-1])) {
-			words.WriteByte('-')
-		}
-		words.WriteRune(unicode.ToLower(r))
+// kindOf returns the Kind of a ParameterInfo.
+func kindOf(p option.Parameter) string {
+	if own, ok := reflect.TypeAssert[textual](reflect.Zero(p.Type)); ok {
+		return own.kind()
 	}
-	return words.String()
-}
-
-// set reads text into a field, and checks it.
-func (p *parameter) set(field reflect.Value, text string, from *parser) error {
-	if field.Kind() == reflect.Pointer {
-		field.Set(reflect.New(field.Type().Elem()))
-		field = field.Elem()
+	if p.Choices != nil {
+		return "choice"
 	}
-	if err := parseValue(field, text, from); err != nil {
-		return fmt.Errorf("%s: %w", p.Name, err)
-	}
-	return p.validate(field)
-}
-
-func parseValue(field reflect.Value, text string, from *parser) error {
-	if own, ok := reflect.TypeAssert[parsable](field.Addr()); ok {
-		return own.parse(text, from)
-	}
-	switch field.Kind() {
+	switch p.Type.Kind() {
 	case reflect.Float64:
-		v, err := parseNumber(text)
-		field.SetFloat(v)
-		return err
+		return "number"
 	case reflect.Int, reflect.Int64:
-		v, err := strconv.ParseInt(text, 10, field.Type().Bits())
-		if field.SetInt(v); err != nil {
-			return fmt.Errorf("%q is not a whole number", text)
-		}
+		return "integer"
 	case reflect.Bool:
-		v, err := strconv.ParseBool(text)
-		if field.SetBool(v); err != nil {
-			return fmt.Errorf("%q is neither true nor false", text)
-		}
-	default:
-		field.SetString(text)
+		return "boolean"
 	}
-	return nil
+	return "text"
 }
 
-// parseNumber reads a decimal number, or a fraction such as 1/9.
-func parseNumber(text string) (float64, error) {
-	above, below, isFraction := strings.Cut(strings.TrimSpace(text), "/")
-	v, err := strconv.ParseFloat(above, 64)
-	if isFraction && err == nil {
-		var divisor float64
-		divisor, err = strconv.ParseFloat(below, 64)
-		v /= divisor
+// syntax is the option.Syntax of operations. Its parser opens the files and reads the branches that a value names.
+type syntax struct{ parser *parser }
+
+func (s syntax) Parse(value reflect.Value, text string) error {
+	if own, ok := reflect.TypeAssert[parsable](value.Addr()); ok {
+		return own.parse(text, s.parser)
 	}
+	if value.CanFloat() {
+		v, err := parseNumber(text)
+		value.SetFloat(v)
+		return err
+	}
+	return option.Plain{}.Parse(value, text)
+}
+
+func (syntax) Check(value reflect.Value, p *option.Parameter) error {
+	if own, ok := reflect.TypeAssert[textual](value); ok {
+		return own.validate(p.Bounds)
+	}
+	if value.CanFloat() {
+		return checkNumber(value.Float(), p.Bounds)
+	}
+	return option.Plain{}.Check(value, p)
+}
+
+// parseNumber reads a number that the arithmetic of a plan can take.
+func parseNumber(text string) (float64, error) {
+	v, err := option.ParseNumber(text)
 	if err != nil || !isFloat32(v) {
 		return 0, fmt.Errorf("%q is not a number that a float32 can hold", text)
 	}
 	return v, nil
 }
 
-func isFloat32(v float64) bool { return math.Abs(v) <= math.MaxFloat32 }
-
-func formatNumber(v float64) string {
-	if v == math.Trunc(v) && math.Abs(v) < 1<<32 {
-		return strconv.FormatFloat(v, 'f', -1, 64)
-	}
-	return strconv.FormatFloat(v, 'g', -1, 64)
-}
-
-// resolve gives a zero field its default, and checks any other.
-func (p *parameter) resolve(field reflect.Value) error {
-	switch {
-	case !field.IsZero():
-		return p.validate(reflect.Indirect(field))
-	case p.Default != "":
-		return p.set(field, p.Default, &parser{})
-	case p.Required && (!field.CanFloat() && !field.CanInt() || !p.bounds.holds(0)):
-		return fmt.Errorf("%s is required: %s", p.Name, p.Help)
-	}
-	return nil
-}
-
-func (p *parameter) validate(field reflect.Value) error {
-	var err error
-	switch own, hasOwn := reflect.TypeAssert[textual](field); {
-	case hasOwn:
-		err = own.validate(p.bounds)
-	case field.CanFloat():
-		err = p.bounds.check(field.Float())
-	case field.CanInt():
-		err = p.bounds.check(float64(field.Int()))
-	case p.Choices != nil && !slices.Contains(p.Choices, field.String()):
-		err = fmt.Errorf("must be %s, not %q", suggest.Or(p.Choices), field.String())
-	}
-	if err != nil {
-		return fmt.Errorf("%s %w", p.Name, err)
-	}
-	return nil
-}
-
-// bounds are the numbers that a parameter allows.
-type bounds struct {
-	low, high         float64
-	lowOpen, highOpen bool
-}
-
-func parseBounds(text string) bounds {
-	b := bounds{low: math.Inf(-1), high: math.Inf(1)}
-	if text == "" {
-		return b
-	}
-	b.lowOpen, b.highOpen = text[0] == '(', text[len(text)-1] == ')'
-	low, high, _ := strings.Cut(text[1:len(text)-1], ",")
-	if v, err := parseNumber(low); err == nil {
-		b.low = v
-	}
-	if v, err := parseNumber(high); err == nil {
-		b.high = v
-	}
-	return b
-}
-
-func (b bounds) holds(v float64) bool {
-	return (v > b.low || v == b.low && !b.lowOpen) && (v < b.high || v == b.high && !b.highOpen)
-}
-
-func (b bounds) check(v float64) error {
+func checkNumber(v float64, allowed option.Bounds) error {
 	if !isFloat32(v) {
 		return errors.New("must be a finite number that a float32 can hold")
 	}
-	if b.holds(v) {
-		return nil
-	}
-	var rules []string
-	if !math.IsInf(b.low, 0) {
-		rules = append(rules, map[bool]string{true: "above ", false: "at least "}[b.lowOpen]+formatNumber(b.low))
-	}
-	if !math.IsInf(b.high, 0) {
-		rules = append(rules, map[bool]string{true: "below ", false: "at most "}[b.highOpen]+formatNumber(b.high))
-	}
-	return fmt.Errorf("must be %s, not %s", strings.Join(rules, " and "), formatNumber(v))
+	return allowed.Check(v)
 }
+
+func isFloat32(v float64) bool { return math.Abs(v) <= math.MaxFloat32 }
+
+// formatNumber writes a number as a pipeline's text has it.
+func formatNumber(v float64) string { return option.FormatNumber(v) }
 
 // checkAtMostOne says whether at most one of the named parameters is given.
 func checkAtMostOne(names string, given ...bool) error {

@@ -4,10 +4,10 @@ import (
 	"errors"
 	"fmt"
 	"reflect"
-	"slices"
 	"strings"
 	"unicode/utf8"
 
+	"github.com/twinpix/twinpix/internal/text/option"
 	"github.com/twinpix/twinpix/internal/text/suggest"
 	"github.com/twinpix/twinpix/pix"
 )
@@ -153,16 +153,15 @@ func (p *parser) operation(words []word) (Op, error) {
 	if err != nil {
 		return nil, p.errorAt(name.start, err)
 	}
-	value, given := reflect.New(d.goType).Elem(), map[string]bool{}
+	value := reflect.New(d.goType).Elem()
+	form := option.NewForm(d.parameters(), value, syntax{p})
 	for i, w := range words[1:] {
-		if err := p.argument(d, value, w, i == 0, given); err != nil {
+		if err := p.argument(form, w, i == 0); err != nil {
 			return nil, p.errorAt(w.start, fmt.Errorf("%s: %w", d.name, err))
 		}
 	}
-	for _, parameter := range d.parameters() {
-		if parameter.Required && !given[parameter.Name] {
-			return nil, p.errorAt(name.start, fmt.Errorf("%s needs %s=, as in %q", d.name, parameter.Name, d.examples[0]))
-		}
+	if missing := form.Missing(); missing != nil {
+		return nil, p.errorAt(name.start, fmt.Errorf("%s needs %s=, as in %q", d.name, missing.Name, d.examples[0]))
 	}
 	if _, err := d.resolve(value); err != nil {
 		return nil, p.errorAt(name.start, fmt.Errorf("%s: %w", d.name, err))
@@ -171,33 +170,20 @@ func (p *parser) operation(words []word) (Op, error) {
 	return op, nil
 }
 
-func (p *parser) argument(d *declaration, op reflect.Value, w word, first bool, given map[string]bool) error {
-	parameters := d.parameters()
-	names := make([]string, len(parameters))
-	for i := range parameters {
-		names[i] = parameters[i].Name
-	}
+func (p *parser) argument(form *option.Form, w word, first bool) error {
+	names := form.Parameters.Names()
 	switch {
-	case w.key == "" && byName[w.value] != nil && (!first || len(parameters) == 0):
+	case w.key == "" && byName[w.value] != nil && (!first || len(names) == 0):
 		return fmt.Errorf("a | is missing before %s", w.value)
-	case len(parameters) == 0:
+	case len(names) == 0:
 		return errors.New("it takes no parameters")
 	case w.key == "" && !first:
 		return fmt.Errorf("%q needs a name (%s), or quotes if it belongs to the value before", w.value, suggest.Or(names))
 	case w.key == "":
 		w.key = names[0]
-	case !slices.Contains(names, w.key):
-		return fmt.Errorf("%w It takes %s", suggest.Unknown("parameter", w.key, names), strings.Join(names, ", "))
 	}
-	parameter := &parameters[slices.Index(names, w.key)]
-	if given[w.key] && parameter.Kind != "images" {
-		return fmt.Errorf("%s is given twice", w.key)
-	}
-	if w.value == "" {
-		return fmt.Errorf("%s has no value: write no space after the =", w.key)
-	}
-	given[w.key], p.current = true, w
-	return parameter.set(op.FieldByIndex(parameter.index), w.value, p)
+	p.current = w
+	return form.Set(w.key, w.value)
 }
 
 // Text returns op as [Parse] reads it. An image that did not come from a file appears as its format, in angle brackets.
@@ -218,7 +204,7 @@ func Text(op Op) string {
 	}
 	text := d.name
 	for _, p := range d.parameters() {
-		field := value.FieldByIndex(p.index)
+		field := p.Field(value)
 		if field.IsZero() && !p.Required {
 			continue
 		}

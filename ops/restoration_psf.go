@@ -10,6 +10,7 @@ import (
 
 	"github.com/twinpix/twinpix/internal/numeric/exact"
 	"github.com/twinpix/twinpix/internal/plan"
+	"github.com/twinpix/twinpix/internal/text/option"
 	"github.com/twinpix/twinpix/internal/text/suggest"
 )
 
@@ -53,9 +54,9 @@ func (p PSF) String() string {
 
 func (PSF) kind() string { return "psf" }
 
-func (p PSF) validate(bounds) error {
+func (p PSF) validate(option.Bounds) error {
 	if p.model == "matrix" {
-		if err := p.matrix.validate(bounds{}); err != nil {
+		if err := p.matrix.validate(option.Bounds{}); err != nil {
 			return err
 		}
 		if !slices.ContainsFunc(p.matrix.flat(), func(w float64) bool { return w != 0 }) {
@@ -66,7 +67,7 @@ func (p PSF) validate(bounds) error {
 	if !isFloat32(p.angle) {
 		return errors.New("has an angle that is not a number")
 	}
-	return bounds{low: 0, lowOpen: true, high: maxPSFSize[p.model]}.check(p.size)
+	return checkNumber(p.size, option.Bounds{Low: 0, LowOpen: true, High: maxPSFSize[p.model]})
 }
 
 func (p *PSF) parse(text string, from *parser) (err error) {

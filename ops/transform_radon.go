@@ -10,6 +10,7 @@ import (
 
 	"github.com/twinpix/twinpix/internal/numeric/exact"
 	"github.com/twinpix/twinpix/internal/plan"
+	"github.com/twinpix/twinpix/internal/text/option"
 	"github.com/twinpix/twinpix/ops/internal/warp"
 )
 
@@ -39,14 +40,14 @@ func (Angles) kind() string { return "angles" }
 
 func (a Angles) count() int { return cmp.Or(len(a.Degrees), a.Count) }
 
-func (a Angles) validate(bounds) error {
+func (a Angles) validate(option.Bounds) error {
 	switch {
 	case a.Degrees != nil && (a.Count != 0 || len(a.Degrees) < 2):
 		return errors.New("must be a count, or a list of two or more")
 	case a.count() < 1 || a.count() > maxAngles:
 		return fmt.Errorf("must number from 1 to %d, not %d", maxAngles, a.count())
 	case a.Degrees != nil:
-		return Matrix{a.Degrees}.validate(bounds{})
+		return Matrix{a.Degrees}.validate(option.Bounds{})
 	}
 	return nil
 }

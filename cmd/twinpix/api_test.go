@@ -9,10 +9,10 @@ import (
 
 func TestListedFlags(t *testing.T) {
 	lines := apilist.Commands(newRoot())
-	add := func(command string, fields []option.Field) {
-		for _, f := range fields {
+	add := func(command string, form *option.Form) {
+		for _, f := range form.Parameters {
 			lines = append(lines, "twinpix "+command+" "+f.Name+"=")
-			for _, choice := range f.Choices() {
+			for _, choice := range f.Choices {
 				lines = append(lines, "twinpix "+command+" "+f.Name+"="+choice)
 			}
 		}
@@ -20,7 +20,7 @@ func TestListedFlags(t *testing.T) {
 	for _, m := range measurements() {
 		add("measure "+m.name, m.parameters())
 	}
-	add("classify train", option.Fields(new(trainParameters)))
-	add("classify test", option.Fields(new(classSource)))
+	add("classify train", option.FormOf(new(trainParameters)))
+	add("classify test", option.FormOf(new(classSource)))
 	apilist.Check(t, "twinpix", lines)
 }

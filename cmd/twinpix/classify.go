@@ -40,7 +40,7 @@ A table has a row of column names, and may be saved from a spreadsheet. The tabl
 func describeParameters[T any](command *cobra.Command) {
 	usualHelp := command.HelpFunc()
 	command.SetHelpFunc(func(command *cobra.Command, args []string) {
-		command.Long += "\n\n" + parameterHelp(option.Fields(new(T)))
+		command.Long += "\n\n" + parameterHelp(option.FormOf(new(T)))
 		usualHelp(command, args)
 	})
 }
@@ -49,7 +49,7 @@ type trainParameters struct {
 	classify.Options
 	classSource
 	Features string `help:"the columns to learn from, with commas between them; by default all with numbers, but for those that say where an object lies"`
-	Folds    *int   `default:"5" min:"0" max:"1000" help:"the folds of the cross-validation; 0 skips it"`
+	Folds    *int   `default:"5" range:"[0,1000]" help:"the folds of the cross-validation; 0 skips it"`
 }
 
 type training struct {
@@ -78,7 +78,7 @@ func newTrain() *cobra.Command {
 
 func train(command *cobra.Command, args []string, output string) error {
 	var p trainParameters
-	names, err := takeParameters(args, option.Fields(&p))
+	names, err := takeParameters(args, option.FormOf(&p))
 	switch err = cmp.Or(err, option.Resolve(&p), cli.CheckNotAnInput(output, names)); {
 	case err != nil:
 		return err
@@ -187,7 +187,7 @@ func newTest() *cobra.Command {
 
 func evaluate(command *cobra.Command, args []string) error {
 	var source classSource
-	names, err := takeParameters(args[1:], option.Fields(&source))
+	names, err := takeParameters(args[1:], option.FormOf(&source))
 	if err = cmp.Or(err, option.Resolve(&source)); err != nil {
 		return err
 	}

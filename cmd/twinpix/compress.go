@@ -17,6 +17,7 @@ import (
 	"github.com/twinpix/twinpix/imageio"
 	"github.com/twinpix/twinpix/internal/host/atomicfile"
 	"github.com/twinpix/twinpix/internal/host/workers"
+	"github.com/twinpix/twinpix/internal/text/option"
 	"github.com/twinpix/twinpix/ops"
 	"github.com/twinpix/twinpix/pix"
 )
@@ -54,17 +55,18 @@ beside them. Each method then takes the options that concern it.`,
 		RunE: f.run,
 	}
 	flags := command.Flags()
+	parameters := option.FormOf(&f.Options).Parameters
 	flags.StringVarP(&f.output, "output", "o", "", "the .tpx `file`, or - for standard output")
 	flags.StringSliceVar(&f.methods, "method", nil, "the `name` of the method, or a list for a sweep (default predictive)")
 	flags.IntSliceVar(&f.qualities, "quality", nil, "for a lossy method, a `number` from 1 to 100, or a list for a sweep (default 75)")
-	flags.StringVar(&f.Predictor, "predictor", "", "none, left, up, average, planar, median, optimal or adaptive (default by method)")
-	flags.StringVar(&f.Basis, "basis", "", "for block: dct, dst, hartley, hadamard, walsh, slant or haar (default dct)")
+	flags.StringVar(&f.Predictor, "predictor", "", parameters.Named("predictor").Usage())
+	flags.StringVar(&f.Basis, "basis", "", parameters.Named("basis").Usage())
 	flags.StringVar(&f.matrix, "matrix", "", "for block, a basis of your own: its `rows`, as 1,1;1,-1 or in a file")
-	flags.IntVar(&f.BlockSize, "block", 0, "for block, the `side` of a block, from 2 to 64 (default 8)")
-	flags.StringVar(&f.Coding, "coding", "", "for block: threshold keeps each block's large coefficients, and zonal the same in all (default threshold)")
-	flags.IntVar(&f.Keep, "keep", 0, "for block, the most coefficients that a block keeps (default all)")
-	flags.StringVar(&f.Wavelet, "wavelet", "", "for wavelet: cdf97, cdf53, bior6.8, haar, db4 or sym4; cdf53 is lossless unless a quality below 100 is given (default cdf97)")
-	flags.IntVar(&f.Levels, "levels", 0, "for wavelet, the most levels, from 1 to 8 (default 6)")
+	flags.IntVar(&f.BlockSize, "block", 0, parameters.Named("block-size").Usage())
+	flags.StringVar(&f.Coding, "coding", "", parameters.Named("coding").Usage())
+	flags.IntVar(&f.Keep, "keep", 0, parameters.Named("keep").Usage())
+	flags.StringVar(&f.Wavelet, "wavelet", "", parameters.Named("wavelet").Usage())
+	flags.IntVar(&f.Levels, "levels", 0, parameters.Named("levels").Usage())
 	flags.BoolVar(&f.Hamming, "hamming", false, "add a Hamming (7,4) code, which repairs one damaged byte in each seven")
 	flags.BoolVar(&f.sweep, "sweep", false, "compare methods and qualities in a table")
 	flags.StringVar(&f.chart, "chart", "", "draw a sweep's PSNR against its bits per pixel in this .svg or .png `file`")

@@ -33,7 +33,7 @@ var deviceNames = []string{"auto", "gpu", "cpu", "reference"}
 func (f *engineFlags) add(command *cobra.Command) {
 	flags := command.Flags()
 	flags.StringVar(&f.device, "device", "auto", "auto, gpu, cpu or reference; gpu accepts a software renderer, and fails rather than fall back")
-	flags.Float64Var(&f.Verify, "verify", 0, "the `share` of GPU results, from 0 to 1, that the CPU computes again")
+	cli.NumberVar(command, &f.Verify, "verify", "the `share` of GPU results, from 0 to 1, that the CPU computes again")
 	flags.IntVar(&f.CPU.Threads, "threads", 0, "the most threads for one image on the CPU (default all cores)")
 	flags.IntVar(&f.gpuMemory, "gpu-memory", 1024, "the `MiB` of a GPU's memory for one image; larger work is tiled")
 	flags.BoolVar(&f.AllowSoftware, "allow-software", false, "let auto use a software renderer as if it were a GPU")

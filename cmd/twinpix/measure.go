@@ -96,10 +96,10 @@ func measureHelp(general, name string) string {
 	return general + "\n\nMeasurements ('twinpix measure NAME --help' gives the parameters of one):\n" + aligned(rows)
 }
 
-func parameterHelp(fields []option.Field) string {
+func parameterHelp(form *option.Form) string {
 	var rows [][2]string
-	for _, f := range fields {
-		rows = append(rows, [2]string{f.Name + "=", f.Help()})
+	for _, f := range form.Parameters {
+		rows = append(rows, [2]string{f.Name + "=", f.Usage()})
 	}
 	return "Parameters:\n" + aligned(rows)
 }
@@ -114,8 +114,8 @@ func aligned(rows [][2]string) string {
 	return text.String()
 }
 
-// takeParameters sets fields from the arguments of the form KEY=VALUE, and returns the others. A file's name may have that form too.
-func takeParameters(args []string, fields []option.Field) (files []string, err error) {
+// takeParameters fills in a form from the arguments of the form KEY=VALUE, and returns the others. A file's name may have that form too.
+func takeParameters(args []string, form *option.Form) (files []string, err error) {
 	var parameters []string
 	for _, arg := range args {
 		key, _, hasValue := strings.Cut(arg, "=")
@@ -125,7 +125,7 @@ func takeParameters(args []string, fields []option.Field) (files []string, err e
 			files = append(files, arg)
 		}
 	}
-	if err := option.Parse(fields, parameters); err != nil {
+	if err := form.SetAll(parameters); err != nil {
 		return nil, cli.Usage("%w", err)
 	}
 	return files, nil

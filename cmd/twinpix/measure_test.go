@@ -74,7 +74,7 @@ func TestEveryMeasurementPrintsJSONAndCSVAndHelp(t *testing.T) {
 		if out, _ := printed(t, 0, "", "measure "+m.name+" a.png --csv"); !slices.Contains(columnsOf(t, out)["file"], "a.png") {
 			t.Errorf("the table of %s is %s", m.name, out)
 		}
-		if out, _ := printed(t, 0, "", "measure "+m.name+" --help"); !strings.Contains(out, m.parameters()[0].Help()) {
+		if out, _ := printed(t, 0, "", "measure "+m.name+" --help"); !strings.Contains(out, m.parameters().Parameters[0].Usage()) {
 			t.Errorf("the help of %s is %s", m.name, out)
 		}
 	}

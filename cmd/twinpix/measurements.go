@@ -16,7 +16,7 @@ import (
 // A measurement is a NAME of twinpix measure.
 type measurement struct {
 	name, summary string
-	parameters    func() []option.Field
+	parameters    func() *option.Form
 	// start is called once the parameters are set.
 	start func(*survey) (instrument, error)
 }
@@ -43,7 +43,7 @@ func measurements() []measurement {
 
 func declare[O any](name, summary string, start func(*survey, O) (instrument, error)) measurement {
 	var options O
-	return measurement{name, summary, func() []option.Field { return option.Fields(&options) }, func(s *survey) (instrument, error) { return start(s, options) }}
+	return measurement{name, summary, func() *option.Form { return option.FormOf(&options) }, func(s *survey) (instrument, error) { return start(s, options) }}
 }
 
 func eachPage(read func(ctx context.Context, page *pix.Image) (reading, error)) instrument {

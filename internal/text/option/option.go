@@ -1,210 +1,172 @@
-// Package option gives a struct of options its defaults, its checks, its text form and its help.
+// Package option gives a struct of parameters its text form, its defaults, its checks and its help.
+// Operations, measurements, classifiers and codecs all declare their parameters this way.
 //
 // A field's name in text is its own, as lower-case words joined by hyphens. These tags describe it:
 //
-//	help      what it means; a field without it has no text form
-//	default   its value in text form, taken if it is zero
-//	min, max  the numbers allowed
-//	choices   the strings allowed
+//	help      what it means; a field without it is no parameter
+//	default   its value in text form, taken if it is left out or zero
+//	required  "true" if it must be given
+//	range     the numbers allowed, as "[0,1]" or "(0,]"
+//	choices   the strings allowed, with commas between them
+//	name      its name in text, if the field's will not do
 //
-// A field is a float64, int, bool or string, an array of numbers, or a pointer to one of those.
+// A field has a type that its [Syntax] knows, or points to one. It is a pointer if zero differs from its default.
 package option
 
 import (
+	"cmp"
 	"fmt"
-	"math"
 	"reflect"
 	"slices"
-	"strconv"
 	"strings"
 	"unicode"
 
 	"github.com/twinpix/twinpix/internal/text/suggest"
 )
 
-// A Field is one option of a struct.
-type Field struct {
-	Name  string
-	tag   reflect.StructTag
-	value reflect.Value
+// A Parameter describes one field of a struct.
+type Parameter struct {
+	Name     string
+	Help     string
+	Default  string
+	Required bool
+	Choices  []string
+	// Range is the text that Bounds were read from.
+	Range  string
+	Bounds Bounds
+	// Repeats says that text may give the parameter more than once.
+	Repeats bool
+	// Type is that of the field, or of what it points to.
+	Type reflect.Type
+
+	index []int
 }
 
-// Fields lists the options of the struct that options points to, and of the structs that it embeds.
-func Fields[T any](options *T) []Field {
-	var fields []Field
-	value := reflect.ValueOf(options).Elem()
-	for _, f := range reflect.VisibleFields(value.Type()) {
-		if f.Tag.Get("help") != "" {
-			fields = append(fields, Field{hyphenated(f.Name), f.Tag, value.FieldByIndex(f.Index)})
+// Parameters are those of one struct, in its order.
+type Parameters []Parameter
+
+// Of reads the tags of a struct, and of the structs that it embeds.
+func Of(t reflect.Type) Parameters {
+	var all Parameters
+	for _, field := range reflect.VisibleFields(t) {
+		if field.Tag.Get("help") != "" {
+			all = append(all, parameterOf(field))
 		}
 	}
-	return fields
+	return all
+}
+
+func parameterOf(field reflect.StructField) Parameter {
+	tag := field.Tag.Get
+	p := Parameter{
+		Name:     cmp.Or(tag("name"), hyphenated(field.Name)),
+		Help:     tag("help"),
+		Default:  tag("default"),
+		Required: tag("required") == "true",
+		Range:    tag("range"),
+		Bounds:   parseBounds(tag("range")),
+		Type:     field.Type,
+		index:    field.Index,
+	}
+	if p.Type.Kind() == reflect.Pointer {
+		p.Type = p.Type.Elem()
+	}
+	if choices := tag("choices"); choices != "" {
+		p.Choices = strings.Split(choices, ",")
+	}
+	return p
 }
 
 func hyphenated(name string) string {
-	var words []rune
+	var words strings.Builder
 	for i, r := range name {
-		if i > 0 && unicode.IsUpper(r) {
-			words = append(words, '-')
+		if i > 0 && unicode.IsUpper(r) && unicode.IsLower(rune(name[i-1])) {
+			words.WriteByte('-')
 		}
-		words = append(words, unicode.ToLower(r))
+		words.WriteRune(unicode.ToLower(r))
 	}
-	return string(words)
+	return words.String()
 }
 
-// Resolve gives each zero field its default, and checks the others.
-func Resolve[T any](options *T) error {
-	for _, f := range Fields(options) {
-		var err error
-		if fallback := f.tag.Get("default"); !f.value.IsZero() {
-			err = f.check(reflect.Indirect(f.value))
-		} else if fallback != "" {
-			err = f.set(fallback)
-		}
-		if err != nil {
-			return fmt.Errorf("%s %w", f.Name, err)
-		}
-	}
-	return nil
-}
+// Field returns the parameter's field in a struct.
+func (p *Parameter) Field(options reflect.Value) reflect.Value { return options.FieldByIndex(p.index) }
 
-// Parse sets fields from arguments of the form KEY=VALUE.
-func Parse(fields []Field, arguments []string) error {
-	names, given := make([]string, len(fields)), map[string]bool{}
-	for i, f := range fields {
-		names[i] = f.Name
-	}
-	for _, argument := range arguments {
-		key, text, _ := strings.Cut(argument, "=")
-		i := slices.Index(names, key)
-		switch {
-		case i < 0:
-			return fmt.Errorf("%w It takes %s", suggest.Unknown("parameter", key, names), strings.Join(names, ", "))
-		case given[key]:
-			return fmt.Errorf("%s is given twice", key)
-		case text == "":
-			return fmt.Errorf("%s has no value: write no space after the =", key)
-		}
-		given[key] = true
-		if err := fields[i].set(text); err != nil {
-			return fmt.Errorf("%s %w", key, err)
-		}
-	}
-	return nil
-}
-
-// Help says what the option means, what it allows and what its default is.
-func (f Field) Help() string {
+// Usage says what the parameter means, what it allows and what its default is.
+func (p *Parameter) Usage() string {
 	var notes []string
-	if allowed := f.allowed(); allowed != "" {
+	if allowed := cmp.Or(suggest.Or(p.Choices), p.Bounds.describe()); allowed != "" {
 		notes = append(notes, allowed)
 	}
-	if fallback := f.tag.Get("default"); fallback != "" {
-		notes = append(notes, "default "+fallback)
+	if p.Default != "" {
+		notes = append(notes, "default "+p.Default)
 	}
 	if notes == nil {
-		return f.tag.Get("help")
+		return p.Help
 	}
-	return fmt.Sprintf("%s (%s)", f.tag.Get("help"), strings.Join(notes, "; "))
+	return fmt.Sprintf("%s (%s)", p.Help, strings.Join(notes, "; "))
 }
 
-// Choices returns the strings that the option allows, or nil if it has no such list.
-func (f Field) Choices() []string {
-	if f.tag.Get("choices") == "" {
-		return nil
+// set reads text into a field, and checks it.
+func (p *Parameter) set(field reflect.Value, text string, syntax Syntax) error {
+	if field.Kind() == reflect.Pointer {
+		field.Set(reflect.New(p.Type))
+		field = field.Elem()
 	}
-	return strings.Split(f.tag.Get("choices"), ",")
+	if err := syntax.Parse(field, text); err != nil {
+		return fmt.Errorf("%s: %w", p.Name, err)
+	}
+	return p.check(field, syntax)
 }
 
-func (f Field) allowed() string {
-	switch low, high := f.tag.Get("min"), f.tag.Get("max"); {
-	case f.Choices() != nil:
-		return suggest.Or(f.Choices())
-	case high != "":
-		return low + " to " + high
-	case low != "":
-		return low + " or more"
-	}
-	return ""
-}
-
-func (f Field) set(text string) error {
-	value := f.value
-	if value.Kind() == reflect.Pointer {
-		value.Set(reflect.New(value.Type().Elem()))
-		value = value.Elem()
-	}
-	if err := parse(value, text); err != nil {
-		return err
-	}
-	return f.check(value)
-}
-
-func parse(value reflect.Value, text string) error {
-	switch value.Kind() {
-	case reflect.Array:
-		parts := strings.Split(text, ",")
-		if len(parts) != value.Len() {
-			return fmt.Errorf("must be %d numbers with commas between them, not %q", value.Len(), text)
-		}
-		for i, part := range parts {
-			if err := parse(value.Index(i), part); err != nil {
-				return err
-			}
-		}
-	case reflect.Int:
-		v, err := strconv.Atoi(text)
-		if value.SetInt(int64(v)); err != nil {
-			return fmt.Errorf("must be a whole number, not %q", text)
-		}
-	case reflect.Float64:
-		v, err := strconv.ParseFloat(text, 64)
-		if value.SetFloat(v); err != nil {
-			return fmt.Errorf("must be a number, not %q", text)
-		}
-	case reflect.Bool:
-		v, err := strconv.ParseBool(text)
-		if value.SetBool(v); err != nil {
-			return fmt.Errorf("must be true or false, not %q", text)
-		}
-	default:
-		value.SetString(text)
+func (p *Parameter) check(value reflect.Value, syntax Syntax) error {
+	if err := syntax.Check(value, p); err != nil {
+		return fmt.Errorf("%s %w", p.Name, err)
 	}
 	return nil
 }
 
-func (f Field) check(value reflect.Value) error {
-	var v float64
+// resolve gives a zero field its default, and checks any other.
+func (p *Parameter) resolve(field reflect.Value, syntax Syntax) error {
+	zeroIsAValue := (field.CanFloat() || field.CanInt()) && p.Bounds.holds(0)
 	switch {
-	case value.Kind() == reflect.Array:
-		for i := range value.Len() {
-			if err := f.check(value.Index(i)); err != nil {
-				return err
-			}
-		}
-		return nil
-	case value.CanInt():
-		v = float64(value.Int())
-	case value.CanFloat():
-		v = value.Float()
-	default:
-		if choices := f.Choices(); choices != nil && !slices.Contains(choices, value.String()) {
-			return fmt.Errorf("must be %s, not %q", f.allowed(), value.String())
-		}
-		return nil
-	}
-	if math.IsNaN(v) || math.IsInf(v, 0) {
-		return fmt.Errorf("must be a finite number, not %g", v)
-	}
-	if v < f.limit("min", math.Inf(-1)) || v > f.limit("max", math.Inf(1)) {
-		return fmt.Errorf("must be %s, not %v", f.allowed(), value)
+	case !field.IsZero():
+		return p.check(reflect.Indirect(field), syntax)
+	case p.Default != "":
+		return p.set(field, p.Default, syntax)
+	case p.Required && !zeroIsAValue:
+		return fmt.Errorf("%s is required: %s", p.Name, p.Help)
 	}
 	return nil
 }
 
-func (f Field) limit(tag string, otherwise float64) float64 {
-	if limit, err := strconv.ParseFloat(f.tag.Get(tag), 64); err == nil {
-		return limit
+// Resolve gives each zero field of a struct its default, and checks the others.
+func (all Parameters) Resolve(options reflect.Value, syntax Syntax) error {
+	for i := range all {
+		if err := all[i].resolve(all[i].Field(options), syntax); err != nil {
+			return err
+		}
 	}
-	return otherwise
+	return nil
+}
+
+// Names lists the parameters' names.
+func (all Parameters) Names() []string {
+	names := make([]string, len(all))
+	for i := range all {
+		names[i] = all[i].Name
+	}
+	return names
+}
+
+// Named returns the parameter of a name, or nil.
+func (all Parameters) Named(name string) *Parameter {
+	if i := slices.IndexFunc(all, func(p Parameter) bool { return p.Name == name }); i >= 0 {
+		return &all[i]
+	}
+	return nil
+}
+
+// Resolve gives each zero field of a plain struct its default, and checks the others.
+func Resolve[T any](options *T) error {
+	return Of(reflect.TypeFor[T]()).Resolve(reflect.ValueOf(options).Elem(), Plain{})
 }

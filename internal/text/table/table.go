@@ -10,11 +10,12 @@ import (
 	"io"
 	"regexp"
 	"slices"
-	"strconv"
 	"strings"
 
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/transform"
+
+	"github.com/twinpix/twinpix/internal/text/option"
 )
 
 // A Table is the cells of a file, trimmed, without its empty rows and trailing empty cells.
@@ -119,11 +120,7 @@ func (t *Table) Number(cell string) (float64, error) {
 	case !t.decimalComma && t.separator != ';' && grouped.MatchString(cell):
 		return 0, fmt.Errorf("the comma in %q may be a decimal mark or a thousands separator: write it with a decimal point, or with neither", cell)
 	}
-	above, below, isFraction := strings.Cut(strings.Replace(cell, ",", ".", 1), "/")
-	v, err := strconv.ParseFloat(above, 64)
-	if divisor, problem := strconv.ParseFloat(below, 64); isFraction {
-		v, err = v/divisor, errors.Join(err, problem)
-	}
+	v, err := option.ParseNumber(strings.Replace(cell, ",", ".", 1))
 	if err != nil {
 		return 0, fmt.Errorf("%q is not a number", cell)
 	}
