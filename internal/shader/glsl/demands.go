@@ -18,7 +18,9 @@ type Demands struct {
 const (
 	ExtraordinaryWord = 0
 	ChangedWord       = 1
-	StatusWords       = 2
+	// CutShortWord is set by a shader that had to leave a loop before its work was done. The run then fails.
+	CutShortWord = 2
+	StatusWords  = 3
 )
 
 // IsIndivisible reports whether the pass can only be run over its whole domain.
