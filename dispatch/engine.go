@@ -10,6 +10,7 @@ import (
 	"log/slog"
 	"slices"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	lru "github.com/hashicorp/golang-lru/v2"
@@ -47,18 +48,21 @@ type Options struct {
 	Device Device
 	// GPU is gpu.Open, or nil. Under Auto it is not called until there is work worth a GPU.
 	GPU device.Opener
-	CPU cpu.Options
+	// GPUs lists the only GPUs to use, by DeviceInfo.Number. Empty means all.
+	GPUs []int
+	CPU  cpu.Options
 	// AllowSoftware lets Auto use a software renderer as if it were a GPU.
 	AllowSoftware bool
 	// GPUMemory is the bytes of a GPU's memory that one run may hold. Larger work is tiled. Zero means 1 GiB.
 	GPUMemory int
 	// Verify is the share of GPU results, from 0 to 1, that the CPU computes again.
 	// If they differ, the CPU's is kept and the GPU is not used again.
+	// Under Auto, the first result of each pipeline on each GPU is checked in any case.
 	Verify float64
 	// MaxPixels limits the result. Images on the way to it may have 32 times as many, or 2^25,
 	// since transforms pad. Zero means DefaultMaxPixels.
 	MaxPixels int
-	// Profile fills Report.Kernel from timer queries, which slows a GPU a little.
+	// Profile fills Report.Kernel from timer queries. They are read when a run ends, so they add no wait.
 	Profile bool
 	// Logger is told once of each reason why a GPU failed. If it is nil, nothing is printed.
 	Logger *slog.Logger
@@ -76,9 +80,17 @@ type Engine struct {
 	plans *lru.Cache[planKey, *compiled]
 	sched *scheduler
 
+	// hostImages holds the samples of resident images that are in host memory.
+	hostImages *memory.Pool[[]byte]
+
 	openOnce sync.Once
-	gpus     []*worker // set by openOnce, as is noGPU
-	noGPU    error
+	// opening is set once the background has been told to open the GPUs, and opened once the fields below are final.
+	opening, opened atomic.Bool
+	gpus            []*worker // in the order of their numbers
+	preferred       []*worker // the same, with the discrete ones first
+	noGPU           error
+
+	background *background
 
 	running sync.RWMutex
 	closed  bool
@@ -90,7 +102,9 @@ const maxPlans = 64
 func New(options Options) (*Engine, error) { return newEngine(options, time.Now) }
 
 func newEngine(options Options, now func() time.Time) (*Engine, error) {
-	options.Device, options.MaxPixels = cmp.Or(options.Device, Auto), cmp.Or(options.MaxPixels, DefaultMaxPixels)
+	options.Device = cmp.Or(options.Device, Auto)
+	options.MaxPixels = cmp.Or(options.MaxPixels, DefaultMaxPixels)
+	options.GPUs = slices.Clone(options.GPUs)
 	options.Logger = cmp.Or(options.Logger, slog.New(slog.DiscardHandler))
 	switch {
 	case !slices.Contains([]Device{Auto, GPU, CPU, Reference}, options.Device):
@@ -99,25 +113,35 @@ func newEngine(options Options, now func() time.Time) (*Engine, error) {
 		return nil, fmt.Errorf("the share to verify must be from 0 to 1, not %g", options.Verify)
 	case options.GPUMemory < 0 || options.MaxPixels < 0:
 		return nil, errors.New("a limit on memory or pixels cannot be negative")
+	case len(options.GPUs) > 0 && slices.Min(options.GPUs) < 0:
+		return nil, fmt.Errorf("GPUs are numbered from 0, so there is no GPU %d", slices.Min(options.GPUs))
 	}
 	processor, err := cpu.Open(options.CPU)
 	if err != nil {
 		return nil, err
 	}
-	e := &Engine{options: options, host: &worker{Device: processor, kind: CPU}, sched: newScheduler(now)}
+	e := &Engine{
+		options:    options,
+		host:       &worker{Device: processor, kind: CPU},
+		sched:      newScheduler(now),
+		hostImages: memory.NewHostPool(),
+		background: newBackground(),
+	}
 	if options.Device == Reference {
 		e.host = &worker{Device: cpu.Reference(), kind: Reference}
 	}
 	e.plans, _ = lru.New[planKey, *compiled](maxPlans) // fails only for a size of 0
 	if options.Device == GPU {
-		if e.openGPUs(); e.noGPU != nil {
+		e.openGPUs()
+		if e.noGPU != nil {
 			return nil, errors.Join(e.noGPU, e.Close())
 		}
 	}
 	return e, nil
 }
 
-// Close waits for the runs under way, and frees the devices. Closing again does nothing.
+// Close waits for the runs under way, and frees the devices with the images that are resident on them.
+// Closing again does nothing.
 func (e *Engine) Close() error {
 	e.running.Lock()
 	defer e.running.Unlock()
@@ -125,8 +149,10 @@ func (e *Engine) Close() error {
 		return nil
 	}
 	e.closed = true
+	e.background.stop()
 	e.openOnce.Do(func() { e.noGPU = ErrClosed })
 	e.plans.Purge()
+	e.hostImages.Drain()
 	err := e.host.Close()
 	for _, w := range e.gpus {
 		err = errors.Join(err, w.Close())
@@ -142,7 +168,7 @@ func (e *Engine) Run(ctx context.Context, op ops.Op, in *pix.Image) (*pix.Image,
 	}
 	out, err := pix.New(j.format)
 	if err == nil {
-		_, err = e.execute(ctx, j, out)
+		_, err = e.execute(ctx, j, lowering.Buffer(out))
 	}
 	if err != nil {
 		return nil, err
@@ -158,11 +184,8 @@ func (e *Engine) RunInto(ctx context.Context, op ops.Op, in, out *pix.Image) (Re
 	if err != nil {
 		return Report{}, err
 	}
-	if out == nil {
-		return Report{}, errors.New("the output image is nil")
-	}
-	if f := out.Format(); lowering.Shape(f) != j.root.Shape || f.Type != j.format.Type {
-		return Report{}, fmt.Errorf("the result is %s, but the output image is %s", j.format, f)
+	if err := checkOutput(out, j.format); err != nil {
+		return Report{}, err
 	}
 	data, _ := out.Bytes()
 	for i, input := range j.inputs {
@@ -171,7 +194,18 @@ func (e *Engine) RunInto(ctx context.Context, op ops.Op, in, out *pix.Image) (Re
 			j.inputs[i].CopyFrom(input)
 		}
 	}
-	return e.execute(ctx, j, out)
+	return e.execute(ctx, j, lowering.Buffer(out))
+}
+
+// checkOutput returns an error unless out can take the samples of a result.
+func checkOutput(out *pix.Image, result pix.Format) error {
+	if out == nil {
+		return errors.New("the output image is nil")
+	}
+	if f := out.Format(); lowering.Shape(f) != lowering.Shape(result) || f.Type != result.Type {
+		return fmt.Errorf("the result is %s, but the output image is %s", result, f)
+	}
+	return nil
 }
 
 // Output is [ops.Output], from the engine's plans and within its limit on pixels.
@@ -201,25 +235,4 @@ func (e *Engine) Explain(op ops.Op, in pix.Format) (string, error) {
 	e.sched.abandon(t)
 	return fmt.Sprintf("pipeline: %s\nimage:    %s to %s\ndevice:   %s (%s), because %s\n%s",
 		ops.Text(op), in, c.format, t.worker.kind, t.worker.Info().Name, t.reason, c.programOn(t.worker).Explain()), nil
-}
-
-// A Report says how a run went.
-type Report struct {
-	// Device is GPU, CPU or Reference, and Name says which one.
-	Device Device
-	Name   string
-	// Software is set if the GPU is a software renderer, whose times say nothing of real ones.
-	Software bool
-	// Reason says, for people, why it ran there.
-	Reason string
-	// Verified is set if the CPU has confirmed a GPU's result.
-	Verified bool
-	Elapsed  time.Duration
-	// The parts of a run on a GPU. Kernel needs Options.Profile.
-	Compile, Upload, Kernel, Download time.Duration
-	// Dispatches counts the shaders started on a GPU, and Tiles the pieces that came back from it.
-	Dispatches, Tiles int
-	// Uploads counts the pieces that went to it. Traffic counts the bytes that its shaders read and wrote, halos included.
-	Uploads int
-	Traffic int64
 }

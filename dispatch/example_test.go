@@ -54,3 +54,37 @@ func ExampleEngine_Output() {
 	fmt.Println(errors.Is(err, ops.ErrUnsuitable), err)
 	// Output: true median takes u8, u16, u32 or f32 samples, and the image is c64: take its real part or its magnitude first
 }
+
+// An image goes to the GPU once, and serves several pipelines there. Without a GPU the same program runs on the CPU.
+func ExampleResident() {
+	ctx := context.Background()
+	engine, _ := dispatch.New(dispatch.Options{}) // GPU: gpu.Open would add OpenGL
+	defer engine.Close()
+
+	dot := image.NewGray(image.Rect(0, 0, 7, 7))
+	dot.Pix[3*7+3] = 255
+	source, err := engine.Upload(ctx, pix.FromImage(dot))
+	if err != nil {
+		log.Fatal(err)
+	}
+	defer source.Close()
+
+	square, _, err := source.Run(ctx, ops.Dilate{Element: ops.Square(3)})
+	if err != nil {
+		log.Fatal(err)
+	}
+	defer square.Close()
+
+	outline, _, err := square.Run(ctx, ops.MorphGradient{})
+	if err != nil {
+		log.Fatal(err)
+	}
+	defer outline.Close()
+
+	out, err := outline.Download(ctx)
+	if err != nil {
+		log.Fatal(err) // errors.Is(err, dispatch.ErrLost) if the GPU has failed
+	}
+	fmt.Println(pix.Row[uint8](out, 3))
+	// Output: [0 255 255 0 255 255 0]
+}

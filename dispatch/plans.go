@@ -26,24 +26,28 @@ type compiled struct {
 	task
 
 	mu       sync.Mutex
-	programs map[*worker]device.Program
+	programs map[*worker]func() device.Program
 }
 
+// programOn compiles the plan for a worker, once. That does not hold up the runs on other workers.
 func (c *compiled) programOn(w *worker) device.Program {
 	c.mu.Lock()
-	defer c.mu.Unlock()
 	if c.programs[w] == nil {
-		c.programs[w] = w.Compile(c.root)
+		c.programs[w] = sync.OnceValue(func() device.Program { return w.Compile(c.root) })
 	}
-	return c.programs[w]
+	program := c.programs[w]
+	c.mu.Unlock()
+	return program()
 }
 
 // paddingRoom is how much larger than the limit an image inside a plan may be: FFTs pad.
 const paddingRoom = 32
 
+var errNotMade = errors.New("the engine was not made by dispatch.New")
+
 func (e *Engine) compile(op ops.Op, in pix.Format) (*compiled, []*pix.Image, error) {
 	if e == nil || e.plans == nil {
-		return nil, nil, errors.New("the engine was not made by dispatch.New")
+		return nil, nil, errNotMade
 	}
 	pipeline, err := bind.Pipeline(op)
 	if err != nil {
@@ -53,13 +57,15 @@ func (e *Engine) compile(op ops.Op, in pix.Format) (*compiled, []*pix.Image, err
 	if c, ok := e.plans.Get(key); ok {
 		return c, pipeline.Images, nil
 	}
-	c := &compiled{programs: map[*worker]device.Program{}}
+	c := &compiled{programs: map[*worker]func() device.Program{}}
 	if c.root, c.format, err = pipeline.Lower(in); err != nil {
 		return nil, nil, err
 	}
 	for _, n := range plan.Sorted(c.root) {
-		if pixels := n.W * n.H; n == c.root && pixels > e.options.MaxPixels || pixels/paddingRoom > max(e.options.MaxPixels, 1<<20) {
-			return nil, nil, fmt.Errorf("%w: the pipeline makes an image of %dx%d, and the limit is %d pixels", ops.ErrUnsuitable, n.W, n.H, e.options.MaxPixels)
+		pixels, limit := n.W*n.H, e.options.MaxPixels
+		if n == c.root && pixels > limit || pixels/paddingRoom > max(limit, 1<<20) {
+			return nil, nil, fmt.Errorf("%w: the pipeline makes an image of %dx%d, and the limit is %d pixels",
+				ops.ErrUnsuitable, n.W, n.H, limit)
 		}
 		if _, isInput := n.Primitive.(plan.Input); isInput || n == c.root {
 			c.bytes += n.Bytes()
@@ -79,17 +85,30 @@ type job struct {
 	inputs []plan.Buffer
 }
 
-func (e *Engine) prepare(op ops.Op, in *pix.Image) (job, error) {
+// checkInput returns an error for an image that was not made by package pix.
+func checkInput(in *pix.Image) error {
 	if in == nil || in.Format().Width == 0 {
-		return job{}, errors.New("the input image is nil or empty")
+		return errors.New("the input image is nil or empty")
 	}
-	c, images, err := e.compile(op, in.Format())
+	return nil
+}
+
+func (e *Engine) prepare(op ops.Op, in *pix.Image) (job, error) {
+	if err := checkInput(in); err != nil {
+		return job{}, err
+	}
+	return e.newJob(op, in.Format(), lowering.Buffer(in))
+}
+
+// newJob returns the job of op on an image with the given format and samples.
+func (e *Engine) newJob(op ops.Op, format pix.Format, samples plan.Buffer) (job, error) {
+	c, images, err := e.compile(op, format)
 	if err != nil {
 		return job{}, err
 	}
-	j := job{c, append(make([]plan.Buffer, 0, 1+len(images)), lowering.Buffer(in))}
+	inputs := append(make([]plan.Buffer, 0, 1+len(images)), samples)
 	for _, m := range images {
-		j.inputs = append(j.inputs, lowering.Buffer(m))
+		inputs = append(inputs, lowering.Buffer(m))
 	}
-	return j, nil
+	return job{compiled: c, inputs: inputs}, nil
 }

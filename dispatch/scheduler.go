@@ -1,8 +1,8 @@
 package dispatch
 
 import (
-	"errors"
 	"fmt"
+	"slices"
 	"sync"
 	"time"
 
@@ -14,7 +14,7 @@ import (
 const (
 	// minGPUWork is the work, in plan's steps, below which starting a GPU costs more than it can save.
 	minGPUWork = 1 << 23
-	// heavyWork takes a CPU so long that a GPU is tried on the very first run.
+	// heavyWork takes a CPU so long that a GPU is made ready during the very first run.
 	heavyWork = 1 << 35
 	// trialAfter is the CPU time on a pipeline after which opening a GPU and compiling for it may pay.
 	trialAfter = 200 * time.Millisecond
@@ -60,13 +60,26 @@ type history struct {
 	byWorker map[*worker]*record
 }
 
+// A record is what is known of one worker for similar tasks.
 type record struct {
 	perPixel float64 // seconds
 	runs     int
 	lastRun  int
 	onTrial  bool
 	unsuited string
+	// readiness and checked concern GPUs. checked is set once the CPU has confirmed a result.
+	readiness readiness
+	checked   bool
 }
+
+// readiness says whether a GPU has compiled the shaders of a task.
+type readiness int
+
+const (
+	cold readiness = iota
+	preparing
+	ready
+)
 
 func (h *history) of(w *worker) *record {
 	if h.byWorker[w] == nil {
@@ -120,39 +133,87 @@ func (s *scheduler) whyNotTryGPU(host *worker, t task) string {
 	return ""
 }
 
+// claimPreparation reports whether the caller is the one to make a GPU ready for a task. If so, it calls prepared afterwards.
+func (s *scheduler) claimPreparation(w *worker, t task) bool {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	r := s.history(t).of(w)
+	if r.readiness != cold || r.unsuited != "" || w.problem(s.now()) != "" {
+		return false
+	}
+	r.readiness = preparing
+	return true
+}
+
+func (s *scheduler) prepared(w *worker, t task, succeeded bool) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	r := s.history(t).of(w)
+	r.readiness = cold
+	if succeeded {
+		r.readiness = ready
+	}
+}
+
+const (
+	expectedFirst = "it is expected to finish first"
+	gpuNotReady   = "a GPU is still being made ready for this pipeline"
+)
+
+// choose picks among the host and the GPUs, which are in the order of preference.
 func (s *scheduler) choose(host *worker, gpus []*worker, t task) ticket {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	h, now := s.history(t), s.now()
-	best, reason := host, "it is expected to finish first"
+	best, reason := host, expectedFirst
 	finish := func(w *worker) float64 { return w.backlog + float64(h.of(w).perPixel*float64(t.pixels)) }
-	for _, w := range append(gpus[:len(gpus):len(gpus)], host) {
+	for _, w := range append(slices.Clip(gpus), host) {
 		r := h.of(w)
 		switch problem := w.problem(now); {
+		case w.retired != "" && hasUsable(gpus):
+			// What became of the GPUs in use says more.
 		case problem != "" || r.unsuited != "":
 			reason = problem + r.unsuited
+		case w != host && r.readiness != ready:
+			reason = gpuNotReady
 		case r.onTrial:
 		// A GPU's first run warms it up, so it gets a second.
 		case w != host && r.runs < 2 || r.runs == 0 || h.runs-r.lastRun >= retryEvery:
 			r.onTrial = true
-			return s.start(w, h, t, "its speed is being measured")
+			if w != host || reason == expectedFirst {
+				reason = "its speed is being measured"
+			}
+			return s.start(w, h, t, reason)
 		case finish(w) < finish(best):
 			best = w
 		}
 	}
 	if best != host {
-		reason = "it is expected to finish first"
+		reason = expectedFirst
 	}
 	return s.start(best, h, t, reason)
 }
+
+func hasUsable(gpus []*worker) bool {
+	return slices.ContainsFunc(gpus, func(w *worker) bool { return w.retired == "" })
+}
+
+// integratedHandicap is how many more runs a discrete GPU must have under way before an integrated one gets the next.
+const integratedHandicap = 2
 
 // chooseGPU returns the least busy GPU. One that has failed is tried again at once, since nothing else may serve.
 func (s *scheduler) chooseGPU(gpus []*worker, t task) (ticket, error) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
+	load := func(w *worker) int {
+		if w.Info().Integrated {
+			return w.active + integratedHandicap
+		}
+		return w.active
+	}
 	var best *worker
 	for _, w := range gpus {
-		if w.retired == "" && (best == nil || w.active < best.active) {
+		if w.retired == "" && (best == nil || load(w) < load(best)) {
 			best = w
 		}
 	}
@@ -171,8 +232,9 @@ func (s *scheduler) assign(w *worker, t task, reason string) ticket {
 func (s *scheduler) start(w *worker, h *history, t task, reason string) ticket {
 	expected := float64(h.of(w).perPixel * float64(t.pixels))
 	w.advance(s.now())
-	w.active, w.backlog = w.active+1, w.backlog+expected
-	return ticket{w, reason, t.pixels, h, expected, w.served}
+	w.active++
+	w.backlog += expected
+	return ticket{worker: w, reason: reason, pixels: t.pixels, history: h, expected: expected, served: w.served}
 }
 
 func (w *worker) advance(now time.Time) {
@@ -186,7 +248,9 @@ func (w *worker) advance(now time.Time) {
 func (s *scheduler) release(t ticket) (seconds float64) {
 	w := t.worker
 	w.advance(s.now())
-	if w.active, w.backlog = w.active-1, w.backlog-t.expected; w.active == 0 {
+	w.active--
+	w.backlog -= t.expected
+	if w.active == 0 {
 		w.backlog = 0
 	}
 	t.history.of(w).onTrial = false
@@ -216,65 +280,7 @@ func (s *scheduler) finish(t ticket, compiling time.Duration) {
 	}
 	r.perPixel += float64(weight * (seconds/float64(t.pixels) - r.perPixel))
 	h.runs++
-	r.runs, r.lastRun, w.rest = r.runs+1, h.runs, 0
-}
-
-// failed rests a worker, or bars it from one pipeline, and reports whether the cause is new.
-func (s *scheduler) failed(t ticket, cause error) (isNew bool) {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	w := t.worker
-	if errors.Is(cause, device.ErrUnsuited) {
-		t.history.of(w).unsuited = cause.Error()
-	} else if now := s.now(); !now.Before(w.restUntil) { // runs that fail together count once
-		w.failure, w.rest = cause.Error(), min(max(2*w.rest, firstRest), longestRest)
-		w.restUntil = now.Add(w.rest)
-	}
-	if w.reported == nil || len(w.reported) > maxHistories {
-		w.reported = map[string]bool{}
-	}
-	isNew = !w.reported[cause.Error()]
-	w.reported[cause.Error()] = true
-	return isNew
-}
-
-// retire takes a worker out of use for good, and reports whether it was in use.
-func (s *scheduler) retire(w *worker, reason string) bool {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	wasInUse := w.retired == ""
-	w.retired = reason
-	return wasInUse
-}
-
-// shouldVerify picks a worker's first result, and from there on an even share of them.
-// Results that were under way when it was retired are all verified.
-func (s *scheduler) shouldVerify(w *worker, share float64) bool {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	due := share > 0 && w.unverified < share/2
-	if due {
-		w.unverified++
-	}
-	w.unverified -= share
-	return due || w.retired != ""
-}
-
-func (s *scheduler) problem(w *worker) string {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	if w.retired != "" {
-		return w.retired
-	}
-	return w.problem(s.now())
-}
-
-func (w *worker) problem(now time.Time) string {
-	switch {
-	case w.retired != "":
-		return w.Info().Name + " is not used: " + w.retired
-	case now.Before(w.restUntil):
-		return w.failure
-	}
-	return ""
+	r.runs++
+	r.lastRun = h.runs
+	w.rest = 0
 }

@@ -55,6 +55,7 @@ func newMachine(t *testing.T, options Options) *machine {
 		t.Fatal(err)
 	}
 	m.host.Device = m.cpu
+	m.background.start = func(work func()) { work() }
 	return m
 }
 
@@ -138,7 +139,7 @@ func TestConcurrentRunsSpreadInProportion(t *testing.T) {
 	m := newMachine(t, Options{})
 	m.run(10, 1000)
 	second := &worker{Device: m.gpu, kind: GPU}
-	m.gpus = append(m.gpus, second)
+	m.preferred = append(m.preferred, second)
 	m.run(10, 1000)
 	c, _, err := m.compile(ops.Median{Size: ops.Size{W: 9}}, pix.Format{Width: 1000, Height: 1000, Channels: 1, Type: pix.U8, Space: pix.Gray, White: 255})
 	for i := 0; i < 23 && err == nil; i++ {

@@ -149,6 +149,7 @@ func (r *run) passes(s *tiling.Segment, regions tiling.Regions, keepSources bool
 
 // wasOrdinary waits for the GPU, and reads the flag of the fast shaders.
 func (r *run) wasOrdinary() (bool, error) {
+	r.stats.Waits++
 	if err := r.finish(r.ctx); err != nil {
 		return false, err
 	}
@@ -261,6 +262,7 @@ func (r *run) dispatch(s *shader, groups image.Point, work float64) error {
 
 func (r *run) submit(w, h int, work float64) error {
 	r.stats.Dispatches++
+	r.stats.Careful = r.stats.Careful || r.mode.Careful
 	if r.card.Timers {
 		return r.submitTimed(w, h)
 	}

@@ -35,6 +35,7 @@ func (r *run) upload(n *plan.Node) error {
 	}
 	start, from, held := time.Now(), r.hostBuffer(n), r.held[n]
 	defer func() { r.stats.Upload += time.Since(start) }()
+	r.stats.UploadBytes += int64(r.bytes(n))
 	if _, isTable := n.Primitive.(plan.Table); !isTable {
 		r.stats.Uploads++
 	}
@@ -49,6 +50,7 @@ func (r *run) upload(n *plan.Node) error {
 func (r *run) download(n *plan.Node, tile image.Rectangle, out plan.Buffer) error {
 	start := time.Now()
 	defer func() { r.stats.Download += time.Since(start) }()
+	r.stats.DownloadBytes += int64(r.bytes(n))
 	return r.mapped(n, gl.MAP_READ_BIT, func(from plan.Buffer) {
 		if _, isTally := n.Primitive.(*plan.Tally); !isTally {
 			out.Sub(tile).CopyFrom(from.Sub(tile.Sub(r.held[n].Min)))

@@ -25,20 +25,52 @@ type Program interface {
 	Explain() string
 }
 
-// Info describes a device.
-type Info struct {
-	Name     string
-	Driver   string
-	Software bool   // OpenGL emulated on the processor
-	Refused  string // why the device may not be used, if it may not
+// A Preparer is a Program whose first run would be slow, because it has shaders to compile.
+type Preparer interface {
+	// Prepare does ahead of time what would slow the first run.
+	Prepare(ctx context.Context) error
 }
 
-// Stats say where the time of a run on a GPU went.
+// A Keeper is a Device with memory of its own, where images can stay between runs.
+// Its programs are ResidentPrograms.
+type Keeper interface {
+	Upload(ctx context.Context, in plan.Buffer) (Image, error)
+}
+
+// An Image stays on a Keeper. Its samples never change.
+type Image interface {
+	Download(ctx context.Context, out plan.Buffer) error
+	// Free gives the image's memory back. It is called once, when nothing uses the image any more.
+	Free()
+}
+
+// A ResidentProgram can also take its first input from its device, and leave the result there.
+type ResidentProgram interface {
+	// RunResident takes others as the inputs from 1 on.
+	RunResident(ctx context.Context, in Image, others []plan.Buffer) (Image, Stats, error)
+}
+
+// Info describes a device.
+type Info struct {
+	Name       string
+	Driver     string
+	Software   bool   // OpenGL emulated on the processor
+	Integrated bool   // a GPU that is part of the processor
+	Refused    string // why the device may not be used, if it may not
+}
+
+// Stats say what a run on a GPU did, and where its time went.
 type Stats struct {
 	Compile, Upload, Kernel, Download time.Duration
 	Uploads, Dispatches, Tiles        int
 	// Traffic counts the bytes that shaders read and write in buffers, halos included.
 	Traffic int64
+	// UploadBytes and DownloadBytes count all that crosses the bus: images, tables and flags.
+	UploadBytes, DownloadBytes int64
+	// Waits counts the times that the host could not go on without the GPU.
+	Waits int
+	// Careful is set if a shader ran in its careful form.
+	Careful bool
 }
 
 // GPUConfig is what the engine asks of the GPUs that it opens.
@@ -47,6 +79,8 @@ type GPUConfig struct {
 	Timers bool // measure the shaders with timer queries
 	// Software opens software renderers too. Otherwise they are listed, but not tested or kept open.
 	Software bool
+	// Only lists the GPUs to open, by their places in the Opener's result. The others are refused. Empty means all.
+	Only []int
 }
 
 // An Opener opens every GPU of the machine.
@@ -54,6 +88,12 @@ type Opener func(GPUConfig) ([]Device, error)
 
 // ErrUnsuited marks a failure that is due to one plan, and says nothing against the device.
 var ErrUnsuited = errors.New("this pipeline cannot run on the device")
+
+// ErrLost marks the failure of an Image whose samples are gone with its device.
+var ErrLost = errors.New("the resident image is lost")
+
+// ErrNoSuchGPU marks the failure of an Opener that was asked for a GPU which the machine does not have.
+var ErrNoSuchGPU = errors.New("there is no such GPU")
 
 // An InputError is a host step's complaint about the data. Every device would repeat it.
 type InputError struct{ Err error }
