@@ -5,7 +5,7 @@ RUFF := 0.17.4
 PYTHON := /usr/bin/python3
 PYTHON_FILES = $(shell git ls-files '*.py')
 
-.PHONY: demo build test test-long test-install test-drivers test-shaders test-cluster fuzz lint generate oracles bench dist
+.PHONY: demo build test test-ops test-sweep test-long test-install test-drivers test-shaders test-cluster fuzz lint generate oracles bench dist
 
 demo: build
 	bin/twinpix run 'gray | gaussian sigma=2 | gradient | threshold level=40 | close element=disk:2' testdata/coffee.png -o out/edges.png
@@ -14,8 +14,23 @@ demo: build
 build:
 	$(GO) build -o bin/ ./cmd/...
 
+# The tests spend their time in compiling shaders, not in running them. This has Mesa's software renderers compile
+# without optimising, for narrow vectors, in about half the time. Real drivers ignore it.
+QUICK_MESA := GALLIVM_PERF=nopt LP_NATIVE_VECTOR_WIDTH=128
+
 test:
-	$(GO) test -timeout 60m ./...
+	$(QUICK_MESA) $(GO) test -timeout 30m ./...
+	@$(QUICK_MESA) scripts/check-opengl
+
+# The stored hashes of some operations, on the CPU and the GPU: OPS='gaussian median'. SWEEP=1 adds the rest of their GPU cases.
+test-ops:
+	$(QUICK_MESA) TWINPIX_SWEEP=$(SWEEP) $(GO) test -v ./internal/verify \
+		-run "^Test(StoredHashes|GPU|SweepGPU)$$/^($$(echo $(or $(OPS),$(error name some operations in OPS)) | tr ' ,' '|'))$$"
+
+# What compiles too many shaders for make test: every sample type, border and choice, and the hostile driver.
+test-sweep:
+	$(QUICK_MESA) TWINPIX_SWEEP=1 $(GO) test -timeout 60m -run '^TestSweep' \
+		$$(git grep -l '^func TestSweep' -- '*_test.go' | xargs dirname | sort -u | sed 's|^|./|')
 
 # All 2^24 colours through each colour transform, and the memory of a 20000x20000 image.
 test-long:

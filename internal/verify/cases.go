@@ -20,9 +20,12 @@ type Case struct {
 	Group    string
 	Pipeline string
 	Input    Input
-	// Quick marks the cases that cover every operation and primitive at least once.
+	// Quick marks the cases that cover every operation and primitive, on ordinary samples and on NaN and denormals.
 	Quick bool
 }
+
+// Basic reports whether the case is among the fewest that still cover every operation and primitive.
+func (c Case) Basic() bool { return c.Quick && (c.Input.Content != Wild || c.Group == engineGroup) }
 
 // Name identifies the case.
 func (c Case) Name() string { return c.Input.String() + ": " + c.Pipeline }
@@ -87,16 +90,19 @@ var QuickCases = sync.OnceValue(func() []Case {
 
 func casesOf(info ops.Info) []Case {
 	var cases []Case
-	// add takes up to most of the kinds of input.
+	// add takes the first input that suits from each kind, until it has found as many as most.
 	add := func(pipeline string, kinds [][]Input, most int, quick bool) {
 		for _, inputs := range kinds {
-			for _, in := range inputs {
-				if c := (Case{info.Name, pipeline, in, quick}); most > 0 && c.suits() {
-					if most--; !slices.ContainsFunc(cases, func(known Case) bool { return known.Name() == c.Name() }) {
-						cases = append(cases, c)
-					}
-					break
-				}
+			c, found := firstSuited(Case{Group: info.Name, Pipeline: pipeline, Quick: quick}, inputs)
+			if !found {
+				continue
+			}
+			if !slices.ContainsFunc(cases, func(known Case) bool { return known.Name() == c.Name() }) {
+				cases = append(cases, c)
+			}
+			most--
+			if most == 0 {
+				return
 			}
 		}
 	}
@@ -108,15 +114,27 @@ func casesOf(info ops.Info) []Case {
 		add(example, all, 2, false)
 	}
 	for _, p := range info.Parameters {
+		most := 1
+		if p.Name == "border" {
+			most = 2
+		}
 		for _, choice := range p.Choices {
-			if varied, ok := withParameter(first, p.Name, choice); ok && p.Name == "border" {
-				add(varied, all, 2, false)
-			} else if ok {
-				add(varied, all, 1, false)
+			if varied, ok := withParameter(first, p.Name, choice); ok {
+				add(varied, all, most, false)
 			}
 		}
 	}
 	return cases
+}
+
+// firstSuited returns c with the first of the inputs that its pipeline takes.
+func firstSuited(c Case, inputs []Input) (Case, bool) {
+	for _, c.Input = range inputs {
+		if c.suits() {
+			return c, true
+		}
+	}
+	return Case{}, false
 }
 
 // withParameter returns a pipeline whose last operation has a parameter set to value, if that is valid.

@@ -2,31 +2,44 @@ package verify
 
 import (
 	"flag"
+	"maps"
 	"os"
 	"slices"
 	"strings"
+	"sync"
 	"testing"
 
 	"github.com/twinpix/twinpix/cpu"
 	"github.com/twinpix/twinpix/dispatch"
 	"github.com/twinpix/twinpix/gpu"
 	"github.com/twinpix/twinpix/internal/dev/enginetest"
+	"github.com/twinpix/twinpix/internal/dev/optest"
 	"github.com/twinpix/twinpix/ops"
 )
 
-var update = flag.Bool("update", false, "rewrite hashes.txt from the reference")
+var update = flag.Bool("update", false, "rewrite the lines of hashes.txt for the groups that -run chooses, from the reference")
 
-// eachGroup runs check on the cases of each operation, as a subtest of that name.
+// groups has the cases of each group. They are found on first use, since that takes lowering each of them.
+var groups = func() map[string]func() []Case {
+	names := []string{engineGroup}
+	for _, info := range ops.List() {
+		names = append(names, info.Name)
+	}
+	cases := map[string]func() []Case{}
+	for _, name := range names {
+		cases[name] = sync.OnceValue(func() []Case { return Cases(name) })
+	}
+	return cases
+}()
+
+// eachGroup runs check on the cases of each operation, in parallel subtests that are named for the operations.
 func eachGroup(t *testing.T, check func(*testing.T, Case)) {
 	t.Helper()
-	groups := []string{engineGroup}
-	for _, info := range ops.List() {
-		groups = append(groups, info.Name)
-	}
-	for _, group := range groups {
+	for _, group := range slices.Sorted(maps.Keys(groups)) {
 		t.Run(group, func(t *testing.T) {
-			cases := Cases(group)
-			if !slices.ContainsFunc(cases, func(c Case) bool { return c.Quick }) {
+			t.Parallel()
+			cases := groups[group]()
+			if !slices.ContainsFunc(cases, Case.Basic) {
 				t.Fatal("its first example takes none of the made-up images")
 			}
 			for _, c := range cases {
@@ -38,14 +51,11 @@ func eachGroup(t *testing.T, check func(*testing.T, Case)) {
 	}
 }
 
-// TestParity compares the bytes of every case on the reference, each instruction set and OpenGL.
+// TestParity compares the bytes of every case on the reference and on each instruction set.
 func TestParity(t *testing.T) {
 	engines := map[string]*dispatch.Engine{}
 	for _, set := range cpu.InstructionSets() {
 		engines[set] = enginetest.New(t, dispatch.Options{Device: dispatch.CPU, CPU: cpu.Options{InstructionSet: set}})
-	}
-	if gl := enginetest.GPU(t, dispatch.Options{GPU: gpu.Open}); gl != nil {
-		engines["gpu"] = gl
 	}
 	reference := enginetest.New(t, dispatch.Options{Device: dispatch.Reference})
 	eachGroup(t, func(t *testing.T, c Case) {
@@ -65,35 +75,84 @@ func TestParity(t *testing.T) {
 	})
 }
 
+// TestGPU runs every operation once on OpenGL.
+func TestGPU(t *testing.T) { checkOnGPU(t, Case.Basic) }
+
+// TestSweepGPU runs the cases that TestGPU leaves out: NaN and denormals, and every sample type, border and choice.
+func TestSweepGPU(t *testing.T) {
+	enginetest.Sweep(t)
+	checkOnGPU(t, func(c Case) bool { return !c.Basic() })
+}
+
+func checkOnGPU(t *testing.T, chosen func(Case) bool) {
+	t.Helper()
+	engine := enginetest.GPU(t, dispatch.Options{GPU: gpu.Open})
+	if engine == nil {
+		t.SkipNow()
+	}
+	eachGroup(t, func(t *testing.T, c Case) {
+		if !chosen(c) {
+			return
+		}
+		if err := c.Check(t.Context(), engine); err != nil {
+			t.Errorf("%s: %v", c.Name(), err)
+		}
+	})
+}
+
 // TestStoredHashes holds results still from one release, and one machine, to the next.
 func TestStoredHashes(t *testing.T) {
 	if *update {
-		writeHashes(t)
+		updateHashes(t)
 		return
 	}
+	engines := map[int]*dispatch.Engine{}
 	for _, threads := range []int{1, 7} {
-		engine := enginetest.New(t, dispatch.Options{Device: dispatch.CPU, CPU: cpu.Options{Threads: threads}})
-		eachGroup(t, func(t *testing.T, c Case) {
-			if err := c.Check(t.Context(), engine); err != nil {
-				t.Errorf("%s: %v", c.Name(), err)
-			}
-		})
+		engines[threads] = enginetest.New(t, dispatch.Options{Device: dispatch.CPU, CPU: cpu.Options{Threads: threads}})
 	}
+	eachGroup(t, func(t *testing.T, c Case) {
+		for threads, engine := range engines {
+			if err := c.Check(t.Context(), engine); err != nil {
+				t.Errorf("%s on %d threads: %v", c.Name(), threads, err)
+			}
+		}
+	})
 }
 
-func writeHashes(t *testing.T) {
+func updateHashes(t *testing.T) {
 	t.Helper()
+	if testing.Short() {
+		t.Fatal("with -short, most hashes would be lost")
+	}
 	reference := enginetest.New(t, dispatch.Options{Device: dispatch.Reference})
-	var lines []string
-	for _, c := range Cases() {
+	var mu sync.Mutex
+	fresh := map[string][]string{}
+	t.Cleanup(func() {
+		if !t.Failed() {
+			writeHashes(t, fresh)
+		}
+	})
+	eachGroup(t, func(t *testing.T, c Case) {
 		result, err := c.Run(t.Context(), reference)
 		if err != nil {
 			t.Fatalf("%s: %v", c.Name(), err)
 		}
-		lines = append(lines, c.hashLine(result)+"\n")
+		mu.Lock()
+		defer mu.Unlock()
+		fresh[c.Group] = append(fresh[c.Group], c.hashLine(result))
+	})
+}
+
+// writeHashes replaces the lines of the groups in fresh, and keeps those of the other groups that still exist.
+func writeHashes(t *testing.T, fresh map[string][]string) {
+	t.Helper()
+	lines := slices.Concat(slices.Collect(maps.Values(fresh))...)
+	for line := range stored() {
+		group, _, _ := strings.Cut(line, " ")
+		if fresh[group] == nil && groups[group] != nil {
+			lines = append(lines, line)
+		}
 	}
 	slices.Sort(lines)
-	if err := os.WriteFile("hashes.txt", []byte(strings.Join(lines, "")), 0o644); err != nil {
-		t.Fatal(err)
-	}
+	optest.Check(t, os.WriteFile("hashes.txt", []byte(strings.Join(lines, "\n")+"\n"), 0o644))
 }

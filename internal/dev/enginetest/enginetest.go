@@ -3,6 +3,7 @@ package enginetest
 
 import (
 	"os"
+	"strings"
 	"testing"
 
 	"github.com/twinpix/twinpix/dispatch"
@@ -48,4 +49,16 @@ func Missing(tb testing.TB, what string, cause error) {
 		tb.Fatalf("CI needs %s: %v", what, cause)
 	}
 	tb.Logf("going without %s: %v", what, cause)
+}
+
+// Sweep skips a test that compiles too many shaders for make test, unless make test-sweep runs it.
+// That target finds such tests by their names, which have to begin with TestSweep.
+func Sweep(tb testing.TB) {
+	tb.Helper()
+	if !strings.HasPrefix(tb.Name(), "TestSweep") {
+		tb.Fatal("nothing would run this test, since its name does not begin with TestSweep")
+	}
+	if os.Getenv("TWINPIX_SWEEP") == "" {
+		tb.Skip("it is part of make test-sweep")
+	}
 }
