@@ -2,15 +2,9 @@ package main
 
 import (
 	"fmt"
-	"os"
-	"os/exec"
-	"path/filepath"
-	"strings"
 
 	"github.com/twinpix/twinpix/dispatch"
 	"github.com/twinpix/twinpix/gpu"
-	"github.com/twinpix/twinpix/internal/verify"
-	"github.com/twinpix/twinpix/ops"
 	"github.com/twinpix/twinpix/pix"
 )
 
@@ -20,7 +14,7 @@ func countGPU(scratch string, rows []row) {
 	defer engine.Close()
 	py := startPython(scratch, "OPENCV_OPENCL_DEVICE=:CPU:")
 	defer py.stop()
-	printHeader("Row", "Up, down", "Dispatches", "Traffic ÷ least", "Registers", "Waves", "Spills", engine.Devices()[1].Name+", ms", "OpenCV on PoCL, ms")
+	printHeader("Row", "Up, down", "Dispatches", "Traffic ÷ least", engine.Devices()[1].Name+", ms", "OpenCV on PoCL, ms")
 	for _, r := range rows {
 		op, in, other := r.load()
 		out := must(general.Run(ctx, op, in))
@@ -38,32 +32,11 @@ func countGPU(scratch string, rows []row) {
 		}
 		a, _ := in.Bytes()
 		b, _ := out.Bytes()
-		registers, waves, spills := compileForAMD(scratch, op, in.Format())
 		peer := "-"
 		if len(peers) > 0 {
 			peer = figure(peers[0].median())
 		}
 		printRow(r.name, fmt.Sprintf("%d, %d", report.Uploads, report.Tiles), fmt.Sprint(report.Dispatches), figure(float64(report.Traffic)/float64(len(a)+len(b))),
-			fmt.Sprint(registers), fmt.Sprint(waves), fmt.Sprint(spills), figure(own.median()), peer)
+			figure(own.median()), peer)
 	}
-}
-
-// compileForAMD returns the worst figures among a pipeline's fast shaders.
-func compileForAMD(scratch string, op ops.Op, in pix.Format) (registers, waves, spills int) {
-	var files []string
-	for name, text := range verify.Shaders(must(verify.Plan(op, in))) {
-		if path := filepath.Join(scratch, name+".comp"); !strings.HasSuffix(name, "careful") {
-			check(os.WriteFile(path, []byte(text), 0o644))
-			files = append(files, path)
-		}
-	}
-	waves = 32
-	for line := range strings.Lines(string(must(exec.Command(filepath.Join(*root, "scripts", "gpu-isa"), files...).Output()))) {
-		var name string
-		var v [6]int
-		if _, err := fmt.Sscan(line, &name, &v[0], &v[1], &v[2], &v[3], &v[4], &v[5]); err == nil {
-			spills, registers, waves = spills+v[2], max(registers, v[4]), min(waves, v[5])
-		}
-	}
-	return registers, waves, spills
 }
