@@ -15,6 +15,7 @@ import (
 	"github.com/twinpix/twinpix/dispatch"
 	"github.com/twinpix/twinpix/internal/format"
 	"github.com/twinpix/twinpix/internal/format/tpx"
+	"github.com/twinpix/twinpix/internal/host/memory"
 	"github.com/twinpix/twinpix/pix"
 )
 
@@ -29,7 +30,8 @@ var (
 )
 
 // Encode returns the .tpx file of a u8 or u16 image. It works on all cores, and stops soon after ctx is cancelled.
-func Encode(ctx context.Context, m *pix.Image, options Options) ([]byte, error) {
+func Encode(ctx context.Context, m *pix.Image, options Options) (_ []byte, err error) {
+	defer memory.Recover(&err)
 	o, err := options.resolve()
 	if err != nil {
 		return nil, err
@@ -41,7 +43,12 @@ func Encode(ctx context.Context, m *pix.Image, options Options) ([]byte, error) 
 	if f.Type != pix.U8 && f.Type != pix.U16 {
 		return nil, fmt.Errorf("only u8 and u16 images can be compressed, and this one is %s: convert it first", f.Type)
 	}
-	file := &tpx.File{Format: f, Method: uint8(slices.Index(Methods(), o.Method)), Quality: uint8(o.Quality), Protected: o.Hamming}
+	// A file holds the samples and their colour space, and nothing more of what they mean.
+	f = pix.Format{Width: f.Width, Height: f.Height, Channels: f.Channels, Type: f.Type, Space: f.Space, Alpha: f.Alpha}
+	if m, err = m.As(f); err != nil {
+		return nil, err
+	}
+	file := &tpx.File{Format: m.Format(), Method: uint8(slices.Index(Methods(), o.Method)), Quality: uint8(o.Quality), Protected: o.Hamming}
 	if o.Method == Block || o.Method == Wavelet {
 		err = encodeTransformed(ctx, file, m, o)
 	} else {
@@ -62,7 +69,8 @@ type DecodeOptions struct {
 }
 
 // Decode returns the image in a .tpx file. It is safe for files from anywhere, given a limit on pixels that suits the machine.
-func Decode(ctx context.Context, data []byte, options DecodeOptions) (*pix.Image, error) {
+func Decode(ctx context.Context, data []byte, options DecodeOptions) (_ *pix.Image, err error) {
+	defer memory.Recover(&err)
 	file, s, err := open(data)
 	if err != nil {
 		return nil, err

@@ -161,7 +161,8 @@ func (e *Engine) Close() error {
 }
 
 // Run applies op to an image, and returns the result as a new one. It stops soon after ctx is cancelled.
-func (e *Engine) Run(ctx context.Context, op ops.Op, in *pix.Image) (*pix.Image, error) {
+func (e *Engine) Run(ctx context.Context, op ops.Op, in *pix.Image) (_ *pix.Image, err error) {
+	defer memory.Recover(&err)
 	j, err := e.prepare(op, in)
 	if err != nil {
 		return nil, err
@@ -179,7 +180,8 @@ func (e *Engine) Run(ctx context.Context, op ops.Op, in *pix.Image) (*pix.Image,
 // RunInto is Run into the caller's image, and says how it went. out must have the
 // size, channels and sample type that [Engine.Output] gives. It may be in itself, or
 // overlap it, at the cost of a copy. After an error its samples are undefined.
-func (e *Engine) RunInto(ctx context.Context, op ops.Op, in, out *pix.Image) (Report, error) {
+func (e *Engine) RunInto(ctx context.Context, op ops.Op, in, out *pix.Image) (_ Report, err error) {
+	defer memory.Recover(&err)
 	j, err := e.prepare(op, in)
 	if err != nil {
 		return Report{}, err

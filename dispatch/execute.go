@@ -6,6 +6,7 @@ import (
 	"fmt"
 
 	"github.com/twinpix/twinpix/internal/device"
+	"github.com/twinpix/twinpix/internal/host/memory"
 	"github.com/twinpix/twinpix/internal/host/workers"
 	"github.com/twinpix/twinpix/internal/plan"
 )
@@ -83,7 +84,7 @@ func (e *Engine) execute(ctx context.Context, j job, out plan.Buffer) (Report, e
 
 // isDeviceFailure reports whether err is an error that another device might not give.
 func isDeviceFailure(ctx context.Context, err error) bool {
-	return err != nil && ctx.Err() == nil && !errors.As(err, new(device.InputError))
+	return err != nil && ctx.Err() == nil && !memory.IsShortage(err) || errors.As(err, new(device.InputError))
 }
 
 // noteFailure tells the scheduler and the log that a GPU failed, and returns the cause with the GPU's name.
@@ -107,7 +108,7 @@ func (e *Engine) runOn(ctx context.Context, t ticket, j job, out plan.Buffer) (R
 	if t.worker.kind == GPU {
 		ctx = e.limitThreads(ctx)
 	}
-	stats, err := j.programOn(t.worker).Run(ctx, j.inputs, out)
+	stats, err := runProgram(ctx, j.programOn(t.worker), j.inputs, out)
 	if err != nil {
 		e.sched.abandon(t)
 	} else {
@@ -119,6 +120,12 @@ func (e *Engine) runOn(ctx context.Context, t ticket, j job, out plan.Buffer) (R
 // shouldVerify reports whether the CPU has to confirm the result that a GPU has just given.
 func (e *Engine) shouldVerify(w *worker, t task) bool {
 	return e.sched.shouldVerify(w, e.options.Verify) || e.options.Device == Auto && !e.sched.isChecked(w, t)
+}
+
+// runProgram makes an error of working memory that cannot be had.
+func runProgram(ctx context.Context, p device.Program, inputs []plan.Buffer, out plan.Buffer) (_ device.Stats, err error) {
+	defer memory.Recover(&err)
+	return p.Run(ctx, inputs, out)
 }
 
 // verify computes again, on the CPU, what the GPU w has put in out. If they differ, the CPU's result replaces it.

@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/twinpix/twinpix/dispatch"
+	"github.com/twinpix/twinpix/internal/host/memory"
 	"github.com/twinpix/twinpix/measure/internal/contour"
 	"github.com/twinpix/twinpix/measure/internal/region"
 	"github.com/twinpix/twinpix/ops"
@@ -67,7 +68,8 @@ type Boundary struct {
 }
 
 // Boundaries traces each 8-connected piece of each label, in the order of the labels and then in raster order. A mask is labelled first.
-func Boundaries(ctx context.Context, engine *dispatch.Engine, m *pix.Image, o BoundaryOptions) ([]Boundary, error) {
+func Boundaries(ctx context.Context, engine *dispatch.Engine, m *pix.Image, o BoundaryOptions) (_ []Boundary, err error) {
+	defer memory.Recover(&err)
 	if err := begin(engine, m, &o); err != nil {
 		return nil, err
 	}
@@ -80,7 +82,7 @@ func Boundaries(ctx context.Context, engine *dispatch.Engine, m *pix.Image, o Bo
 	}
 	width, bounds := m.Format().Width, image.Rect(0, 0, m.Format().Width, m.Format().Height)
 	labels := paint(found, bounds.Size())
-	traced := make([]bool, len(labels)) // the west cracks; each belongs to one label, and so to one goroutine
+	traced := memory.Make[bool](len(labels)) // the west cracks; each belongs to one label, and so to one goroutine
 	byObject := make([][]Boundary, len(found))
 	err = inParallel(ctx, len(byObject), func() func(int) {
 		var outline contour.Outline
@@ -113,7 +115,7 @@ func Boundaries(ctx context.Context, engine *dispatch.Engine, m *pix.Image, o Bo
 
 // paint returns the label of each pixel, row by row.
 func paint(objects []region.Runs, size image.Point) []uint32 {
-	labels := make([]uint32, size.X*size.Y)
+	labels := memory.Make[uint32](size.X * size.Y)
 	for _, runs := range objects {
 		for _, run := range runs {
 			row := labels[int(run.Y)*size.X:]

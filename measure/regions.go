@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/twinpix/twinpix/dispatch"
+	"github.com/twinpix/twinpix/internal/host/memory"
 	"github.com/twinpix/twinpix/internal/numeric/convex"
 	"github.com/twinpix/twinpix/measure/internal/region"
 	"github.com/twinpix/twinpix/ops"
@@ -65,8 +66,9 @@ type Intensity struct {
 
 // Regions describes each label of an image, in rising order. A mask is labelled first, as by [ops.Label].
 // The pixels of a label need not touch.
-func Regions(ctx context.Context, engine *dispatch.Engine, m *pix.Image, o RegionOptions) ([]Region, error) {
-	err := begin(engine, m, &o)
+func Regions(ctx context.Context, engine *dispatch.Engine, m *pix.Image, o RegionOptions) (_ []Region, err error) {
+	defer memory.Recover(&err)
+	err = begin(engine, m, &o)
 	if err != nil {
 		return nil, err
 	}
@@ -82,7 +84,7 @@ func Regions(ctx context.Context, engine *dispatch.Engine, m *pix.Image, o Regio
 	if err != nil {
 		return nil, err
 	}
-	regions := make([]Region, len(found))
+	regions := memory.Make[Region](len(found))
 	err = inParallel(ctx, len(regions), func() func(int) {
 		hull := new(convex.Hull)
 		samples := make([]float64, m.Format().Width)

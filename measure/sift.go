@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/twinpix/twinpix/dispatch"
+	"github.com/twinpix/twinpix/internal/host/memory"
 	"github.com/twinpix/twinpix/measure/internal/sift"
 	"github.com/twinpix/twinpix/ops"
 	"github.com/twinpix/twinpix/pix"
@@ -35,11 +36,12 @@ type Keypoint struct {
 }
 
 // SIFT returns the keypoints of the luma by Lowe's scale-invariant feature transform, strongest first.
-func SIFT(ctx context.Context, engine *dispatch.Engine, m *pix.Image, o SIFTOptions) ([]Keypoint, error) {
+func SIFT(ctx context.Context, engine *dispatch.Engine, m *pix.Image, o SIFTOptions) (_ []Keypoint, err error) {
+	defer memory.Recover(&err)
 	if err := begin(engine, m, &o); err != nil {
 		return nil, err
 	}
-	m, err := gray(ctx, engine, m, ops.Convert{Type: pix.F32})
+	m, err = gray(ctx, engine, m, ops.Convert{Type: pix.F32})
 	if err != nil {
 		return nil, err
 	}

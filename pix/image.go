@@ -27,13 +27,17 @@ type Image struct {
 	stride int
 }
 
-// New returns an image of zeros.
+// New returns an image of zeros. On Linux it fails if the memory at hand cannot hold the image.
 func New(format Format) (*Image, error) {
 	format, err := format.Resolve()
 	if err != nil {
 		return nil, err
 	}
-	return &Image{format, memory.Alloc(format.rowBytes() * format.Height), format.rowBytes()}, nil
+	data, err := memory.TryAlloc(format.rowBytes() * format.Height)
+	if err != nil {
+		return nil, fmt.Errorf("a %s image is %w", format, err)
+	}
+	return &Image{format, data, format.rowBytes()}, nil
 }
 
 // Wrap returns an image that shares samples with the caller. Rows start stride

@@ -1,7 +1,11 @@
 // Package raster holds one channel of an image, as the coders see it.
 package raster
 
-import "image"
+import (
+	"image"
+
+	"github.com/twinpix/twinpix/internal/host/memory"
+)
 
 // A Plane is W by H values, row by row with no gaps.
 type Plane[T uint8 | int32 | float32] struct {
@@ -16,7 +20,7 @@ type Ints = Plane[int32]
 type Floats = Plane[float32]
 
 // New returns a plane of zeros.
-func New[T uint8 | int32 | float32](w, h int) Plane[T] { return Plane[T]{w, h, make([]T, w*h)} }
+func New[T uint8 | int32 | float32](w, h int) Plane[T] { return Plane[T]{w, h, memory.Make[T](w * h)} }
 
 // Row returns row y, not a copy.
 func (p Plane[T]) Row(y int) []T { return p.Data[y*p.W:][:p.W] }

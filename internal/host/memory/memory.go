@@ -1,4 +1,4 @@
-// Package memory allocates and recycles the blocks that hold samples.
+// Package memory allocates and recycles the blocks that hold samples, and refuses those that would not fit.
 package memory
 
 import "unsafe"
@@ -6,13 +6,38 @@ import "unsafe"
 // Line is the alignment of every block: a cache line, and an AVX-512 vector.
 const Line = 64
 
-// Alloc returns n zeroed bytes that start on a cache line.
-func Alloc(n int) []byte {
+// TryAlloc returns n zeroed bytes that start on a cache line, or a *Shortage.
+func TryAlloc(n int) ([]byte, error) {
+	if err := Check(int64(n)); err != nil {
+		return nil, err
+	}
 	block := make([]byte, n+Line)
+	if n >= largeBlock && mappingsAreLimited() {
+		largeBlocks.add(block)
+	}
 	skip := int(-uintptr(unsafe.Pointer(unsafe.SliceData(block))) & (Line - 1))
 	block = block[skip : skip+n : skip+n]
 	adviseHugePages(block)
+	return block, nil
+}
+
+// Alloc is TryAlloc for working memory deep inside a computation. It panics with
+// the *Shortage, which the function that began the work turns into its error by deferring Recover.
+func Alloc(n int) []byte {
+	block, err := TryAlloc(n)
+	if err != nil {
+		panic(err)
+	}
 	return block
+}
+
+// Make is the built-in make for a slice that grows with an image. It panics as Alloc does.
+func Make[T any](n int) []T {
+	var value T
+	if err := Check(int64(n) * int64(unsafe.Sizeof(value))); err != nil {
+		panic(err)
+	}
+	return make([]T, n)
 }
 
 // Number is what a block may be viewed as.

@@ -1,8 +1,10 @@
 package memory
 
 import (
+	"runtime"
 	"slices"
 	"sync"
+	"weak"
 )
 
 // maxIdle keeps the search for a block short.
@@ -20,6 +22,7 @@ type Pool[T any] struct {
 	mu                     sync.Mutex
 	idle                   []Block[T] // oldest first
 	idleBytes, inUse, peak int
+	enlisted               bool // among the hostPools
 }
 
 // A Block is memory on loan from a Pool. Its contents start undefined.
@@ -47,15 +50,23 @@ func (p *Pool[T]) Get(size int) Block[T] {
 		p.mu.Unlock()
 		return block
 	}
-	p.lend(size)
+	p.makeRoomFor(size)
 	p.mu.Unlock()
-	return Block[T]{p.New(size), size}
+
+	block := Block[T]{p.New(size), size} // It is counted only now, since New may panic.
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	p.lend(size)
+	return block
 }
 
 // Put takes a block back.
 func (p *Pool[T]) Put(block Block[T]) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
+	if host, isHost := any(p).(*Pool[[]byte]); isHost && !p.enlisted && block.Size >= leastChecked {
+		enlist(host)
+	}
 	p.inUse -= block.Size
 	p.idleBytes += block.Size
 	p.idle = append(p.idle, block)
@@ -75,13 +86,19 @@ func (p *Pool[T]) Drain() {
 }
 
 func (p *Pool[T]) lend(size int) {
+	p.makeRoomFor(size)
 	p.inUse += size
 	p.peak = max(p.peak, p.inUse)
-	allowed := 2 * p.peak
+}
+
+// makeRoomFor drops the idle blocks that the pool may not keep once it has lent so many more bytes.
+func (p *Pool[T]) makeRoomFor(size int) {
+	inUse := int64(p.inUse) + int64(size)
+	allowed := 2 * max(int64(p.peak), inUse)
 	if p.Limit > 0 {
-		allowed = min(allowed, p.Limit)
+		allowed = min(allowed, int64(p.Limit))
 	}
-	for len(p.idle) > 0 && p.inUse+p.idleBytes > allowed {
+	for len(p.idle) > 0 && inUse+int64(p.idleBytes) > allowed {
 		p.dropOldest()
 	}
 }
@@ -96,5 +113,24 @@ func (p *Pool[T]) take(i int) Block[T] {
 func (p *Pool[T]) dropOldest() {
 	if block := p.take(0); p.Free != nil {
 		p.Free(block.Data)
+	}
+}
+
+// hostPools has a key for each pool that may hold host memory worth taking back.
+var hostPools sync.Map
+
+func enlist(p *Pool[[]byte]) {
+	p.enlisted = true
+	key := weak.Make(p)
+	hostPools.Store(key, nil)
+	runtime.AddCleanup(p, func(key weak.Pointer[Pool[[]byte]]) { hostPools.Delete(key) }, key)
+}
+
+func drainPools() {
+	for key := range hostPools.Range {
+		pointer, _ := key.(weak.Pointer[Pool[[]byte]])
+		if p := pointer.Value(); p != nil {
+			p.Drain()
+		}
 	}
 }

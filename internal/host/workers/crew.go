@@ -4,6 +4,8 @@ import (
 	"runtime"
 	"sync/atomic"
 	"time"
+
+	"github.com/twinpix/twinpix/internal/host/memory"
 )
 
 // patience is how long a goroutine looks for work, or for the others to finish, before it
@@ -16,6 +18,8 @@ type job struct {
 	// members counts the helpers inside, plus closed once no more may enter.
 	members atomic.Int64
 	done    chan struct{}
+	// shortage is a helper's panic for want of memory, which goes on in the owner.
+	shortage atomic.Pointer[error]
 }
 
 const closed = 1 << 32
@@ -36,8 +40,21 @@ func share(helpers int, work func()) {
 			go help(j)
 		}
 	}
+	j.lead()
+	if err := j.shortage.Load(); err != nil {
+		panic(*err)
+	}
+}
+
+func (j *job) lead() {
 	defer j.close() // after a panic too, no helper may go on using the caller's memory
-	work()
+	j.work()
+}
+
+func (j *job) assist() (err error) {
+	defer memory.Recover(&err)
+	j.work()
+	return nil
 }
 
 func claimIdle() bool {
@@ -58,7 +75,10 @@ func (j *job) close() {
 func (j *job) join() {
 	for n := j.members.Load(); n < closed; n = j.members.Load() {
 		if j.members.CompareAndSwap(n, n+1) {
-			if j.work(); j.members.Add(-1) == closed {
+			if err := j.assist(); err != nil {
+				j.shortage.Store(new(err))
+			}
+			if j.members.Add(-1) == closed {
 				close(j.done)
 			}
 			return

@@ -119,15 +119,15 @@ func word(b []byte) uint64 { return binary.LittleEndian.Uint64(b) }
 
 // groupByLabel returns the objects that runs make, in the order of their labels. Each keeps the order of its runs.
 func groupByLabel(ctx context.Context, runs []Run) ([]Runs, error) {
-	order := make([]radix.Pair, len(runs))
+	order := memory.Make[radix.Pair](len(runs))
 	for i, run := range runs {
 		order[i] = radix.NewPair(run.Label, uint32(i))
 	}
-	order = radix.Sort(ctx, order, make([]radix.Pair, len(runs)))
+	order = radix.Sort(ctx, order, memory.Make[radix.Pair](len(runs)))
 	if err := ctx.Err(); err != nil {
 		return nil, err
 	}
-	sorted := make([]Run, len(runs))
+	sorted := memory.Make[Run](len(runs))
 	for i, pair := range order {
 		sorted[i] = runs[pair.Value()]
 	}

@@ -6,6 +6,8 @@ import (
 	"context"
 	"image"
 	"math"
+
+	"github.com/twinpix/twinpix/internal/host/memory"
 )
 
 // MaxCapacity bounds a link between pixels, so that both its residual capacities fit in 16 bits.
@@ -49,7 +51,7 @@ type Grid struct {
 
 // NewGrid returns a 4- or 8-connected grid whose capacities are all zero.
 func NewGrid(w, h, connectivity int) *Grid {
-	g := &Grid{w: w, h: h, nodes: make([]node, (w+2)*(h+2))}
+	g := &Grid{w: w, h: h, nodes: memory.Make[node]((w + 2) * (h + 2))}
 	for _, link := range Links[:connectivity/2] {
 		step := link.Y*(w+2) + link.X
 		g.steps = append(g.steps, step, -step)

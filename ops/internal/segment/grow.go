@@ -4,6 +4,7 @@ import (
 	"context"
 	"math"
 
+	"github.com/twinpix/twinpix/internal/host/memory"
 	"github.com/twinpix/twinpix/internal/plan"
 )
 
@@ -50,7 +51,7 @@ func (o Growth) Run(ctx context.Context, features, seeds, allowed, out plan.Buff
 		Growth: o, grid: newGrid(out.W, out.H), features: features, queues: make([][]uint32, unclaimed), occupied: newLevelSet(unclaimed),
 		labels: []uint32{0}, sizes: []float64{0}, means: make([]float64, features.C),
 	}
-	g.claims, g.owners = make([]uint16, g.size()), words(g.size())
+	g.claims, g.owners = memory.Make[uint16](g.size()), words(g.size())
 	g.plant(seeds, allowed)
 	neighbors := g.neighbors(o.Connectivity)
 	for y := 0; y < g.h && ctx.Err() == nil; y++ {
