@@ -58,3 +58,46 @@ func Buffer(m *pix.Image) plan.Buffer {
 	data, stride := m.Bytes()
 	return plan.Buffer{Shape: Shape(m.Format()), Data: data, Stride: stride}
 }
+
+// KeepsNumbers reports whether a second image is taken with its numbers as they are, rather than white to white.
+func KeepsNumbers(first, second pix.Format) bool {
+	if second.Holds() == pix.Labels {
+		return true
+	}
+	if width := IntegerWidth(first); width > 0 && width == IntegerWidth(second) {
+		return true
+	}
+	bothKnown := first.WhiteKnown && second.WhiteKnown
+	return (isCounted(first) || isCounted(second)) && !bothKnown
+}
+
+// isCounted also holds for labels from a signed file, whose white means nothing.
+func isCounted(f pix.Format) bool {
+	return f.Holds() == pix.Counts || f.Holds() == pix.Labels && f.FileType != ""
+}
+
+// Scale returns the factor that takes the samples of a second image to the units of the first.
+func Scale(first, second pix.Format) float64 {
+	if KeepsNumbers(first, second) {
+		return 1
+	}
+	return first.White / second.White
+}
+
+// IntegerWidth returns the bytes in the integers that an image holds, or that its file held. It is 0 for floats.
+func IntegerWidth(f pix.Format) int {
+	switch f.FileType {
+	case pix.Int8:
+		return 1
+	case pix.Int16:
+		return 2
+	case pix.Int32:
+		return 4
+	case pix.Int64, pix.Uint64:
+		return 8
+	}
+	if f.Type.IsInteger() {
+		return f.Type.Size()
+	}
+	return 0
+}
