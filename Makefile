@@ -5,7 +5,11 @@ RUFF := 0.17.4
 PYTHON := /usr/bin/python3
 PYTHON_FILES = $(shell git ls-files '*.py')
 
-.PHONY: demo build test test-ops test-sweep test-long test-install test-drivers test-shaders test-cluster fuzz lint generate oracles bench dist
+# The C here only passes calls on to OpenGL and libjpeg-turbo, and optimising it would only slow the first build.
+export CGO_CFLAGS ?= -O0
+
+.PHONY: demo build test test-ops test-sweep test-long test-install test-drivers test-processors test-race
+.PHONY: test-shaders test-cluster fuzz linter lint generate oracles bench dist
 
 demo: build
 	bin/twinpix run 'gray | gaussian sigma=2 | gradient | threshold level=40 | close element=disk:2' testdata/coffee.png -o out/edges.png
@@ -27,7 +31,7 @@ test-ops:
 	$(QUICK_MESA) TWINPIX_SWEEP=$(SWEEP) $(GO) test -v ./internal/verify \
 		-run "^Test(StoredHashes|GPU|SweepGPU)$$/^($$(echo $(or $(OPS),$(error name some operations in OPS)) | tr ' ,' '|'))$$"
 
-# What compiles too many shaders for make test: every sample type, border and choice, and the hostile driver.
+# What is too slow for make test: every sample type, border and choice on the GPU and the reference, and the hostile driver.
 test-sweep:
 	$(QUICK_MESA) TWINPIX_SWEEP=1 $(GO) test -timeout 60m -run '^TestSweep' \
 		$$(git grep -l '^func TestSweep' -- '*_test.go' | xargs dirname | sort -u | sed 's|^|./|')
@@ -37,7 +41,13 @@ test-long:
 	TWINPIX_LONG=1 $(GO) test -timeout 60m -v -run 'EveryColor|HugeImage' ./gpu ./dispatch
 
 test-drivers:
-	scripts/check-drivers
+	$(QUICK_MESA) scripts/check-drivers
+
+test-processors:
+	scripts/check-processors
+
+test-race:
+	$(QUICK_MESA) $(GO) test -race -run 'SharedEngine|BothDevices|Shards|BadFile|ThreadsChange|Concurrent' ./gpu ./batch ./dispatch
 
 test-shaders:
 	scripts/check-shaders
@@ -64,9 +74,13 @@ fuzz:
 .tools/$(GOLANGCI)/golangci-lint:
 	GOBIN=$(CURDIR)/$(@D) go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(GOLANGCI)
 
-lint: .tools/$(GOLANGCI)/golangci-lint
+linter: .tools/$(GOLANGCI)/golangci-lint
+
+lint: linter
 	scripts/install build lint
-	for module in $$(git ls-files '*go.mod'); do (cd $$(dirname $$module) && $(CURDIR)/$< run ./...) || exit; done
+	for module in $$(git ls-files '*go.mod'); do (cd $$(dirname $$module) && $(CURDIR)/.tools/$(GOLANGCI)/golangci-lint run ./...) || exit; done
+	CGO_ENABLED=0 go vet ./...
+	go vet -tags noglfw,purego ./gpu ./cpu/...
 	npm install --silent --no-save --prefix .tools @astral-sh/ruff-wasm-nodejs@$(RUFF)
 	NODE_PATH=.tools/node_modules node scripts/ruff.cjs $(PYTHON_FILES)
 	for folder in $(sort $(dir $(PYTHON_FILES))); do \

@@ -32,8 +32,11 @@ var groups = func() map[string]func() []Case {
 	return cases
 }()
 
-// eachGroup runs check on the cases of each operation, in parallel subtests that are named for the operations.
-func eachGroup(t *testing.T, check func(*testing.T, Case)) {
+func anyCase(Case) bool     { return true }
+func sweptCase(c Case) bool { return !c.Basic() }
+
+// eachGroup runs check on the chosen cases, in parallel subtests that are named for the operations.
+func eachGroup(t *testing.T, chosen func(Case) bool, check func(*testing.T, Case)) {
 	t.Helper()
 	for _, group := range slices.Sorted(maps.Keys(groups)) {
 		t.Run(group, func(t *testing.T) {
@@ -43,7 +46,7 @@ func eachGroup(t *testing.T, check func(*testing.T, Case)) {
 				t.Fatal("its first example takes none of the made-up images")
 			}
 			for _, c := range cases {
-				if c.Quick || !testing.Short() {
+				if chosen(c) && (c.Quick || !testing.Short()) {
 					check(t, c)
 				}
 			}
@@ -51,14 +54,30 @@ func eachGroup(t *testing.T, check func(*testing.T, Case)) {
 	}
 }
 
-// TestParity compares the bytes of every case on the reference and on each instruction set.
-func TestParity(t *testing.T) {
+// cpuEngines returns an engine for each instruction set.
+func cpuEngines(t *testing.T) map[string]*dispatch.Engine {
+	t.Helper()
 	engines := map[string]*dispatch.Engine{}
 	for _, set := range cpu.InstructionSets() {
 		engines[set] = enginetest.New(t, dispatch.Options{Device: dispatch.CPU, CPU: cpu.Options{InstructionSet: set}})
 	}
+	return engines
+}
+
+// TestParity compares the bytes of each operation on the reference and on each instruction set.
+func TestParity(t *testing.T) { checkParity(t, Case.Basic) }
+
+// TestSweepParity does so for the other cases, which take the reference a minute.
+func TestSweepParity(t *testing.T) {
+	enginetest.Sweep(t)
+	checkParity(t, sweptCase)
+}
+
+func checkParity(t *testing.T, chosen func(Case) bool) {
+	t.Helper()
+	engines := cpuEngines(t)
 	reference := enginetest.New(t, dispatch.Options{Device: dispatch.Reference})
-	eachGroup(t, func(t *testing.T, c Case) {
+	eachGroup(t, chosen, func(t *testing.T, c Case) {
 		want, err := c.Run(t.Context(), reference)
 		if err != nil {
 			t.Fatalf("%s: %v", c.Name(), err)
@@ -81,7 +100,7 @@ func TestGPU(t *testing.T) { checkOnGPU(t, Case.Basic) }
 // TestSweepGPU runs the cases that TestGPU leaves out: NaN and denormals, and every sample type, border and choice.
 func TestSweepGPU(t *testing.T) {
 	enginetest.Sweep(t)
-	checkOnGPU(t, func(c Case) bool { return !c.Basic() })
+	checkOnGPU(t, sweptCase)
 }
 
 func checkOnGPU(t *testing.T, chosen func(Case) bool) {
@@ -90,10 +109,7 @@ func checkOnGPU(t *testing.T, chosen func(Case) bool) {
 	if engine == nil {
 		t.SkipNow()
 	}
-	eachGroup(t, func(t *testing.T, c Case) {
-		if !chosen(c) {
-			return
-		}
+	eachGroup(t, chosen, func(t *testing.T, c Case) {
 		if err := c.Check(t.Context(), engine); err != nil {
 			t.Errorf("%s: %v", c.Name(), err)
 		}
@@ -106,14 +122,14 @@ func TestStoredHashes(t *testing.T) {
 		updateHashes(t)
 		return
 	}
-	engines := map[int]*dispatch.Engine{}
-	for _, threads := range []int{1, 7} {
-		engines[threads] = enginetest.New(t, dispatch.Options{Device: dispatch.CPU, CPU: cpu.Options{Threads: threads}})
+	engines := cpuEngines(t)
+	for name, threads := range map[string]int{"one thread": 1, "seven threads": 7} {
+		engines[name] = enginetest.New(t, dispatch.Options{Device: dispatch.CPU, CPU: cpu.Options{Threads: threads}})
 	}
-	eachGroup(t, func(t *testing.T, c Case) {
-		for threads, engine := range engines {
+	eachGroup(t, anyCase, func(t *testing.T, c Case) {
+		for name, engine := range engines {
 			if err := c.Check(t.Context(), engine); err != nil {
-				t.Errorf("%s on %d threads: %v", c.Name(), threads, err)
+				t.Errorf("%s on %s: %v", c.Name(), name, err)
 			}
 		}
 	})
@@ -132,7 +148,7 @@ func updateHashes(t *testing.T) {
 			writeHashes(t, fresh)
 		}
 	})
-	eachGroup(t, func(t *testing.T, c Case) {
+	eachGroup(t, anyCase, func(t *testing.T, c Case) {
 		result, err := c.Run(t.Context(), reference)
 		if err != nil {
 			t.Fatalf("%s: %v", c.Name(), err)
