@@ -1,8 +1,49 @@
 // Float steps for any data: IEEE 754 with denormals, infinities and NaN, on
 // hardware that need have none of them.
 
+// These steps are long, so the code around them keeps its loops.
+#define UNROLL 0
+
 uint watched(uint a) { return a; }
+void watchSmall(uint a) {}
+void watchLarge(uint a) {}
 void reportWatched() {}
+
+// An unpacked float is mantissa * 2^(exponent - 150), with bit 23 of the mantissa set.
+struct Unpacked { uint mantissa; int exponent; };
+
+// A quotient or root has 25 bits, then one more that is set if anything is left over.
+// The hardware's guess is corrected by the exact remainder, of which 32 bits are enough.
+Unpacked longQuotient(Unpacked a, Unpacked b) {
+    int shift = a.mantissa < b.mantissa ? 25 : 24;
+    int divisor = int(b.mantissa);
+    precise float guess = guessQuotient(float(a.mantissa), float(divisor)) * float(1 << shift);
+    int quotient = int(guess);
+    int remainder = int((a.mantissa << shift) - uint(quotient) * b.mantissa);
+    int correction = int(floor(guessQuotient(float(remainder), float(divisor))));
+    remainder -= correction * divisor;
+    int last = remainder < 0 ? -1 : remainder >= divisor ? 1 : 0;
+    quotient += correction + last;
+    bool inexact = remainder != last * divisor;
+    return Unpacked(uint(quotient) << 1 | uint(inexact), a.exponent - b.exponent + 151 - shift);
+}
+
+Unpacked longRoot(Unpacked a) {
+    int shift = 26 - (a.exponent & 1);
+    precise float square = float(a.mantissa) * float(1 << shift);
+    int root = int(guessRoot(square));
+    uint lowBits = a.mantissa << shift;
+    root += int(floor(guessQuotient(float(int(lowBits - uint(root) * uint(root))), float(2 * root))));
+    int remainder = int(lowBits - uint(root) * uint(root));
+    root += remainder < 0 ? -1 : remainder > 2 * root ? 1 : 0;
+    bool inexact = lowBits != uint(root) * uint(root);
+    return Unpacked(uint(root) << 1 | uint(inexact), ((a.exponent + 152 - shift) >> 1));
+}
+
+// rounded packs a positive normal result whose mantissa has two extra bits.
+uint rounded(Unpacked v) {
+    return (uint(v.exponent - 1) << 23) + ((v.mantissa + 1u + (v.mantissa >> 2 & 1u)) >> 2);
+}
 
 Unpacked unpacked(uint a) {
     int exponent = int(a >> 23 & 0xffu);
@@ -81,3 +122,10 @@ uint op_lessEq(uint a, uint b) { return truth(comparable(a, b) && ordinal(a) <= 
 uint op_equal(uint a, uint b) { return truth(comparable(a, b) && ordinal(a) == ordinal(b)); }
 uint op_min(uint a, uint b) { return op_less(a, b) != 0u || isNaN(b) ? a : b; }
 uint op_max(uint a, uint b) { return op_less(b, a) != 0u || isNaN(b) ? a : b; }
+
+// Nothing is watched here, so no operand is known to be ordinary.
+uint ordinaryDiv(uint a, uint b) { return op_div(a, b); }
+uint ordinarySqrt(uint a) { return op_sqrt(a); }
+uint ordinaryToInt(uint a) { return op_toInt(a); }
+uint ordinarySaturate(uint a, uint top) { return op_saturate(a, top); }
+uint ordinaryCanonical(uint a) { return op_canonical(a); }

@@ -4,18 +4,29 @@
 // watched before it could leave the normal range. If a watched value is not zero
 // or within 2^-48 to 2^62, the run is repeated with careful.glsl.
 
+#define UNROLL 1
+
 layout(std430, binding = 1) buffer Status { uint extraordinary; };
 
 uint smallestSeen = 0xffffffffu, largestSeen = 0u;
+float largestOrdinary = 0.0;
+
+// Doubling drops the sign, and the subtraction wraps zero to the top.
+void watchSmall(uint a) { smallestSeen = min(smallestSeen, (a << 1) - 1u); }
+
+// watchLarge is for a value that is known to be neither infinite nor NaN.
+void watchLarge(uint a) { largestOrdinary = max(largestOrdinary, abs(uintBitsToFloat(a))); }
 
 uint watched(uint a) {
-    smallestSeen = min(smallestSeen, (a << 1) - 1u); // zero wraps to the top
+    watchSmall(a);
     largestSeen = max(largestSeen, a << 1);
     return a;
 }
 
 void reportWatched() {
-    if (smallestSeen < ((127u - 48u) << 24) - 1u || largestSeen > (127u + 62u) << 24) atomicOr(extraordinary, 1u);
+    const uint LEAST = (127u - 48u) << 24, MOST = (127u + 62u) << 24;
+    uint largest = max(largestSeen, floatBitsToUint(largestOrdinary) << 1);
+    if (smallestSeen < LEAST - 1u || largest > MOST) atomicOr(extraordinary, 1u);
 }
 
 uint op_add(uint a, uint b) { return hwAdd(a, b); }
@@ -26,18 +37,56 @@ uint op_round(uint a) { return hwRound(a); }
 uint op_less(uint a, uint b) { return truth(hwLess(a, b)); }
 uint op_lessEq(uint a, uint b) { return truth(!hwLess(b, a)); }
 uint op_equal(uint a, uint b) { return truth(a == b || (a | b) << 1 == 0u); }
-uint op_min(uint a, uint b) { return hwLess(a, b) ? a : b; }
-uint op_max(uint a, uint b) { return hwLess(b, a) ? a : b; }
+uint op_min(uint a, uint b) { return hwMin(a, b); }
+uint op_max(uint a, uint b) { return hwMax(a, b); }
 
-Unpacked unpacked(uint a) { return Unpacked(a & (HIDDEN_BIT - 1u) | HIDDEN_BIT, int(a >> 23 & 0xffu)); }
+// The ordinary steps are for operands that have no special case: no NaN, no zero divisor, no negative root.
+
+uint ordinaryToInt(uint a) { return uint(int(uintBitsToFloat(a))); }
+uint ordinaryCanonical(uint a) { return a == SIGN ? 0u : a; }
+
+// As integers, negative floats are negative, and the others are in order. Adding 2^23 rounds into the low bits.
+uint ordinarySaturate(uint a, uint top) { return hwAdd(uint(clamp(int(a), 0, int(top))), 0x4b000000u) & 0xffffu; }
+
+uint mantissaOf(uint a) { return a & (HIDDEN_BIT - 1u) | HIDDEN_BIT; }
+
+// A quotient or root starts as the hardware's guess at its 24 bits. The exact remainder, of which the low 32 bits
+// are enough, brings that to within one of the truth, and the next remainder decides the rounding. There are no ties.
+uint ordinaryDiv(uint a, uint b) {
+    uint divisor = mantissaOf(b);
+    uint doubled = uint(mantissaOf(a) < divisor);
+    uint dividend = mantissaOf(a) << doubled;
+    precise float scaled = float(int(dividend)) * float(HIDDEN_BIT);
+    uint quotient = uint(int(guessQuotient(scaled, float(int(divisor)))));
+#ifndef UNCORRECTED
+    int remainder = int((dividend << 23) - quotient * divisor);
+    int correction = int(floor(guessQuotient(float(remainder), float(int(divisor)))));
+    remainder -= correction * int(divisor);
+    quotient += uint(correction) + uint(2 * remainder > int(divisor));
+#endif
+    // The signs' difference is their exclusive or, and the quotient's leading bit adds one to the exponent.
+    const uint SIGN_AND_EXPONENT = SIGN | INFINITY;
+    uint head = (a & SIGN_AND_EXPONENT) - (b & SIGN_AND_EXPONENT) + ((126u - doubled) << 23);
+    return a << 1 == 0u ? 0u : head + quotient;
+}
+
+uint ordinarySqrt(uint a) {
+    // With this exponent the square is a whole number from 2^46 to 2^48, a power of four times a.
+    uint square = (a + HIDDEN_BIT & 2u * HIDDEN_BIT - 1u) + (173u << 23);
+    uint root = uint(int(guessRoot(uintBitsToFloat(square))));
+#ifndef UNCORRECTED
+    uint lowBits = mantissaOf(a) << (square >> 23) - 150u;
+    int remainder = int(lowBits - root * root);
+    root += uint(int(floor(guessQuotient(float(remainder), float(int(2u * root))))));
+    root += uint(int(lowBits - root * root) > int(root));
+#endif
+    uint head = (a + (125u << 23)) >> 1 & INFINITY;
+    return a << 1 == 0u ? 0u : head + root;
+}
 
 uint op_div(uint a, uint b) {
-    uint quotient = rounded(longQuotient(unpacked(a), unpacked(b))) | (a ^ b) & SIGN;
-    if (b << 1 == 0u) return a << 1 == 0u ? NOT_A_NUMBER : INFINITY | a & SIGN;
-    return a << 1 == 0u ? 0u : quotient;
+    uint byZero = a << 1 == 0u ? NOT_A_NUMBER : INFINITY | a & SIGN;
+    return b << 1 == 0u ? byZero : ordinaryDiv(a, b);
 }
 
-uint op_sqrt(uint a) {
-    uint root = rounded(longRoot(unpacked(a)));
-    return a << 1 == 0u ? 0u : a > SIGN ? NOT_A_NUMBER : root;
-}
+uint op_sqrt(uint a) { return a > SIGN ? NOT_A_NUMBER : ordinarySqrt(a); }

@@ -20,6 +20,8 @@ uint hwMul(uint a, uint b) {
 }
 
 bool hwLess(uint a, uint b) { return uintBitsToFloat(a) < uintBitsToFloat(b); }
+uint hwMin(uint a, uint b) { return floatBitsToUint(min(uintBitsToFloat(a), uintBitsToFloat(b))); }
+uint hwMax(uint a, uint b) { return floatBitsToUint(max(uintBitsToFloat(a), uintBitsToFloat(b))); }
 uint hwFloor(uint a) { return floatBitsToUint(floor(uintBitsToFloat(a))); }
 uint hwRound(uint a) { return floatBitsToUint(roundEven(uintBitsToFloat(a))); }
 

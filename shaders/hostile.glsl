@@ -27,6 +27,8 @@ uint hwMul(uint a, uint b) {
 }
 
 bool hwLess(uint a, uint b) { return spoiled(a) < spoiled(b); }
+uint hwMin(uint a, uint b) { return spoil(floatBitsToUint(min(spoiled(a), spoiled(b))), a); }
+uint hwMax(uint a, uint b) { return spoil(floatBitsToUint(max(spoiled(a), spoiled(b))), b); }
 uint hwFloor(uint a) { return spoil(floatBitsToUint(floor(spoiled(a))), a); }
 uint hwRound(uint a) { return spoil(floatBitsToUint(roundEven(spoiled(a))), a); }
 

@@ -1,4 +1,4 @@
-// A map. Each invocation computes whole words of the result, and neighbours in a
+// A map of any kind. Each invocation computes whole words of the result, and neighbours in a
 // workgroup compute neighbouring words.
 //
 // Generated: emit(writer, p, c), which puts pixel p, or its channel c if FLAT.
@@ -9,12 +9,13 @@ const int PER_WORD = 32 / OUT_BITS;
 
 void main() {
     ivec2 id = group() * ivec2(GROUP_X, GROUP_Y) + ivec2(gl_LocalInvocationID.xy);
-    int first = id.x * PER_WORD, perPixel = FLAT ? OUT_CHANNELS : 1;
+    int first = id.x * PER_WORD;
+    int perPixel = FLAT ? OUT_CHANNELS : 1;
     if (first >= region.z * perPixel || id.y >= region.w) return;
 
     Writer writer = writerAt(ivec2(0, id.y));
     writer.index += FLAT ? id.x : id.x * OUT_CHANNELS;
-    for (int i = first; i < first + PER_WORD; i++) {
+    for (int i = first; i < first + (PER_WORD > 1 ? opaque(PER_WORD) : 1); i++) {
         int x = min(int(uint(i) / uint(perPixel)), region.z - 1);
         emit(writer, region.xy + ivec2(x, id.y), int(uint(i) % uint(perPixel)));
     }

@@ -1,79 +1,66 @@
-// The frame of every windowed primitive. A workgroup loads a tile and its halo
-// into shared memory, one channel at a time, and each invocation computes four
-// pixels side by side, so that it stores whole words.
-//
-// Generated: source(p, c), the input through its border and any fused map, and
-// finish(writer, p, values), the fused map of the result. The primitive's own file
-// follows, and defines window, and alongRow if it is SEPARABLE.
+// The frame of every windowed primitive. A workgroup loads its tile and the halo into planes in
+// shared memory, takes each channel through the primitive's phases, and stores the finished quads.
+// Package glsl explains these words, and generates the three functions that are declared here.
 
-layout(local_size_x = GROUP_X, local_size_y = TILE_Y) in;
+layout(local_size_x = THREADS) in;
 
-const int THREADS = GROUP_X * TILE_Y;
-const ivec2 LOADED = ivec2((TILE_X + REACH_X + 2) / 4 * 4, TILE_Y + REACH_Y - 1);
+// Every plane lies in the array for its width of sample. An element is one quad.
+shared uint quads8[QUADS_8];
+shared uvec2 quads16[QUADS_16];
+shared uvec4 quads32[QUADS_32];
 
-// Every fourth column lies together, so that neighbouring invocations read neighbouring banks.
-shared uint tile[LOADED.x * LOADED.y];
+// loadQuad takes the input's quad at pixel p to a place in the loaded planes.
+void loadQuad(ivec2 p, int column, int row);
+// runPhases computes the first rows of one channel of the tile.
+void runPhases(int channel, int rows);
+// storeQuad takes a place in the finished planes to the result's quad at pixel p.
+void storeQuad(ivec2 p, int column, int row);
 
-int slot(ivec2 p) { return p.y * LOADED.x + (p.x & 3) * (LOADED.x / 4) + (p.x >> 2); }
-
-// quad returns four pixels from p on. p.x is a multiple of 4, and offset counts from the window's corner.
-uvec4 quad(ivec2 p, ivec2 offset) {
-    int first = p.y * LOADED.x + (p.x >> 2);
-    return uvec4(tile[first + slot(offset)], tile[first + slot(offset + ivec2(1, 0))],
-                 tile[first + slot(offset + ivec2(2, 0))], tile[first + slot(offset + ivec2(3, 0))]);
-}
-
-ivec2 offsetAt(int i) { return ivec2(constants[i] & 0xffffu, constants[i] >> 16); }
-
-uvec4 window(ivec2 p);
-uvec4 alongRow(ivec2 p);
-
-void synchronize() {
+void synchronizeGroup() {
     memoryBarrierShared();
     barrier();
 }
 
-void load(ivec2 corner, int channel) {
-    // Nothing past the region's own halo is read: the input need not hold it.
-    ivec2 last = region.xy + region.zw + ivec2(REACH_X, REACH_Y) - 2;
-    for (int i = int(gl_LocalInvocationIndex); i < LOADED.x * LOADED.y; i += THREADS) {
-        ivec2 p = ivec2(uint(i) % uint(LOADED.x), uint(i) / uint(LOADED.x));
-        tile[slot(p)] = source(min(corner + p, last) + ivec2(LEFT, TOP), channel);
+// FOR_EACH_ITEM shares a grid of items out among the invocations, and names each one "item".
+#define FOR_EACH_ITEM(across, down, statement) \
+    for (uint i = gl_LocalInvocationIndex; i < uint((across) * (down)); i += uint(THREADS)) { \
+        ivec2 item = ivec2(i % uint(across), i / uint(across)); \
+        statement; \
     }
+
+// PHASE fills a plane of width by height pixels, in items of the given size.
+#define PHASE(function, width, height, size) \
+    FOR_EACH_ITEM((width) / size.x, ((height) + size.y - 1) / size.y, function(item.x * (size.x / 4), item.y * size.y, channel)) \
+    synchronizeGroup();
+
+// sampleAt returns one sample of a plane, by its index in samples and not in quads.
+uint sampleAt(int bits, int index) {
+    int quad = index >> 2;
+    if (bits == 8) return bitfieldExtract(quads8[quad], (index & 3) * 8, 8);
+    if (bits == 16) return bitfieldExtract(quads16[quad][(index >> 1) & 1], (index & 1) * 16, 16);
+    return quads32[quad][index & 3];
 }
 
-// The pass along rows works in place: all of a round is read before any of it is written.
-#define ROW_ROUND(p) { \
-    uvec4 merged = alongRow(ivec2((p).x, min((p).y, LOADED.y - 1))); \
-    synchronize(); \
-    if ((p).y < LOADED.y) for (int i = 0; i < 4; i++) tile[slot(p + ivec2(i, 0))] = merged[i]; }
+// fixedStep adds a product to a sum in fixed point. The sum is the upper half of its word,
+// and setting the lower half to one half rounds the product. If the compiler knew that half, it would take two steps for it.
+uint fixedStep(uint sum, uint weight, uint value) {
+    return (sum & 0xffff0000u | opaque(0x8000u)) + (weight & 0xffffffu) * value;
+}
+
+// The input need not hold anything beyond the halo of the region, so nothing there is read.
+ivec2 lastNeeded() { return region.xy + region.zw + REACH_CORNER + REACH_SIZE - 2; }
+ivec2 nearestNeeded(ivec2 p) { return clamp(p, region.xy + REACH_CORNER, lastNeeded()); }
+
+// A quad that no stored pixel depends on is left at zero.
+int pixelsToLoad(ivec2 p) { return p.x > lastNeeded().x + 3 ? 0 : opaque(4); }
 
 void main() {
-    ivec2 corner = group() * ivec2(TILE_X, TILE_Y), p = ivec2(gl_LocalInvocationID.xy) * ivec2(4, 1);
-    uvec4 values[CHANNELS];
-    for (int c = 0; c < CHANNELS; c++) values[c] = uvec4(0u);
+    ivec2 corner = region.xy + group() * TILE;
+    ivec2 size = min(TILE, region.xy + region.zw - corner);
 
-    for (int channel = 0; channel < CHANNELS; channel++) {
-        load(region.xy + corner, channel);
-        synchronize();
-#if SEPARABLE
-        for (int y = 0; y < LOADED.y; y += TILE_Y) ROW_ROUND((p + ivec2(0, y)))
-        synchronize();
-#endif
-        uvec4 value = window(p);
-        // Constant indexes keep the array in registers.
-        for (int c = 0; c < CHANNELS; c++) values[c] = c == channel ? value : values[c];
-        synchronize();
-    }
-
-    p += corner;
-    if (p.x < region.z && p.y < region.w) {
-        Writer writer = writerAt(p);
-        for (int i = 0; i < 4; i++) {
-            uint pixel[CHANNELS];
-            for (int c = 0; c < CHANNELS; c++) pixel[c] = values[c].x, values[c] = values[c].yzwx;
-            finish(writer, region.xy + ivec2(min(p.x + i, region.z - 1), p.y), pixel);
-        }
-    }
+    FOR_EACH_ITEM(LOADED_SIZE.x / 4, size.y + REACH_SIZE.y - 1, loadQuad(corner + LOADED_CORNER + item * ivec2(4, 1), item.x, item.y))
+    synchronizeGroup();
+    for (int channel = 0; channel < (CHANNELS > 1 ? opaque(CHANNELS) : 1); channel++) runPhases(channel, size.y);
+    FOR_EACH_ITEM(TILE.x / 4, size.y, if (4 * item.x < size.x) storeQuad(corner + item * ivec2(4, 1), item.x, item.y))
     reportWatched();
 }

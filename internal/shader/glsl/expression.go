@@ -3,161 +3,187 @@ package glsl
 import (
 	"fmt"
 	"math"
-	"slices"
 	"strings"
 
 	"github.com/twinpix/twinpix/internal/plan"
 )
 
-// maxValues leaves room for the inputs among the 512 uniform components that OpenGL promises.
-const maxValues = 192
-
-// uniform returns the name of a word that can change without a new shader.
-func (g *generator) uniform(word uint32) string {
-	if len(g.Values) == maxValues {
-		return fmt.Sprintf("%#xu", word)
-	}
-	g.Values = append(g.Values, word)
-	i := len(g.Values) - 1
-	return fmt.Sprintf("values[%d].%c", i/4, "xyzw"[i%4])
-}
-
-// An extent says what is known of a float in a fast shader: it is zero, or normal and between 2^least and 2^most.
-type extent struct {
-	known       bool
-	least, most int
-}
-
-// watchedExtent is what fast.glsl's watched guarantees.
-var watchedExtent = extent{true, -48, 62}
-
-func (e extent) isNormal() bool { return e.known && e.least >= -126 && e.most <= 127 }
-
-func extentOfConstant(word uint32) extent {
-	exponent := int(word>>23&0xff) - 127
-	if word<<1 == 0 {
-		return extent{known: true}
-	}
-	return extent{exponent > -127 && exponent < 128, exponent, exponent + 1}
-}
-
-// after returns the extent of a float step's result, and whether the hardware can be trusted to reach it.
-func after(op plan.Op, a, b extent) (result extent, safe bool) {
-	result = extent{a.known && b.known, min(a.least, b.least), max(a.most, b.most)}
-	switch op {
-	case plan.OpAdd, plan.OpSub:
-		result.least, result.most = result.least-23, result.most+1
-	case plan.OpMul:
-		result.least, result.most = a.least+b.least, a.most+b.most
-	case plan.OpDiv:
-		result.least, result.most = a.least-b.most, a.most-b.least
-	case plan.OpFloor, plan.OpRound:
-		result.least, result.most = 0, max(a.most, 0)
-	}
-	return result, result.isNormal()
-}
-
-// An emitter writes the statements of one plan.Code.
+// An emitter writes the statements of one map or tally, at pixel p and channel c.
+// Its slices have an entry for each instruction of the code.
 type emitter struct {
 	*generator
 	node    *plan.Node
 	code    *plan.Code
 	names   []string
 	extents []extent
+	sizes   []integerSize
 	indent  string
+}
+
+func (g *generator) newEmitter(n *plan.Node) *emitter {
+	steps := len(n.Code().Instrs)
+	return &emitter{
+		generator: g,
+		node:      n,
+		code:      n.Code(),
+		names:     make([]string, steps),
+		extents:   make([]extent, steps),
+		sizes:     make([]integerSize, steps),
+		indent:    "    ",
+	}
 }
 
 // expression writes the statements that evaluate n's code at pixel p and channel c, and returns the names of its results.
 func (g *generator) expression(n *plan.Node) []string {
-	code := n.Code()
-	e := &emitter{g, n, code, make([]string, len(code.Instrs)), make([]extent, len(code.Instrs)), "    "}
-	e.statements(0, code.Body)
-	if code.Steps > 0 {
-		for i, init := range code.Init {
-			g.line("    uint state%d = %s;", i, e.names[init])
-		}
-		// The group's z is 0. It keeps zink from compiling a variant for each count, which Mesa 22.3 then mixes up.
-		g.line("    for (uint count = %s; count < %s + gl_WorkGroupID.z; count++) {", g.uniform(uint32(code.First)), g.uniform(uint32(code.First+code.Steps)))
-		e.indent = "        "
-		e.statements(code.Body, code.Tail)
-		for i, next := range code.Next {
-			g.line("        state%d = %s;", i, e.names[next])
-		}
-		g.line("    }")
-		e.indent = "    "
-	}
-	e.statements(code.Tail, len(code.Instrs))
-	out := make([]string, len(code.Out))
-	for i, v := range code.Out {
+	e := g.newEmitter(n)
+	e.emit()
+	out := make([]string, len(e.code.Out))
+	for i, v := range e.code.Out {
 		out[i] = e.names[v]
 	}
 	return out
 }
 
+// emit writes every instruction that has no name yet.
+func (e *emitter) emit() {
+	e.statements(0, e.code.Body)
+	if e.code.Steps > 0 {
+		e.loop()
+	}
+	e.statements(e.code.Tail, len(e.code.Instrs))
+}
+
+func (e *emitter) loop() {
+	for i, init := range e.code.Init {
+		e.line("    uint state%d = %s;", i, e.names[init])
+	}
+	first := e.uniform(uint32(e.code.First))
+	end := e.uniform(uint32(e.code.First + e.code.Steps))
+	e.line("    for (uint count = %s; count < opaque(%s); count++) {", first, end)
+	e.indent = "        "
+	e.statements(e.code.Body, e.code.Tail)
+	for i, next := range e.code.Next {
+		e.line("        state%d = %s;", i, e.names[next])
+	}
+	e.line("    }")
+	e.indent = "    "
+}
+
 func (e *emitter) statements(first, end int) {
 	for v := first; v < end; v++ {
 		in := &e.code.Instrs[v]
-		if in.Op == plan.OpConst {
-			e.names[v], e.extents[v] = e.constant(in.Imm), extentOfConstant(in.Imm)
-			continue
+		e.sizes[v] = sizeOfStep(e.node, in, e.sizes)
+		switch {
+		case e.names[v] != "":
+		case in.Op == plan.OpConst:
+			e.names[v] = e.constant(in.Imm)
+			e.extents[v] = extentOfConstant(in.Imm)
+		default:
+			e.names[v] = fmt.Sprintf("v%d", v)
+			e.extents[v] = e.extentOf(in)
+			e.line("%suint %s = %s;", e.indent, e.names[v], e.value(in))
 		}
-		e.names[v], e.extents[v] = fmt.Sprintf("v%d", v), e.extentOf(in)
-		e.line("%suint %s = %s;", e.indent, e.names[v], e.value(in))
 	}
 }
 
+// maxLiteral is the largest integer that is taken for a part of the code, and not for a parameter.
+const maxLiteral = 32
+
+func isSmallLiteral(word uint32) bool { return int32(word) >= -maxLiteral && int32(word) <= maxLiteral }
+
 // constant writes small integers and masks into the text, where the compiler can use them.
 func (e *emitter) constant(word uint32) string {
-	if small := int32(word); small >= -32 && small <= 32 || word == math.MaxUint8 || word == math.MaxUint16 || word == plan.SignBit {
-		return fmt.Sprintf("%#xu", word)
+	isMask := word == math.MaxUint8 || word == math.MaxUint16 || word == plan.SignBit
+	if isSmallLiteral(word) || isMask {
+		return literal(word)
 	}
 	return e.uniform(word)
 }
 
 // extentOf returns the extent of an instruction's value, having its operands watched if that is what it takes.
 func (e *emitter) extentOf(in *plan.Instr) extent {
-	operands := in.Operands()
 	switch in.Op {
 	case plan.OpToFloat:
-		return extent{true, 0, e.bits(in.Args[0])}
-	case plan.OpAbs, plan.OpNeg, plan.OpCanonical:
+		return extentOfInteger(e.sizes[in.Args[0]])
+	case plan.OpAbs:
+		return e.extents[in.Args[0]].absolute()
+	case plan.OpNeg:
+		return e.extents[in.Args[0]].negated()
+	case plan.OpCanonical:
 		return e.extents[in.Args[0]]
 	case plan.OpSelect:
-		result, _ := after(in.Op, e.extents[in.Args[1]], e.extents[in.Args[2]])
-		return result
-	case plan.OpAdd, plan.OpSub, plan.OpMul, plan.OpDiv, plan.OpSqrt, plan.OpMin, plan.OpMax,
-		plan.OpLess, plan.OpLessEq, plan.OpEqual, plan.OpFloor, plan.OpRound:
-	default:
-		return extent{}
-	}
-	a, b := &e.extents[operands[0]], &e.extents[operands[len(operands)-1]]
-	result, safe := after(in.Op, *a, *b)
-	for _, v := range operands {
-		if x := &e.extents[v]; !safe && (!x.known || x.least < watchedExtent.least || x.most > watchedExtent.most) {
-			e.line("%swatched(%s);", e.indent, e.names[v])
-			*x = watchedExtent
-			result, safe = after(in.Op, *a, *b)
+		return e.extents[in.Args[1]].either(e.extents[in.Args[2]])
+	case plan.OpLess, plan.OpLessEq, plan.OpEqual:
+		e.makeSafe(in)
+	case plan.OpAdd, plan.OpSub, plan.OpMin, plan.OpMax, plan.OpFloor, plan.OpRound:
+		return e.makeSafe(in)
+	case plan.OpMul:
+		product := e.makeSafe(in)
+		product.nonNegative = product.nonNegative || in.Args[0] == in.Args[1]
+		return product
+	case plan.OpDiv:
+		if quotient := e.makeSafe(in); e.extents[in.Args[1]].nonZero {
+			return quotient
+		}
+	case plan.OpSqrt:
+		if root := e.makeSafe(in); root.nonNegative {
+			return root
 		}
 	}
-	divisor := e.code.Instrs[in.Args[1]]
-	mayBeInfinite := in.Op == plan.OpSqrt || in.Op == plan.OpDiv && (divisor.Op != plan.OpConst || divisor.Imm<<1 == 0)
-	result.known = !mayBeInfinite && !slices.Contains([]plan.Op{plan.OpLess, plan.OpLessEq, plan.OpEqual}, in.Op)
-	return result
+	return extent{}
 }
 
-// bits bounds the size of an integer.
-func (e *emitter) bits(v int) int {
-	switch in := &e.code.Instrs[v]; {
-	case in.Op.IsRead():
-		return 8 * e.node.In[in.Input].Type.Size()
-	case in.Op == plan.OpSaturate:
-		return 16
-	case in.Op == plan.OpX || in.Op == plan.OpY:
-		return 24
+// makeSafe watches as few operands of a float step as keep its result normal, and returns the result's extent.
+func (e *emitter) makeSafe(in *plan.Instr) extent {
+	operands := in.Operands()
+	a, b := operands[0], operands[len(operands)-1]
+	result := func() extent { return after(in.Op, e.extents[a], e.extents[b]) }
+	for _, v := range operands {
+		if !e.extents[v].known {
+			e.watch(v)
+		}
 	}
-	return 32
+	for i, v := range operands {
+		tooLarge, tooSmall := result().mayOverflow(), result().mayUnderflow()
+		if isDivisor := in.Op == plan.OpDiv && i == 1; isDivisor {
+			tooLarge, tooSmall = tooSmall, tooLarge
+		}
+		if tooLarge {
+			e.watchLarge(v)
+		}
+		if tooSmall {
+			e.watchSmall(v)
+		}
+	}
+	return result()
 }
 
+// watch brings a value within the watched range, on whichever side that is not known already.
+func (e *emitter) watch(v int) {
+	if e.extents[v].known {
+		e.watchLarge(v)
+		e.watchSmall(v)
+		return
+	}
+	e.line("%swatched(%s);", e.indent, e.names[v])
+	e.extents[v] = extent{}.watched()
+}
+
+func (e *emitter) watchLarge(v int) {
+	if e.extents[v].largest > watchedLargest {
+		e.line("%swatchLarge(%s);", e.indent, e.names[v])
+		e.extents[v] = e.extents[v].watchedLarge()
+	}
+}
+
+func (e *emitter) watchSmall(v int) {
+	if e.extents[v].least < watchedLeast {
+		e.line("%swatchSmall(%s);", e.indent, e.names[v])
+		e.extents[v] = e.extents[v].watchedSmall()
+	}
+}
+
+// value returns the GLSL expression of an instruction.
 func (e *emitter) value(in *plan.Instr) string {
 	var args []string
 	for _, v := range in.Operands() {
@@ -175,18 +201,44 @@ func (e *emitter) value(in *plan.Instr) string {
 	case plan.OpState, plan.OpResult:
 		return fmt.Sprintf("state%d", in.Imm)
 	case plan.OpNear, plan.OpAt:
-		from := e.node.In[in.Input]
-		if e.node == e.store && from == e.core {
-			return fmt.Sprintf("pixel[%s]", args[2])
-		}
 		position := fmt.Sprintf("ivec2(%s, %s)", args[0], args[1])
 		if in.Op == plan.OpNear {
 			position = "p + " + position
 		}
-		return fmt.Sprintf("read%d(%s, int(%s), %s)", e.input(from), position, args[2], borderName(in.Border))
+		return e.read(e.node.In[in.Input], position, "int("+args[2]+")", in.Border)
 	}
-	if in.Op == plan.OpToFloat && e.bits(in.Args[0]) <= 24 {
-		return fmt.Sprintf("smallToFloat(%s)", args[0])
+	return fmt.Sprintf("%s(%s)", e.function(in), strings.Join(args, ", "))
+}
+
+// function names the GLSL function of an arithmetic step: a shorter one where its operands have no special cases.
+func (e *emitter) function(in *plan.Instr) string {
+	first := e.extents[in.Args[0]]
+	switch {
+	case in.Op == plan.OpToFloat && e.sizes[in.Args[0]].isExactAsFloat():
+		return "smallToFloat"
+	case in.Op == plan.OpToInt && first.known && first.largest < 1<<31:
+		return "ordinaryToInt"
+	case in.Op == plan.OpSaturate && first.known:
+		return "ordinarySaturate"
+	case in.Op == plan.OpCanonical && first.known:
+		return "ordinaryCanonical"
+	case in.Op == plan.OpSqrt && first.nonNegative:
+		return "ordinarySqrt"
+	case in.Op == plan.OpDiv && e.extents[in.Args[1]].nonZero:
+		return "ordinaryDiv"
 	}
-	return fmt.Sprintf("op_%s(%s)", in.Op, strings.Join(args, ", "))
+	return "op_" + in.Op.String()
+}
+
+// stored returns the word that a sample of the node's type holds for value v.
+func (e *emitter) stored(v int) string {
+	switch t := e.node.Type; {
+	case t == plan.F32 && e.extents[v].known:
+		return "ordinaryCanonical(" + e.names[v] + ")"
+	case t == plan.F32:
+		return "op_canonical(" + e.names[v] + ")"
+	case !e.sizes[v].fits(t):
+		return e.names[v] + " & " + literal(t.Max())
+	}
+	return e.names[v]
 }

@@ -2,14 +2,13 @@ package glsl
 
 import (
 	"image"
-	"math"
 
 	"github.com/twinpix/twinpix/internal/plan"
 )
 
 // lower rewrites what no single shader can do as maps and simpler primitives, with the same bits.
 func lower(n *plan.Node) *plan.Node {
-	if _, windowed := n.Primitive.(plan.Windowed); windowed && tileFor(n) != (image.Point{}) {
+	if _, windowed := n.Primitive.(plan.Windowed); windowed && layoutFor(n) != nil {
 		return n
 	}
 	switch p := n.Primitive.(type) {
@@ -116,15 +115,6 @@ func (r *runs) merge(pieces []plan.Piece, width int) *plan.Node {
 	return plan.NewMap(r.levels[0].Sized(width, r.levels[0].H), merged)
 }
 
-// columns is the half of a Slide that goes down the columns. It gives whole words.
-type columns struct {
-	plan.Window
-	combine plan.Combine
-	isFloat bool
-}
-
-func (p *columns) String() string { return "sliding " + p.combine.String() + " down columns" }
-
 func slideByAxes(in *plan.Node, p *plan.Slide) *plan.Node {
 	across := newRuns(in, p.Combine, p.Window).merge(plan.Pieces(p.Reach.Dx(), p.Combine), in.W)
 	window := plan.Window{Reach: image.Rect(0, p.Reach.Min.Y, 1, p.Reach.Max.Y), Border: p.Border}
@@ -186,14 +176,4 @@ func splitLoop(n *plan.Node) *plan.Node {
 		return n
 	}
 	return plan.SplitLoop(n, max(1, min(maxIterations/4, maxInvocationCost/max(p.Tail-p.Body, 1))))
-}
-
-// hasOrdinaryWeights reports whether watched samples times k's weights stay in the normal range.
-func hasOrdinaryWeights(k *plan.Kernel) bool {
-	for _, w := range k.Weights {
-		if size := math.Abs(float64(w)); w != 0 && !(size >= 0x1p-32 && size <= 0x1p32) {
-			return false
-		}
-	}
-	return true
 }

@@ -1,5 +1,3 @@
-// Package glsl turns a plan into compute shaders. It needs no OpenGL, so the
-// shaders can be inspected and compiled for hardware that is not there.
 package glsl
 
 import (
@@ -34,9 +32,13 @@ type Pass struct {
 	Loop *Loop
 	Demands
 
+	// core is the primitive. load and store are the maps before and after it, or nil.
 	core, load, store *plan.Node
-	// generated is the text around the file of the primitive.
+	// defines and body are the generated text, which goes before and after the files that all shaders share.
 	defines, body string
+	hasFloatSteps bool
+	// coreSteps, if it is set, estimates the core's steps for each pixel better than the plan does.
+	coreSteps int
 	// groups returns the workgroups that cover a region.
 	groups func(region image.Rectangle) image.Point
 	// halo is how many samples are read for each one computed.
@@ -47,89 +49,6 @@ type Pass struct {
 func (p *Pass) IsHost() bool {
 	_, ok := p.core.Primitive.(plan.Host)
 	return ok || p.Loop != nil
-}
-
-// Compile returns the passes that compute root, in order.
-func Compile(root *plan.Node) []*Pass { return compile(root, false) }
-
-// CompileForTiles is Compile for a plan that does not fit the device. It keeps a map that reads
-// from afar out of the primitive after it, since the tiles that suit one do not suit the other.
-func CompileForTiles(root *plan.Node) []*Pass { return compile(root, true) }
-
-func gathers(n *plan.Node) bool {
-	return slices.ContainsFunc(n.Code().Instrs, func(in plan.Instr) bool {
-		if in.Op != plan.OpAt {
-			return false
-		}
-		_, isTable := n.In[in.Input].Primitive.(plan.Table)
-		return !isTable
-	})
-}
-
-func compile(root *plan.Node, tiled bool) []*Pass {
-	root = plan.Fuse(plan.Rewrite(plan.Fuse(plan.Expand(root)), func(n, _ *plan.Node) *plan.Node { return lower(n) }))
-	root = plan.Rewrite(root, func(n, _ *plan.Node) *plan.Node { return splitLoop(n) })
-	nodes := plan.Sorted(root)
-	readers := plan.Readers(nodes)
-	passOf, absorbed := map[*plan.Node]*Pass{}, map[*plan.Node]bool{}
-	for _, n := range nodes {
-		if n.IsSource() || passOf[n] != nil {
-			continue
-		}
-		p := &Pass{Result: n, core: n}
-		if after := readers[n]; len(after) == 1 && passOf[after[0]] == nil && fusesAsStore(n, after[0]) {
-			p.Result, p.store, absorbed[n] = after[0], plan.Unflatten(after[0]), true
-		}
-		if len(n.In) == 1 && len(readers[n.In[0]]) == 1 && fusesAsLoad(n.In[0], n) && passOf[n.In[0]].store == nil && (!tiled || !gathers(n.In[0])) {
-			p.load, absorbed[n.In[0]] = n.In[0], true
-		}
-		passOf[p.Result] = p
-	}
-	var passes []*Pass
-	for _, n := range nodes {
-		if p := passOf[n]; p != nil && !absorbed[n] {
-			p.generate()
-			passes = append(passes, p)
-		}
-	}
-	return passes
-}
-
-func simpleMap(n *plan.Node) (*plan.Map, bool) {
-	p, ok := n.Primitive.(*plan.Map)
-	return p, ok && p.Steps == 0
-}
-
-func fusesAsStore(core, after *plan.Node) bool {
-	_, windowed := core.Primitive.(plan.Windowed)
-	_, inPlace := core.Primitive.(*columns)
-	if _, ok := simpleMap(after); !ok || !windowed || inPlace || after.W != core.W || after.H != core.H || after.C > maxTileChannels {
-		return false
-	}
-	after = plan.Unflatten(after)
-	code := after.Code()
-	return !slices.ContainsFunc(code.Instrs, func(in plan.Instr) bool {
-		channel := code.Instrs[in.Args[2]]
-		return in.Op.IsRead() && after.In[in.Input] == core && (!in.IsHere() || channel.Op != plan.OpConst || channel.Imm >= uint32(core.C))
-	})
-}
-
-// maxLoadSteps is the most steps worth repeating, for the halo or for each channel, to save a trip through memory.
-const maxLoadSteps = 160
-
-func fusesAsLoad(before, core *plan.Node) bool {
-	p, ok := simpleMap(before)
-	if !ok {
-		return false
-	}
-	switch primitive := core.Primitive.(type) {
-	case *fftPart:
-		return len(p.Instrs)*before.C/2 <= 2*maxLoadSteps
-	case plan.Windowed:
-		// A tile at the edge of a wrapping window would need the map across the whole image.
-		return len(p.Instrs)*len(p.Out) <= maxLoadSteps && primitive.Extent().Border != plan.Wrap
-	}
-	return false
 }
 
 // Domain returns the shape whose regions the pass computes.
@@ -143,7 +62,36 @@ func (p *Pass) Widen(r image.Rectangle) image.Rectangle {
 	if fft, ok := p.core.Primitive.(*fftPart); ok {
 		return fft.Whole(p.core, r)
 	}
+	if _, isTally := p.core.Primitive.(*plan.Tally); isTally { // it must not count a pixel twice
+		return r
+	}
+	return fromWholeQuad(r)
+}
+
+// fromWholeQuad moves the left edge of a region to the start of a quad, so that shaders can load it as whole words.
+func fromWholeQuad(r image.Rectangle) image.Rectangle {
+	if r.Min.X > 0 {
+		r.Min.X &^= quadPixels - 1
+	}
 	return r
+}
+
+// parts lists the nodes that the pass computes, in order.
+func (p *Pass) parts() []*plan.Node {
+	return slices.DeleteFunc([]*plan.Node{p.load, p.core, p.store}, func(n *plan.Node) bool { return n == nil })
+}
+
+// reads lists the stored nodes that those depend on.
+func (p *Pass) reads() []*plan.Node {
+	var stored []*plan.Node
+	for _, n := range p.parts() {
+		for _, in := range n.In {
+			if in != p.load && in != p.core && !slices.Contains(stored, in) {
+				stored = append(stored, in)
+			}
+		}
+	}
+	return stored
 }
 
 // Needs calls need for each part of an input that computing a region reads.
@@ -157,9 +105,10 @@ func (p *Pass) Needs(region image.Rectangle, need func(input *plan.Node, part pl
 			for _, part := range n.Primitive.Needs(n, i, region) {
 				if in == p.load {
 					visit(in, part.Inside(in.Shape))
-				} else {
-					need(in, part)
+					continue
 				}
+				part.Region = fromWholeQuad(part.Region)
+				need(in, part)
 			}
 		}
 	}
@@ -175,15 +124,15 @@ func (p *Pass) Groups(region image.Rectangle) image.Point { return p.groups(regi
 // Work estimates the steps that computing a region takes.
 func (p *Pass) Work(region image.Rectangle) float64 {
 	perPixel := 16 * p.core.C
-	for _, n := range []*plan.Node{p.load, p.core, p.store} {
-		if n != nil {
+	for _, n := range p.parts() {
+		if n == p.core && p.coreSteps > 0 {
+			perPixel += p.coreSteps
+		} else {
 			perPixel += n.Cost()
 		}
 	}
 	rows := region.Dy()
 	switch core := p.core.Primitive.(type) {
-	case *plan.Extremum:
-		perPixel += core.Reach.Dx() * core.Reach.Dy() * p.core.C
 	case *fftPart:
 		perPixel += 12 * p.core.C * len(core.stages)
 	case *columns: // it reads the blocks above and below too
@@ -207,10 +156,8 @@ func (p *Pass) Traffic(resultBytes int, inputBytes []int) int64 {
 
 func (p *Pass) String() string {
 	var parts []string
-	for _, n := range []*plan.Node{p.load, p.core, p.store} {
-		if n != nil {
-			parts = append(parts, n.Primitive.String())
-		}
+	for _, n := range p.parts() {
+		parts = append(parts, n.Primitive.String())
 	}
 	return strings.Join(parts, " + ")
 }

@@ -2,172 +2,146 @@ package glsl
 
 import (
 	"fmt"
-	"image"
-	"math"
+	"strings"
 
-	"github.com/twinpix/twinpix/internal/host/memory"
-	"github.com/twinpix/twinpix/internal/numeric/sortnet"
 	"github.com/twinpix/twinpix/internal/plan"
 )
 
-const (
-	// sharedWords is the shared memory that OpenGL 4.3 promises.
-	sharedWords     = 8192
-	maxTileChannels = 4
-	// maxTileSlide is the side beyond which a sliding window is cheaper in several passes, whose cost does not grow.
-	maxTileSlide = 31
-)
-
-// tiles are the shapes of workgroup to choose from, in pixels. An invocation computes four.
-var tiles = []image.Point{{X: 64, Y: 32}, {X: 128, Y: 16}, {X: 32, Y: 64}, {X: 512, Y: 4}, {X: 16, Y: 128}, {X: 32, Y: 32}}
-
-func loaded(tile image.Point, reach image.Rectangle) int {
-	return memory.RoundUp(tile.X+reach.Dx()-1, 4) * (tile.Y + reach.Dy() - 1)
-}
-
-// tileFor returns the tile with the least halo for a windowed primitive, or zero if window.glsl cannot serve.
-func tileFor(n *plan.Node) image.Point {
-	reach := n.Primitive.(plan.Windowed).Extent().Reach
-	switch p := n.Primitive.(type) {
-	case *plan.Slide:
-		if n.Type == plan.F32 || max(reach.Dx(), reach.Dy()) > maxTileSlide {
-			return image.Point{}
-		}
-	case *plan.Rank:
-		if (p.Area()+reach.Dy())*8*n.Type.Size()*n.C > maxIterations {
-			return image.Point{}
-		}
-	}
-	best, least := image.Point{}, math.Inf(1)
-	for _, tile := range tiles {
-		words := loaded(tile, reach)
-		// The first tile is kept unless another is clearly better, so that fewer shapes need compiling.
-		if overhead := float64(words) / float64(tile.X*tile.Y); words <= sharedWords && n.C <= maxTileChannels && overhead < 0.9*least {
-			best, least = tile, overhead
-		}
-	}
-	return best
-}
-
-func (g *generator) windowShader(w plan.Window) {
-	tile := tileFor(g.core)
-	g.groups, g.halo = cover(tile, 1), float64((tile.X+w.Reach.Dx()-1)*(tile.Y+w.Reach.Dy()-1))/float64(tile.X*tile.Y)
-	g.defineInt("TILE_X", tile.X)
-	g.define("TILE_Y", fmt.Sprint(tile.Y))
-	g.define("GROUP_X", fmt.Sprint(tile.X/4))
-	g.defineInt("REACH_X", w.Reach.Dx())
-	g.defineInt("REACH_Y", w.Reach.Dy())
-	g.defineInt("LEFT", w.Reach.Min.X)
-	g.defineInt("TOP", w.Reach.Min.Y)
-	g.defineInt("CHANNELS", g.core.C)
-	g.define("SAMPLE_MAX", fmt.Sprintf("%#xu", g.core.Type.Max()))
-
-	switch {
-	case g.core.In[0].Type == plan.F32:
-		g.sourceFunction(w.Border, "watched(%s)")
-	case g.core.Type == plan.F32:
-		g.sourceFunction(w.Border, "smallToFloat(%s)")
-	default:
-		g.sourceFunction(w.Border, "%s")
-	}
-	g.line("\nvoid finish(inout Writer writer, ivec2 p, uint pixel[CHANNELS]) {")
-	if g.store != nil {
-		g.putAll(g.expression(g.store))
-	} else {
-		g.line("    for (int c = 0; c < CHANNELS; c++) put(writer, pixel[c]);\n}")
-	}
-	g.include("window")
-	g.defineInt("SEPARABLE", g.windowBody(w.Reach.Min))
-}
-
-// windowBody writes the primitive's own part, and returns 1 if it has a pass along rows.
-func (g *generator) windowBody(corner image.Point) (separable int) {
-	switch p := g.core.Primitive.(type) {
-	case *plan.Filter:
-		g.defineInt("FIXED_BITS", map[bool]int{true: plan.FixedBits}[p.Fixed])
-		g.include("filter")
-		g.Constants = []uint32{0}
-		if p.Row == nil {
-			g.appendKernel(&p.Kernel, corner)
-			return 0
-		}
-		g.appendKernel(&p.Kernel, image.Pt(0, corner.Y))
-		g.Constants[0] = uint32(len(g.Constants))
-		g.appendKernel(p.Row, image.Pt(corner.X, 0))
-		return 1
-	case *plan.Slide:
-		g.defineCombine(p.Combine)
-		g.include("combine")
-		return 1
-	case *plan.Extremum:
-		g.defineCombine(p.Combine)
-		g.include("combine")
-		offsets := plan.RunOffsets(p.Runs)
-		g.Constants = []uint32{uint32(len(offsets))}
-		g.appendOffsets(offsets, corner)
-	case *plan.Rank:
-		if side := p.MedianSide(); sortnet.Supports(side) {
-			g.medianNetwork(side)
-		} else {
-			g.include("rank")
-			g.Constants = []uint32{uint32(p.Index)}
-		}
-	}
-	return 0
-}
-
-func (g *generator) appendOffsets(offsets []image.Point, corner image.Point) {
-	for _, p := range offsets {
-		g.Constants = append(g.Constants, uint32(p.X-corner.X)|uint32(p.Y-corner.Y)<<16)
-	}
-}
-
-func (g *generator) appendKernel(k *plan.Kernel, corner image.Point) {
-	g.NeedsCare = g.NeedsCare || !hasOrdinaryWeights(k)
-	g.Constants = append(g.Constants, uint32(k.Pairs), uint32(len(k.Weights)-k.Pairs))
-	for i, weight := range k.Weights {
-		word := uint32(weight)
-		if g.core.Type == plan.F32 {
-			word = math.Float32bits(weight)
-		}
-		g.Constants = append(g.Constants, word)
-		g.appendOffsets(k.Taps(i), corner)
-	}
-}
-
-// temporaries writes each step of a network or butterfly as a statement of its own.
-type temporaries struct {
+// A windowWriter writes the shader of a windowed primitive, around the frame in window.glsl.
+type windowWriter struct {
 	*generator
-	count int
+	*layout
+	// What is known of the samples in each plane that has been filled so far.
+	extents map[*plane]extent
+	sizes   map[*plane]integerSize
 }
 
-func (t *temporaries) call(function, a, b string) string {
-	t.count++
-	t.line("    uint t%d = %s(%s, %s);", t.count, function, a, b)
-	return fmt.Sprintf("t%d", t.count)
+func (g *generator) windowShader() {
+	l := layoutFor(g.core)
+	w := &windowWriter{generator: g, layout: l, extents: map[*plane]extent{}, sizes: map[*plane]integerSize{}}
+	g.groups = cover(l.tile, 1)
+	g.halo = l.share(l.loaded)
+	g.coreSteps = int(l.steps()) * g.core.C
+
+	w.defineLayout()
+	g.include("window")
+	for _, p := range l.planes {
+		g.line("int %sAt(int column, int row, int channel) {", p.name)
+		g.line("    return %d + channel * %d + row * %d + column;\n}\n", p.first, p.channelStride, p.rowStride)
+	}
+	if filter, ok := g.core.Primitive.(*plan.Filter); ok && !filter.Fixed {
+		g.include("filter")
+	}
+	w.writeLoad()
+	w.writePhases()
+	w.writeStore()
 }
 
-func (t *temporaries) Min(a, b string) string    { return t.call("min", a, b) }
-func (t *temporaries) Max(a, b string) string    { return t.call("max", a, b) }
-func (t *temporaries) Add(a, b string) string    { return t.call("op_add", a, b) }
-func (t *temporaries) Sub(a, b string) string    { return t.call("op_sub", a, b) }
-func (t *temporaries) Mul(a, b string) string    { return t.call("op_mul", a, b) }
-func (t *temporaries) Constant(k float32) string { return fmt.Sprintf("%#xu", math.Float32bits(k)) }
+func (w *windowWriter) defineLayout() {
+	w.define("THREADS", fmt.Sprint(w.threads))
+	w.defineInt("CHANNELS", w.core.C)
+	w.definePoint("TILE", w.tile)
+	w.definePoint("REACH_CORNER", w.window().Reach.Min)
+	w.definePoint("REACH_SIZE", w.window().Reach.Size())
+	w.definePoint("LOADED_CORNER", w.loaded.area.Min)
+	w.definePoint("LOADED_SIZE", w.loaded.area.Size())
+	w.defineInt("LOADED_BITS", sampleBits(w.loaded.sample))
+	for _, size := range []int{1, 2, 4} {
+		w.defineInt(fmt.Sprintf("QUADS_%d", 8*size), w.arrayQuads(size))
+	}
+}
 
-func (g *generator) medianNetwork(side int) {
-	g.line("// Four medians by a sorting network. Neighbours share their sorted columns.")
-	g.line("uvec4 window(ivec2 p) {\n    int first = p.y * LOADED.x + (p.x >> 2);\n    uvec4 medians;")
-	t := &temporaries{generator: g}
-	var columns [][]string
-	for x := range side + 3 {
-		column := make([]string, side)
-		for y := range column {
-			column[y] = fmt.Sprintf("tile[first + slot(ivec2(%d, %d))]", x, y)
+// array names the shared array that a plane lies in.
+func (p *plane) array() string { return fmt.Sprintf("quads%d", sampleBits(p.sample)) }
+
+// quadType names the GLSL type that holds a quad of the plane.
+func (p *plane) quadType() string {
+	if p.sample.Size() == 1 {
+		return "uint"
+	}
+	return fmt.Sprintf("uvec%d", p.sample.Size())
+}
+
+// putQuad writes the statement that stores words as the quad at an index.
+func (w *windowWriter) putQuad(p *plane, index string, words []string) {
+	w.line("    %s[%s] = %s(%s);", p.array(), index, p.quadType(), strings.Join(words, ", "))
+}
+
+// writeLoad defines loadQuad, which takes a quad of the input through the fused map and the border to its planes.
+func (w *windowWriter) writeLoad() {
+	source := w.load
+	if source == nil {
+		source = plan.Copy(w.core.In[0])
+	}
+	f := newPixelFunction("loadedPixel", source, nil)
+	w.writeOperand(f)
+	w.sizes[w.loaded] = f.size
+	w.extents[w.loaded] = extentOfInteger(f.size)
+	if source.Type == plan.F32 {
+		w.extents[w.loaded] = f.extent.either(extentOfConstant(0)) // a border may add zeros
+	}
+	window := w.window()
+	if window.Border == plan.Ones {
+		w.sizes[w.loaded] = sizeOfType(source.Type)
+	}
+
+	w.line("void loadQuad(ivec2 p, int column, int row) {")
+	w.writeQuad(quadMap{pixelFunction: f, window: &window, arrange: (*block).separate})
+	for c := range source.C {
+		words := make([]string, source.Type.Size())
+		for i := range words {
+			words[i] = fmt.Sprintf("words[%d]", c*len(words)+i)
 		}
-		sortnet.Sort(t, column)
-		if columns = append(columns, column); x >= side-1 {
-			g.line("    medians[%d] = %s;", x-side+1, sortnet.Median(t, columns[x-side+1:]))
+		w.putQuad(w.loaded, fmt.Sprintf("loadedAt(column, row, %d)", c), words)
+	}
+	w.line("}\n")
+}
+
+// writePhases defines each phase's function, and runPhases, which takes one channel through them all.
+func (w *windowWriter) writePhases() {
+	w.inBothForms(func(s *phase) { s.write(w) })
+	w.line("void runPhases(int channel, int rows) {")
+	w.inBothForms(func(s *phase) {
+		halo := s.to.area.Dy() - w.tile.Y
+		w.line("    PHASE(%s, %d, rows + %d, ivec2(%d, %d))", s.name, s.to.area.Dx(), halo, s.item.X, s.item.Y)
+	})
+	w.line("}\n")
+}
+
+// inBothForms visits the phases in order. It leaves the choice between a phase and its compact form to the preprocessor.
+func (w *windowWriter) inBothForms(visit func(*phase)) {
+	for _, s := range w.phases {
+		if s.compact == nil {
+			visit(s)
+			continue
+		}
+		w.line("#if UNROLL")
+		visit(s)
+		w.line("#else")
+		visit(s.compact)
+		w.line("#endif")
+	}
+}
+
+// writeStore defines storeQuad, which takes a finished quad through the fused map to the result.
+func (w *windowWriter) writeStore() {
+	after := w.store
+	if after == nil {
+		after = plan.Copy(w.core)
+	}
+	f := newPixelFunction("storedPixel", after, w.core)
+	w.writeResult(f, w.extents[w.result])
+
+	w.line("void storeQuad(ivec2 p, int column, int row) {")
+	b := w.newBlock("    ")
+	b.prefix = "own"
+	owned := make([]quad, w.core.C)
+	for c := range owned {
+		words := b.quadWords(w.result, fmt.Sprintf("finishedAt(column, row, %d)", c))
+		for x := range quadPixels {
+			owned[c][x] = b.sampleOfQuad(words, w.core.Type, x)
 		}
 	}
-	g.line("    return medians;\n}")
+	w.writeQuad(quadMap{pixelFunction: f, owned: owned, ownedFields: b.fields, arrange: (*block).interleave})
+	w.line("    putQuad(p, words);\n}")
 }
