@@ -24,7 +24,7 @@ func (m *machine) gather(c *call) {
 		return
 	}
 	if c.instr.Border == plan.Zero {
-		set.Resampling().ClearOutside(dst, &m.coordinates, &m.layout, n)
+		set.ClearOutside(dst, &m.coordinates, &m.layout, n)
 		return
 	}
 	xs, xMask := m.words(c.args[0])

@@ -3,9 +3,7 @@ package cpu
 import (
 	"context"
 
-	"github.com/twinpix/twinpix/cpu/internal/kernel"
 	"github.com/twinpix/twinpix/internal/device"
-	"github.com/twinpix/twinpix/internal/host/raster"
 	lending "github.com/twinpix/twinpix/internal/host/scratch"
 	"github.com/twinpix/twinpix/internal/host/workers"
 	"github.com/twinpix/twinpix/internal/plan"
@@ -26,6 +24,6 @@ func (d *processor) compileIteration(p *plan.Iteration) passFunc {
 func (d *processor) compileHost(p plan.Host) passFunc {
 	return func(ctx context.Context, in []plan.Buffer, out plan.Buffer) error {
 		ctx = lending.From(workers.Limit(ctx, d.threads), d.pool)
-		return device.RunHost(raster.AllowVectors(ctx, d.set != kernel.Portable), p, in, out)
+		return device.RunHost(ctx, p, in, out)
 	}
 }

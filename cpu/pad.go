@@ -30,30 +30,45 @@ func (p *pad) run(out *rows, in []*rows, r image.Rectangle, _ bool) {
 	}
 }
 
+// A borderRun is count columns, inside the image or beyond it, that can be fetched together.
+// They repeat so many distinct columns of the image from source on, unless source is plan.Outside.
+type borderRun struct{ source, distinct, count int }
+
+// borderRunAt returns the longest run that begins at column x and stops at end, for an image of the given width.
+func borderRunAt(border plan.Border, x, end, width int) borderRun {
+	run := borderRun{source: border.Index(x, width), distinct: 1, count: 1}
+	switch {
+	case x >= 0 && x < width || border == plan.Wrap:
+		run.count = min(end-x, width-run.source)
+		run.distinct = run.count
+	case border == plan.Symmetric || border == plan.Mirror: // the columns run backwards
+	case x < 0:
+		run.count = min(end, 0) - x
+	default:
+		run.count = end - x
+	}
+	return run
+}
+
 // row puts the columns of row y from x to end into dst.
 func (p *pad) row(dst []byte, src *rows, x, end, y int) {
-	pixel, row := src.C*p.to.Size(), p.border.Index(y, src.H)
+	pixel := src.C * p.to.Size()
+	row := p.border.Index(y, src.H)
+	if row == plan.Outside {
+		fillBytes(dst[:(end-x)*pixel], p.border)
+		return
+	}
 	for x < end {
-		column, count := p.border.Index(x, src.W), 1
-		switch {
-		case row == plan.Outside || column == plan.Outside:
-			if count = end - x; x < 0 && row != plan.Outside {
-				count = min(count, -x)
-			}
-			fillBytes(dst[:count*pixel], p.border)
-		case column == x || p.border == plan.Wrap:
-			count = min(end-x, src.W-column)
-			p.convert(dst, src.from(column, row), count*src.C)
-		default:
-			p.convert(dst, src.from(column, row), src.C)
-			if p.border == plan.Replicate {
-				if count = end - x; x < 0 {
-					count = min(count, -x)
-				}
-				repeat(dst[:count*pixel], pixel)
-			}
+		run := borderRunAt(p.border, x, end, src.W)
+		part := dst[:run.count*pixel]
+		if run.source == plan.Outside {
+			fillBytes(part, p.border)
+		} else {
+			p.convert(part, src.from(run.source, row), run.distinct*src.C)
+			repeat(part, run.distinct*pixel)
 		}
-		x, dst = x+count, dst[count*pixel:]
+		x += run.count
+		dst = dst[len(part):]
 	}
 }
 

@@ -32,7 +32,7 @@ type pass struct {
 type passFunc func(ctx context.Context, in []plan.Buffer, out plan.Buffer) error
 
 func (d *processor) Compile(root *plan.Node) device.Program {
-	root = plan.Fuse(root)
+	root = plan.Fuse(plan.ExpandWhere(root, lacksKernel))
 	root = plan.Rewrite(root, func(n, _ *plan.Node) *plan.Node {
 		if n.Code() != nil && !runsFlat(n) {
 			return plan.Unflatten(n)
@@ -67,6 +67,17 @@ func (d *processor) Compile(root *plan.Node) device.Program {
 		}
 	}
 	return p
+}
+
+// lacksKernel reports whether n has to run as the graph that defines it.
+func lacksKernel(n *plan.Node) bool {
+	switch p := n.Primitive.(type) {
+	case *plan.Warp:
+		return !canTileWarp(n, p)
+	case *plan.Bilateral:
+		return !hasBilateralKernel(n)
+	}
+	return false
 }
 
 // owners returns, for each node, the stored node in whose pass it is computed.
@@ -122,7 +133,12 @@ func (d *processor) compilePass(n *plan.Node, streamed []*plan.Node) (passFunc, 
 	case *plan.Iteration:
 		return d.compileIteration(p), n.In
 	case *plan.Resample:
+		if isHalving(n, p) {
+			return d.compileHalving(n), n.In
+		}
 		return d.compileResample(n, p), n.In
+	case *plan.Warp:
+		return d.compileWarp(n, p), n.In
 	case *plan.FFT:
 		return d.compileFFT(n, p), n.In
 	case *plan.Correlation:

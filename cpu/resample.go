@@ -21,6 +21,9 @@ type resampler struct {
 	blend [2]kernel.BlendFunc
 }
 
+// resampleWork estimates the steps of a resampling from the larger of its two images.
+func resampleWork(n *plan.Node) float64 { return 16 * float64(max(n.Bytes(), n.In[0].Bytes())) }
+
 func (d *processor) compileResample(n *plan.Node, p *plan.Resample) passFunc {
 	source := n.In[0].Shape
 	r := &resampler{Resample: p, set: d.set, channels: n.C, padding: pad{d.set, source.Type, plan.F32, p.Border}}
@@ -29,8 +32,8 @@ func (d *processor) compileResample(n *plan.Node, p *plan.Resample) passFunc {
 	if p.First == plan.AlongRows {
 		from, to = plan.F32, n.Type
 	}
-	r.blend = [2]kernel.BlendFunc{kernel.Portable.Resampling().Blend[from][to], d.set.Resampling().Blend[from][to]}
-	threads := d.threadsFor(float64(max(n.Bytes(), source.Bytes())) * 16)
+	r.blend = [2]kernel.BlendFunc{kernel.Portable.Blend[from][to], d.set.Blend[from][to]}
+	threads := d.threadsFor(resampleWork(n))
 	// Short tiles keep the strips of one band of the image in cache together, but rows first has to start anew in each.
 	height := 32
 	if p.First == plan.AlongRows {

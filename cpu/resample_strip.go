@@ -67,18 +67,18 @@ func (r *resampler) tabulate(s *resampleStrip) {
 		for end = first + 1; end < min(first+lanes, samples) && max(hi, start(end))-min(lo, start(end)) < 2*lanes; end++ {
 			lo, hi = min(lo, start(end)), max(hi, start(end))
 		}
-		s.groups, widest = append(s.groups, kernel.Group{int32(4 * first), int32(4 * lo)}), max(widest, hi-lo)
+		s.groups, widest = append(s.groups, kernel.Group{Result: int32(4 * first), Source: int32(4 * lo)}), max(widest, hi-lo)
 	}
 	entry := 4 * lanes * (1 + bands.Taps)
-	s.band, s.table = r.set.Resampling().Band[widest/lanes], memory.Alloc(len(s.groups)*entry)
+	s.band, s.table = r.set.Band[widest/lanes], memory.Alloc(len(s.groups)*entry)
 	for i, group := range s.groups {
-		first, end := int(group[0]/4), samples
+		first, end := int(group.Result/4), samples
 		if i+1 < len(s.groups) {
-			end = int(s.groups[i+1][0] / 4)
+			end = int(s.groups[i+1].Result / 4)
 		}
 		starts, weights := memory.View[int32](s.table[i*entry:]), memory.View[float32](s.table[i*entry+4*lanes:])
 		for lane := range end - first {
-			starts[lane] = int32(start(first+lane)) - group[1]/4
+			starts[lane] = int32(start(first+lane)) - group.Source/4
 			for t, weight := range bands.Row(s.first + (first+lane)/r.channels) {
 				weights[t*lanes+lane] = weight
 			}

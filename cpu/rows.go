@@ -72,3 +72,11 @@ func converter(set *kernel.Set, from, to plan.Type) kernel.CopyFunc {
 	}
 	return set.BytesToU16
 }
+
+// floatStorer returns the kernel that stores computed floats as samples of type t, which is not U32.
+func floatStorer(set *kernel.Set, t plan.Type) kernel.CopyFunc {
+	if t == plan.F32 {
+		return set.Narrow[plan.F32]
+	}
+	return set.Saturate[t]
+}

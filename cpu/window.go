@@ -38,6 +38,10 @@ func (s *sweep) addWindow(n *plan.Node) *stage {
 		return s.addExtremum(padded, p)
 	case *plan.Rank:
 		return s.addRank(padded, p)
+	case *plan.Bilateral:
+		return s.addBilateral(padded, p)
+	case *plan.Ridges:
+		return s.addRidges(padded, p)
 	}
 	panic(fmt.Sprintf("cpu: no kernel for %T", n.Primitive))
 }

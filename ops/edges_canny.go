@@ -5,7 +5,6 @@ import (
 
 	"github.com/twinpix/twinpix/internal/plan"
 	"github.com/twinpix/twinpix/ops/internal/connect"
-	"github.com/twinpix/twinpix/ops/internal/ridge"
 )
 
 // Canny finds edges that are thin and connected.
@@ -32,16 +31,16 @@ func (o Canny) check() error {
 	return nil
 }
 
-func (o Canny) levels(white float64) ridge.Levels {
+func (o Canny) levels(white float64) plan.RidgeLevels {
 	switch {
 	case o.Low != nil && o.High != nil:
-		return ridge.Levels{Low: *o.Low, High: *o.High}
+		return plan.RidgeLevels{Low: *o.Low, High: *o.High}
 	case o.Low != nil:
-		return ridge.Levels{Low: *o.Low, High: 2 * *o.Low}
+		return plan.RidgeLevels{Low: *o.Low, High: 2 * *o.Low}
 	case o.High != nil:
-		return ridge.Levels{Low: *o.High / 2, High: *o.High}
+		return plan.RidgeLevels{Low: *o.High / 2, High: *o.High}
 	}
-	return ridge.Levels{Low: white / 10, High: white / 5}
+	return plan.RidgeLevels{Low: white / 10, High: white / 5}
 }
 
 // maxByteSigma is the widest blur after which edges are still steep enough to be placed from whole levels.
@@ -58,15 +57,16 @@ func (o Canny) lower(in frame) (frame, error) {
 	color, levels := smooth.withoutAlpha(), o.levels(in.white)
 	var marks *plan.Node
 	if color.Type == plan.U8 && color.C == 1 {
-		marks = ridge.MarkBytes(color.Node, func(n *plan.Node) (x, y plan.Float) { return color.holding(n).steepestGradient() }, levels)
+		marks = plan.NewRidges(color.Node, levels)
 	} else {
 		x, y := color.steepestGradient()
 		if in.Type == plan.F32 {
 			counts := x.Abs().Add(y.Abs()).Less(plan.F(0x1p62))
 			x, y = plan.Select(counts, x, plan.F(0)), plan.Select(counts, y, plan.F(0))
 		}
-		marks = ridge.Mark(in.Shape, x, y, levels)
+		marks = plan.MarkRidges(in.Shape, x, y, levels)
 	}
+	// A strong ridge has the value of a seed.
 	return in.bands(connect.Seeded(marks, marks, connect.Eight)), nil
 }
 

@@ -167,11 +167,12 @@ func (o Register) byPhase(in, reference frame, how sampling, size image.Point) (
 		return in.bands(plan.NewMap(plan.Shape{W: 3, H: 3, C: 1, Type: plan.F32}, entry)), nil
 	}
 	return how.read(in, size, func(n *plan.Node, margin int, border plan.Border) *plan.Node {
-		source := func(axis int, pixel plan.Int) warp.Position {
-			p := warp.PositionOf(shift.Entry(plan.I(0), axis).Float().Neg())
-			return warp.Position{Pixel: pixel.Add(p.Pixel.Plus(margin)), Fraction: p.Fraction}
+		source := func(axis int, pixel plan.Int) plan.Position {
+			p := plan.PositionOf(shift.Entry(plan.I(0), axis).Float().Neg())
+			return plan.Position{Pixel: pixel.Add(p.Pixel.Plus(margin)), Fraction: p.Fraction}
 		}
-		return warp.Sample(n, n.Sized(size.X, size.Y), source(0, plan.X()), source(1, plan.Y()), warp.Filter(o.Interpolation), border)
+		x, y := source(0, plan.X()), source(1, plan.Y())
+		return plan.Interpolate(n, n.Sized(size.X, size.Y), x, y, warp.Filter(o.Interpolation).Interpolation(), border)
 	})
 }
 

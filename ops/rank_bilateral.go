@@ -5,7 +5,6 @@ import (
 	"math"
 
 	"github.com/twinpix/twinpix/internal/plan"
-	"github.com/twinpix/twinpix/ops/internal/bilateral"
 )
 
 // Bilateral averages each pixel with those that are both near and alike, and so keeps edges.
@@ -26,14 +25,16 @@ var _ = declare[Bilateral](about{
 })
 
 func (o Bilateral) lower(in frame) (frame, error) {
-	filter := bilateral.Filter{
-		Sigma: o.Sigma, Range: cmp.Or(o.Range, in.white/10), Radius: cmp.Or(o.Radius, int(math.Ceil(2*o.Sigma))),
-		Cityblock: o.Metric == "cityblock", Border: o.Border.plan(),
+	weights := plan.BilateralWeights{
+		Radius:    cmp.Or(o.Radius, int(math.Ceil(2*o.Sigma))),
+		Sigma:     o.Sigma,
+		Range:     cmp.Or(o.Range, in.white/10),
+		Cityblock: o.Metric == "cityblock",
 	}
 	var alpha *plan.Node
 	if in.alpha {
 		alpha = in.channels(in.C-1, 1)
 	}
 	color := in.withoutAlpha()
-	return color.holding(filter.Apply(color.Node, alpha)).withAlphaOf(in), nil
+	return color.holding(plan.NewBilateral(color.Node, alpha, weights, o.Border.plan())).withAlphaOf(in), nil
 }

@@ -10,8 +10,13 @@ type composite interface {
 // Expand returns a graph in which each composite primitive, such as a Correlation or a Shortcut,
 // is replaced by what defines it.
 func Expand(root *Node) *Node {
+	return ExpandWhere(root, func(*Node) bool { return true })
+}
+
+// ExpandWhere is Expand for a device that has code of its own for some nodes. It replaces only those that it is told to.
+func ExpandWhere(root *Node, wanted func(n *Node) bool) *Node {
 	return Rewrite(root, func(n, _ *Node) *Node {
-		if p, ok := n.Primitive.(composite); ok {
+		if p, ok := n.Primitive.(composite); ok && wanted(n) {
 			return p.expand(n)
 		}
 		return n

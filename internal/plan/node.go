@@ -160,7 +160,7 @@ func canonicalAll(nodes []*Node) []*Node {
 // The primitives that compute floats store them so. Those that only move floats need a copy.
 func canonical(n *Node) *Node {
 	switch n.Primitive.(type) {
-	case *Map, *Filter, *FFT, Unfold, *Correlation, *Resample, *Iteration:
+	case *Map, *Filter, *FFT, Unfold, *Correlation, *Resample, *Warp, *Bilateral, *Iteration:
 		return n
 	}
 	if n.Type != F32 {

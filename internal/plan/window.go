@@ -5,8 +5,7 @@ import (
 	"image"
 )
 
-// A Window is embedded by the primitives that compute each channel of a pixel
-// from the same channel of the input around it.
+// A Window is embedded by the primitives that compute a pixel from the pixels around it.
 type Window struct {
 	Reach  image.Rectangle // the offsets that may be read
 	Border Border

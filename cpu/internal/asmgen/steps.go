@@ -2,9 +2,11 @@ package main
 
 import (
 	"slices"
+	"unsafe"
 
 	"github.com/mmcloughlin/avo/reg"
 
+	"github.com/twinpix/twinpix/cpu/internal/kernel"
 	"github.com/twinpix/twinpix/internal/plan"
 )
 
@@ -13,10 +15,17 @@ type step func(a, b, c op) op
 
 func (g *generator) steps() {
 	g.run()
+	g.ramp()
+}
+
+func (g *generator) ramp() {
 	g.kernel("Ramp", "dst *byte, first, step uint32, n int", func() {
-		dst, step := g.argument("dst"), g.splatArgument("step")
-		v := g.do(g.VPADDD, g.splatArgument("first"), g.do(g.VPMULLD, step, g.lanesOf(func(i int) int { return i })))
-		stride := g.do(g.VPMULLD, step, g.splat(uint32(g.lanes())))
+		dst := g.argument("dst")
+		step := g.splatArgument("step")
+		first := g.splatArgument("first")
+		lane := g.lanesOf(func(i int) int { return i })
+		v := g.addWords(g.mulWords(lane, step), first)
+		stride := g.mulWords(g.splat(uint32(g.lanes())), step)
 		g.count(g.argument("n"), g.lanes(), func(i register) {
 			g.VMOVUPS(v, indexed(dst, i, 4, 0))
 			g.VPADDD(stride, v, v)
@@ -24,19 +33,23 @@ func (g *generator) steps() {
 	})
 }
 
-func (g *generator) splatArgument(name string) op { return g.do(g.VBROADCASTSS, g.address(name)) }
-
-// The layout of kernel.Step, and its steps besides plan's. The package cannot be imported while it is being generated.
-const stepBytes, operandBytes = 40, 16
-
+// The layout of kernel.Step and kernel.Operand.
 const (
-	load = plan.OpCount + iota
-	store
-	square
-	scale
-	mulAdd
-	scaleAdd
-	subtractFrom
+	stepBytes      = int(unsafe.Sizeof(kernel.Step{}))
+	operandsOffset = int(unsafe.Offsetof(kernel.Step{}.Operands))
+	operandBytes   = int(unsafe.Sizeof(kernel.Operand{}))
+	maskOffset     = int(unsafe.Offsetof(kernel.Operand{}.Mask))
+)
+
+// The steps besides plan's.
+const (
+	load         = plan.Op(kernel.Load)
+	store        = plan.Op(kernel.Store)
+	square       = plan.Op(kernel.Square)
+	scale        = plan.Op(kernel.Scale)
+	mulAdd       = plan.Op(kernel.MulAdd)
+	scaleAdd     = plan.Op(kernel.ScaleAdd)
+	subtractFrom = plan.Op(kernel.SubtractFrom)
 )
 
 // run writes an interpreter whose accumulator is eight vectors: enough work per step to hide its dispatch.
@@ -45,25 +58,15 @@ func (g *generator) run() {
 		end := g.length("steps")
 		g.IMUL3Q(imm(stepBytes), end, end)
 		g.ADDQ(g.base("steps"), end)
-		accumulator := g.vectors(8, func(int) reg.VecVirtual { return g.zero() })
+		accumulator := g.zeros(8)
 		g.count(g.inBytes(plan.U32), len(accumulator)*g.bytes, func(offset register) {
-			current, next := g.base("steps"), g.label("next")
+			current := g.base("steps")
+			next := g.label("next")
 			g.while(current, end, func() {
-				var rare []plan.Op
-				for operation := plan.OpAdd; operation <= subtractFrom; operation++ {
-					if operation != plan.OpIntDiv && !slices.Contains(common, operation) { // no vector instruction divides integers
-						rare = append(rare, operation)
-					}
-				}
-				code := g.copyOf(at(current, 0))
-				body := func(operation plan.Op) {
+				g.dispatch(g.copyOf(at(current, 0)), func(operation plan.Op) {
 					g.step(operation, accumulator, current, offset)
 					g.JMP(next)
-				}
-				for _, operation := range common {
-					g.branch(code, operation, g.JNE, func() { body(operation) })
-				}
-				g.search(code, rare, body)
+				})
 				g.Label(string(next))
 				g.ADDQ(imm(stepBytes), current)
 			})
@@ -71,7 +74,23 @@ func (g *generator) run() {
 	})
 }
 
+// common lists the steps that are tried first, the commonest first.
 var common = []plan.Op{store, load, mulAdd, plan.OpMul, scale, plan.OpAdd}
+
+// dispatch emits body for every operation, and the jumps to the one whose number is in code. body must not fall through.
+func (g *generator) dispatch(code register, body func(plan.Op)) {
+	for _, operation := range common {
+		g.branch(code, operation, g.JNE, func() { body(operation) })
+	}
+	var rare []plan.Op
+	for operation := plan.OpAdd; operation <= subtractFrom; operation++ {
+		// No vector instruction divides integers.
+		if operation != plan.OpIntDiv && !slices.Contains(common, operation) {
+			rare = append(rare, operation)
+		}
+	}
+	g.search(code, rare, body)
+}
 
 // branch emits then, to be skipped if comparing code with operation takes the jump.
 func (g *generator) branch(code register, operation plan.Op, jump func(op), then func()) {
@@ -82,53 +101,67 @@ func (g *generator) branch(code register, operation plan.Op, jump func(op), then
 	g.Label(string(skip))
 }
 
+// search is dispatch by bisection.
 func (g *generator) search(code register, sorted []plan.Op, body func(plan.Op)) {
-	if half := len(sorted) / 2; half == 0 {
+	if len(sorted) == 1 {
 		body(sorted[0])
-	} else {
-		g.branch(code, sorted[half], g.JGE, func() { g.search(code, sorted[:half], body) })
-		g.search(code, sorted[half:], body)
+		return
+	}
+	half := len(sorted) / 2
+	g.branch(code, sorted[half], g.JGE, func() { g.search(code, sorted[:half], body) })
+	g.search(code, sorted[half:], body)
+}
+
+// operandData returns the address of the words of the kernel.Operand at o.
+func (g *generator) operandData(o memory) register { return g.copyOf(at(g.copyOf(o), 0)) }
+
+// operandVectors returns the address of each vector of the kernel.Operand at o, from byte offset of a strip on.
+// They have to be asked for in order. The operand's mask makes a repeated value stand still.
+func (g *generator) operandVectors(o memory, offset register) func(u int) memory {
+	first := g.operandData(o)
+	stride := g.copyOf(o.Offset(maskOffset))
+	moved := g.copyOf(offset)
+	g.ANDQ(stride, moved)
+	g.ADDQ(moved, first)
+	g.ANDQ(imm(g.bytes), stride)
+	return func(u int) memory {
+		if u%3 > 0 {
+			return indexed(first, stride, u%3, 0)
+		}
+		if u > 0 { // no address scales by three
+			g.LEAQ(indexed(first, stride, 2, 0), first)
+			g.ADDQ(stride, first)
+		}
+		return at(first, 0)
 	}
 }
 
-func (g *generator) step(operation plan.Op, accumulator []reg.VecVirtual, current, offset register) {
-	operands := 1
-	switch {
-	case operation < load:
-		operands = operation.Arity() - 1
-	case operation == square || operation == scale || operation == scaleAdd:
-		operands = 0
+// movingOperands returns how many of a step's operands may be strips.
+func movingOperands(operation plan.Op) int {
+	switch operation {
+	case square, scale, scaleAdd:
+		return 0
+	case load, store, mulAdd, subtractFrom:
+		return 1
 	}
-	// A repeated value is loaded once, for all the vectors.
-	repeated := func(i int) op { return g.load(at(g.copyOf(at(g.copyOf(at(current, 8+i*operandBytes)), 0)), 0)) }
+	return operation.Arity() - 1
+}
+
+// step applies the kernel.Step at current to each vector of the accumulator.
+func (g *generator) step(operation plan.Op, accumulator []reg.VecVirtual, current, offset register) {
+	operand := func(i int) memory { return at(current, operandsOffset+i*operandBytes) }
+	// A value that is known to be repeated is loaded once, for all the vectors.
 	var factor, term op
 	if operation == scale || operation == scaleAdd {
-		factor = repeated(0)
+		factor = g.load(at(g.operandData(operand(0)), 0))
 	}
 	if operation == mulAdd || operation == scaleAdd {
-		term = repeated(1)
+		term = g.load(at(g.operandData(operand(1)), 0))
 	}
-	var addresses [2]func(u int) memory
-	for i := range addresses {
-		addresses[i] = func(int) memory { return memory{} }
-		if i >= operands {
-			continue
-		}
-		first, stride := g.copyOf(at(g.copyOf(at(current, 8+i*operandBytes)), 0)), g.copyOf(at(current, 16+i*operandBytes))
-		moved := g.copyOf(offset)
-		g.ANDQ(stride, moved)
-		g.ADDQ(moved, first)
-		g.ANDQ(imm(g.bytes), stride)
-		addresses[i] = func(u int) memory {
-			if u%3 == 0 && u > 0 {
-				g.LEAQ(indexed(first, stride, 2, 0), first)
-				g.ADDQ(stride, first)
-			}
-			if u%3 == 0 {
-				return at(first, 0)
-			}
-			return indexed(first, stride, u%3, 0)
-		}
+	unused := func(int) memory { return memory{} }
+	addresses := [2]func(u int) memory{unused, unused}
+	for i := range movingOperands(operation) {
+		addresses[i] = g.operandVectors(operand(i), offset)
 	}
 	direct := g.binaryFor(operation)
 	var compute step
@@ -136,7 +169,8 @@ func (g *generator) step(operation plan.Op, accumulator []reg.VecVirtual, curren
 		compute = g.stepFor(operation)
 	}
 	for u, a := range accumulator {
-		switch b := addresses[0](u); {
+		b := addresses[0](u)
+		switch {
 		case factor != nil:
 			direct(factor, a, a)
 		case direct != nil:
@@ -152,32 +186,45 @@ func (g *generator) step(operation plan.Op, accumulator []reg.VecVirtual, curren
 
 // binaryFor returns the steps that are a single instruction on the accumulator, and nil for others.
 func (g *generator) binaryFor(operation plan.Op) instruction {
-	return map[plan.Op]instruction{
-		plan.OpAdd: g.VADDPS, plan.OpSub: g.VSUBPS, plan.OpMul: g.VMULPS,
-		plan.OpIntAdd: g.VPADDD, plan.OpIntSub: g.VPSUBD, plan.OpIntMul: g.VPMULLD, plan.OpIntMin: g.VPMINSD, plan.OpIntMax: g.VPMAXSD,
-		plan.OpAnd: g.VANDPS, plan.OpOr: g.VORPS, plan.OpXor: g.VXORPS,
-		scale: g.VMULPS, mulAdd: g.VMULPS, scaleAdd: g.VMULPS,
-		square:       func(o ...op) { g.VMULPS(o[1], o[1], o[1]) },
-		load:         func(o ...op) { g.VMOVUPS(o[0], o[1]) },
-		store:        func(o ...op) { g.VMOVUPS(o[1], o[0]) },
-		subtractFrom: func(o ...op) { g.VSUBPS(o[1], g.load(o[0]), o[1]) },
-	}[operation]
+	instructions := map[plan.Op]instruction{
+		plan.OpAdd:    g.VADDPS,
+		plan.OpSub:    g.VSUBPS,
+		plan.OpMul:    g.VMULPS,
+		plan.OpIntAdd: g.VPADDD,
+		plan.OpIntSub: g.VPSUBD,
+		plan.OpIntMul: g.VPMULLD,
+		plan.OpIntMin: g.VPMINSD,
+		plan.OpIntMax: g.VPMAXSD,
+		plan.OpAnd:    g.VANDPS,
+		plan.OpOr:     g.VORPS,
+		plan.OpXor:    g.VXORPS,
+		scale:         g.VMULPS,
+		mulAdd:        g.VMULPS,
+		scaleAdd:      g.VMULPS,
+		square:        func(o ...op) { g.VMULPS(o[1], o[1], o[1]) },
+		load:          func(o ...op) { g.VMOVUPS(o[0], o[1]) },
+		store:         func(o ...op) { g.VMOVUPS(o[1], o[0]) },
+		subtractFrom:  func(o ...op) { g.VSUBPS(o[1], g.load(o[0]), o[1]) },
+	}
+	return instructions[operation]
 }
 
+// stepFor loads the constants of a step that takes several instructions, and returns the step.
 func (g *generator) stepFor(operation plan.Op) step {
 	switch operation {
 	case plan.OpDiv:
 		zero := g.zero()
-		return func(a, b, _ op) op { return g.do(g.VDIVPS, g.do(g.VADDPS, b, zero), a) }
-	case plan.OpMin, plan.OpMax:
-		f := map[plan.Op]instruction{plan.OpMin: g.VMINPS, plan.OpMax: g.VMAXPS}[operation]
-		return func(a, b, _ op) op {
-			second := g.load(b) // the instruction returns this if either is NaN
-			return g.where(unordered, second, second, a, g.do(f, second, a))
-		}
-	case plan.OpLess, plan.OpLessEq, plan.OpEqual:
-		predicate := map[plan.Op]int{plan.OpLess: less, plan.OpLessEq: lessEqual, plan.OpEqual: equal}[operation]
-		return func(a, b, _ op) op { return g.compare(predicate, a, b) }
+		return func(a, b, _ op) op { return g.do(g.VDIVPS, g.addFloats(zero, b), a) } // -0 divides as +0
+	case plan.OpMin:
+		return g.skippingNaN(g.VMINPS)
+	case plan.OpMax:
+		return g.skippingNaN(g.VMAXPS)
+	case plan.OpLess:
+		return g.comparison(less)
+	case plan.OpLessEq:
+		return g.comparison(lessEqual)
+	case plan.OpEqual:
+		return g.comparison(equal)
 	case plan.OpSaturate:
 		zero := g.zero()
 		return func(a, b, _ op) op { return g.saturate(a, zero, b) }
@@ -185,15 +232,36 @@ func (g *generator) stepFor(operation plan.Op) step {
 		return func(a, b, _ op) op { return g.compareIntegers(g.VPCMPGTD, g.load(b), a) }
 	case plan.OpIntEqual:
 		return func(a, b, _ op) op { return g.compareIntegers(g.VPCMPEQD, a, b) }
-	case plan.OpShiftLeft, plan.OpShiftRight:
-		f, fiveBits := map[plan.Op]instruction{plan.OpShiftLeft: g.VPSLLVD, plan.OpShiftRight: g.VPSRLVD}[operation], g.splat(31)
-		return func(a, b, _ op) op { return g.do(f, g.do(g.VANDPS, b, fiveBits), a) }
+	case plan.OpShiftLeft:
+		return g.shift(g.VPSLLVD)
+	case plan.OpShiftRight:
+		return g.shift(g.VPSRLVD)
 	case plan.OpSelect:
-		return func(a, b, c op) op { return g.do(g.VORPS, g.do(g.VANDPS, b, a), g.do(g.VANDNPS, c, a)) }
+		return func(a, b, c op) op {
+			yes := g.and(a, b)
+			return g.or(g.unless(a, c), yes)
+		}
 	default:
 		compute := g.unaryFor(operation)
 		return func(a, _, _ op) op { return compute(a) }
 	}
+}
+
+// skippingNaN mends VMINPS or VMAXPS, which return their second operand if either is NaN.
+func (g *generator) skippingNaN(f instruction) step {
+	return func(a, b, _ op) op {
+		second := g.load(b)
+		return g.where(unordered, second, second, a, g.do(f, second, a))
+	}
+}
+
+func (g *generator) comparison(predicate int) step {
+	return func(a, b, _ op) op { return g.compare(predicate, a, b) }
+}
+
+func (g *generator) shift(f instruction) step {
+	fiveBits := g.splat(31)
+	return func(a, b, _ op) op { return g.do(f, g.and(fiveBits, b), a) }
 }
 
 func (g *generator) unaryFor(operation plan.Op) func(a op) op {
@@ -204,21 +272,24 @@ func (g *generator) unaryFor(operation plan.Op) func(a op) op {
 		return func(a op) op { return g.do(g.VSQRTPS, a) }
 	case plan.OpAbs:
 		sign := g.splat(plan.SignBit)
-		return func(a op) op { return g.do(g.VANDNPS, a, sign) }
+		return func(a op) op { return g.unless(sign, a) }
 	case plan.OpNeg:
 		sign := g.splat(plan.SignBit)
-		return func(a op) op { return g.do(g.VXORPS, a, sign) }
+		return func(a op) op { return g.xor(sign, a) }
 	case plan.OpFloor:
 		return func(a op) op { return g.do(round, imm8(down), a) }
 	case plan.OpRound:
 		return func(a op) op { return g.do(round, imm8(toNearest), a) }
 	case plan.OpToInt:
-		zero, limit, largest := g.zero(), g.splatFloat(1<<31), g.splat(1<<31-1)
+		zero := g.zero()
+		limit := g.splatFloat(1 << 31)
+		largest := g.splat(1<<31 - 1)
 		return func(a op) op {
-			return g.where(unordered, a, a, zero, g.where(greaterEq, a, limit, largest, g.do(g.VCVTTPS2DQ, a)))
+			saturated := g.where(greaterEq, a, limit, largest, g.do(g.VCVTTPS2DQ, a))
+			return g.where(unordered, a, a, zero, saturated)
 		}
 	case plan.OpToFloat:
-		return func(a op) op { return g.do(g.VCVTDQ2PS, a) }
+		return func(a op) op { return g.toFloats(a) }
 	case plan.OpCanonical:
 		canonical := g.canonicalizer()
 		return func(a op) op { return canonical(a) }
@@ -229,14 +300,5 @@ func (g *generator) unaryFor(operation plan.Op) func(a op) op {
 
 // saturate relies on VMAXPS returning zero, its second operand, for NaN.
 func (g *generator) saturate(v, zero, top op) op {
-	return g.do(g.VCVTPS2DQ, g.do(g.VMINPS, top, g.do(g.VMAXPS, zero, v)))
-}
-
-func (g *generator) compareIntegers(f instruction, a, b op) op {
-	if !g.wide() {
-		return g.do(f, b, a)
-	}
-	k := g.K()
-	f(b, a, k)
-	return g.expand(k)
+	return g.toWords(g.do(g.VMINPS, top, g.do(g.VMAXPS, zero, v)))
 }

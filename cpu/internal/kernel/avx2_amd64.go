@@ -59,18 +59,14 @@ func installAVX2(s *Set) {
 	s.Gather[plan.U8] = gatherU8AVX2
 	s.Gather[plan.U16] = gatherU16AVX2
 	s.Gather[plan.U32] = gatherU32AVX2
-	resampling[s.Name] = new(Resampling)
-	{
-		s := s.Resampling()
-		s.Blend[plan.U8][plan.F32] = blendU8F32AVX2
-		s.Blend[plan.F32][plan.U8] = blendF32U8AVX2
-		s.Blend[plan.U16][plan.F32] = blendU16F32AVX2
-		s.Blend[plan.F32][plan.U16] = blendF32U16AVX2
-		s.Blend[plan.F32][plan.F32] = blendF32F32AVX2
-		s.Band[0] = band0AVX2
-		s.Band[1] = band1AVX2
-		s.ClearOutside = clearOutsideAVX2
-	}
+	s.Blend[plan.U8][plan.F32] = blendU8F32AVX2
+	s.Blend[plan.F32][plan.U8] = blendF32U8AVX2
+	s.Blend[plan.U16][plan.F32] = blendU16F32AVX2
+	s.Blend[plan.F32][plan.U16] = blendF32U16AVX2
+	s.Blend[plan.F32][plan.F32] = blendF32F32AVX2
+	s.Band[0] = band0AVX2
+	s.Band[1] = band1AVX2
+	s.ClearOutside = clearOutsideAVX2
 	s.FirstStage[8] = firstStage8AVX2
 	s.Stage[8] = stage8AVX2
 	s.FirstStage[4] = firstStage4AVX2
@@ -93,6 +89,32 @@ func installAVX2(s *Set) {
 	s.StoreColumns = storeColumnsAVX2
 	s.Twiddle = twiddleAVX2
 	s.Mingle = mingleAVX2
+	s.Bilateral[Gray] = bilateralGrayAVX2
+	s.Bilateral[Euclidean] = bilateralEuclideanAVX2
+	s.Bilateral[Cityblock] = bilateralCityblockAVX2
+	s.RidgeKeys = ridgeKeysAVX2
+	s.RidgePeaks = ridgePeaksAVX2
+	s.Locate = locateAVX2
+	s.CubicWeights = cubicWeightsAVX2
+	s.Interpolate[plan.U8][1][plan.Nearest] = interpolateU81NearestAVX2
+	s.Interpolate[plan.U8][1][plan.Bilinear] = interpolateU81BilinearAVX2
+	s.Interpolate[plan.U8][1][plan.Bicubic] = interpolateU81BicubicAVX2
+	s.Interpolate[plan.U8][3][plan.Nearest] = interpolateU83NearestAVX2
+	s.Interpolate[plan.U8][3][plan.Bilinear] = interpolateU83BilinearAVX2
+	s.Interpolate[plan.U8][3][plan.Bicubic] = interpolateU83BicubicAVX2
+	s.Interpolate[plan.U16][1][plan.Nearest] = interpolateU161NearestAVX2
+	s.Interpolate[plan.U16][1][plan.Bilinear] = interpolateU161BilinearAVX2
+	s.Interpolate[plan.U16][1][plan.Bicubic] = interpolateU161BicubicAVX2
+	s.Interpolate[plan.F32][1][plan.Nearest] = interpolateF321NearestAVX2
+	s.Interpolate[plan.F32][1][plan.Bilinear] = interpolateF321BilinearAVX2
+	s.Interpolate[plan.F32][1][plan.Bicubic] = interpolateF321BicubicAVX2
+	s.Interpolate[plan.F32][3][plan.Nearest] = interpolateF323NearestAVX2
+	s.Interpolate[plan.F32][3][plan.Bilinear] = interpolateF323BilinearAVX2
+	s.Interpolate[plan.F32][3][plan.Bicubic] = interpolateF323BicubicAVX2
+	s.Interpolate[plan.F32][4][plan.Nearest] = interpolateF324NearestAVX2
+	s.Interpolate[plan.F32][4][plan.Bilinear] = interpolateF324BilinearAVX2
+	s.Interpolate[plan.F32][4][plan.Bicubic] = interpolateF324BicubicAVX2
+	s.Halve = halveAVX2
 }
 
 // runAVX2 is Set.Run; its loop in Go is Portable.Run.
@@ -383,12 +405,12 @@ func blendF32F32AVX2(dst *byte, src []*byte, weights []float32, at, n int)
 // band0AVX2 is Set.Band[0]; its loop in Go is Portable.Band[0].
 //
 //go:noescape
-func band0AVX2(dst, src *byte, dstStride, srcStride int, groups [][2]int32, table *byte, taps, step int)
+func band0AVX2(dst, src *byte, dstStride, srcStride int, groups []Group, table *byte, taps, step int)
 
 // band1AVX2 is Set.Band[1]; its loop in Go is Portable.Band[1].
 //
 //go:noescape
-func band1AVX2(dst, src *byte, dstStride, srcStride int, groups [][2]int32, table *byte, taps, step int)
+func band1AVX2(dst, src *byte, dstStride, srcStride int, groups []Group, table *byte, taps, step int)
 
 // clearOutsideAVX2 is Set.ClearOutside; its loop in Go is Portable.ClearOutside.
 //
@@ -504,3 +526,133 @@ func twiddleAVX2(dstRe, dstIm, srcRe, srcIm *byte, factors []complex64, offsets 
 //
 //go:noescape
 func mingleAVX2(dst, src *byte, offsets []int32)
+
+// bilateralGrayAVX2 is Set.Bilateral[Gray]; its loop in Go is Portable.Bilateral[Gray].
+//
+//go:noescape
+func bilateralGrayAVX2(dst, ring []float32, starts []int, exponents []float32, rangeFactor float32, center, plane, n int)
+
+// bilateralEuclideanAVX2 is Set.Bilateral[Euclidean]; its loop in Go is Portable.Bilateral[Euclidean].
+//
+//go:noescape
+func bilateralEuclideanAVX2(dst, ring []float32, starts []int, exponents []float32, rangeFactor float32, center, plane, n int)
+
+// bilateralCityblockAVX2 is Set.Bilateral[Cityblock]; its loop in Go is Portable.Bilateral[Cityblock].
+//
+//go:noescape
+func bilateralCityblockAVX2(dst, ring []float32, starts []int, exponents []float32, rangeFactor float32, center, plane, n int)
+
+// ridgeKeysAVX2 is Set.RidgeKeys; its loop in Go is Portable.RidgeKeys.
+//
+//go:noescape
+func ridgeKeysAVX2(dst, above, middle, below *byte, n int)
+
+// ridgePeaksAVX2 is Set.RidgePeaks; its loop in Go is Portable.RidgePeaks.
+//
+//go:noescape
+func ridgePeaksAVX2(dst, above, middle, below *byte, low, high int32, n int)
+
+// locateAVX2 is Set.Locate; its loop in Go is Portable.Locate.
+//
+//go:noescape
+func locateAVX2(spots *Spots, course *Course, offset, x, y, right, down uint32)
+
+// cubicWeightsAVX2 is Set.CubicWeights; its loop in Go is Portable.CubicWeights.
+//
+//go:noescape
+func cubicWeightsAVX2(spots *Spots)
+
+// interpolateU81NearestAVX2 is Set.Interpolate[plan.U8][1][plan.Nearest]; its loop in Go is Portable.Interpolate[plan.U8][1][plan.Nearest].
+//
+//go:noescape
+func interpolateU81NearestAVX2(dst, patch *byte, stride int, spots *Spots)
+
+// interpolateU81BilinearAVX2 is Set.Interpolate[plan.U8][1][plan.Bilinear]; its loop in Go is Portable.Interpolate[plan.U8][1][plan.Bilinear].
+//
+//go:noescape
+func interpolateU81BilinearAVX2(dst, patch *byte, stride int, spots *Spots)
+
+// interpolateU81BicubicAVX2 is Set.Interpolate[plan.U8][1][plan.Bicubic]; its loop in Go is Portable.Interpolate[plan.U8][1][plan.Bicubic].
+//
+//go:noescape
+func interpolateU81BicubicAVX2(dst, patch *byte, stride int, spots *Spots)
+
+// interpolateU83NearestAVX2 is Set.Interpolate[plan.U8][3][plan.Nearest]; its loop in Go is Portable.Interpolate[plan.U8][3][plan.Nearest].
+//
+//go:noescape
+func interpolateU83NearestAVX2(dst, patch *byte, stride int, spots *Spots)
+
+// interpolateU83BilinearAVX2 is Set.Interpolate[plan.U8][3][plan.Bilinear]; its loop in Go is Portable.Interpolate[plan.U8][3][plan.Bilinear].
+//
+//go:noescape
+func interpolateU83BilinearAVX2(dst, patch *byte, stride int, spots *Spots)
+
+// interpolateU83BicubicAVX2 is Set.Interpolate[plan.U8][3][plan.Bicubic]; its loop in Go is Portable.Interpolate[plan.U8][3][plan.Bicubic].
+//
+//go:noescape
+func interpolateU83BicubicAVX2(dst, patch *byte, stride int, spots *Spots)
+
+// interpolateU161NearestAVX2 is Set.Interpolate[plan.U16][1][plan.Nearest]; its loop in Go is Portable.Interpolate[plan.U16][1][plan.Nearest].
+//
+//go:noescape
+func interpolateU161NearestAVX2(dst, patch *byte, stride int, spots *Spots)
+
+// interpolateU161BilinearAVX2 is Set.Interpolate[plan.U16][1][plan.Bilinear]; its loop in Go is Portable.Interpolate[plan.U16][1][plan.Bilinear].
+//
+//go:noescape
+func interpolateU161BilinearAVX2(dst, patch *byte, stride int, spots *Spots)
+
+// interpolateU161BicubicAVX2 is Set.Interpolate[plan.U16][1][plan.Bicubic]; its loop in Go is Portable.Interpolate[plan.U16][1][plan.Bicubic].
+//
+//go:noescape
+func interpolateU161BicubicAVX2(dst, patch *byte, stride int, spots *Spots)
+
+// interpolateF321NearestAVX2 is Set.Interpolate[plan.F32][1][plan.Nearest]; its loop in Go is Portable.Interpolate[plan.F32][1][plan.Nearest].
+//
+//go:noescape
+func interpolateF321NearestAVX2(dst, patch *byte, stride int, spots *Spots)
+
+// interpolateF321BilinearAVX2 is Set.Interpolate[plan.F32][1][plan.Bilinear]; its loop in Go is Portable.Interpolate[plan.F32][1][plan.Bilinear].
+//
+//go:noescape
+func interpolateF321BilinearAVX2(dst, patch *byte, stride int, spots *Spots)
+
+// interpolateF321BicubicAVX2 is Set.Interpolate[plan.F32][1][plan.Bicubic]; its loop in Go is Portable.Interpolate[plan.F32][1][plan.Bicubic].
+//
+//go:noescape
+func interpolateF321BicubicAVX2(dst, patch *byte, stride int, spots *Spots)
+
+// interpolateF323NearestAVX2 is Set.Interpolate[plan.F32][3][plan.Nearest]; its loop in Go is Portable.Interpolate[plan.F32][3][plan.Nearest].
+//
+//go:noescape
+func interpolateF323NearestAVX2(dst, patch *byte, stride int, spots *Spots)
+
+// interpolateF323BilinearAVX2 is Set.Interpolate[plan.F32][3][plan.Bilinear]; its loop in Go is Portable.Interpolate[plan.F32][3][plan.Bilinear].
+//
+//go:noescape
+func interpolateF323BilinearAVX2(dst, patch *byte, stride int, spots *Spots)
+
+// interpolateF323BicubicAVX2 is Set.Interpolate[plan.F32][3][plan.Bicubic]; its loop in Go is Portable.Interpolate[plan.F32][3][plan.Bicubic].
+//
+//go:noescape
+func interpolateF323BicubicAVX2(dst, patch *byte, stride int, spots *Spots)
+
+// interpolateF324NearestAVX2 is Set.Interpolate[plan.F32][4][plan.Nearest]; its loop in Go is Portable.Interpolate[plan.F32][4][plan.Nearest].
+//
+//go:noescape
+func interpolateF324NearestAVX2(dst, patch *byte, stride int, spots *Spots)
+
+// interpolateF324BilinearAVX2 is Set.Interpolate[plan.F32][4][plan.Bilinear]; its loop in Go is Portable.Interpolate[plan.F32][4][plan.Bilinear].
+//
+//go:noescape
+func interpolateF324BilinearAVX2(dst, patch *byte, stride int, spots *Spots)
+
+// interpolateF324BicubicAVX2 is Set.Interpolate[plan.F32][4][plan.Bicubic]; its loop in Go is Portable.Interpolate[plan.F32][4][plan.Bicubic].
+//
+//go:noescape
+func interpolateF324BicubicAVX2(dst, patch *byte, stride int, spots *Spots)
+
+// halveAVX2 is Set.Halve; its loop in Go is Portable.Halve.
+//
+//go:noescape
+func halveAVX2(dst, above, below *byte, h *Halving, n int)

@@ -5311,13 +5311,13 @@ TEXT ·blendU8F32AVX2(SB), $0-72
 loop1:
 	CMPQ         SI, DI
 	CMOVQGT      DI, SI
-	MOVQ         CX, R9
-	MOVQ         weights_base+32(FP), R10
-	MOVQ         at+56(FP), R8
-	LEAQ         (R8)(SI*1), R8
-	VBROADCASTSS (R10), Y2
-	MOVQ         (R9), R11
-	ADDQ         R8, R11
+	MOVQ         CX, R8
+	MOVQ         weights_base+32(FP), R9
+	MOVQ         at+56(FP), R10
+	LEAQ         (R10)(SI*1), R10
+	VBROADCASTSS (R9), Y2
+	MOVQ         (R8), R11
+	ADDQ         R10, R11
 	PREFETCHT0   1024(R11)
 	VPMOVZXBD    (R11), Y3
 	VCVTDQ2PS    Y3, Y3
@@ -5331,14 +5331,14 @@ loop1:
 	VPMOVZXBD    24(R11), Y6
 	VCVTDQ2PS    Y6, Y6
 	VMULPS       Y6, Y2, Y2
-	ADDQ         $+8, R9
-	ADDQ         $+4, R10
+	ADDQ         $+8, R8
+	ADDQ         $+4, R9
 	JMP          test4
 
 loop3:
-	VBROADCASTSS (R10), Y6
-	MOVQ         (R9), R11
-	ADDQ         R8, R11
+	VBROADCASTSS (R9), Y6
+	MOVQ         (R8), R11
+	ADDQ         R10, R11
 	PREFETCHT0   1024(R11)
 	VPMOVZXBD    (R11), Y7
 	VCVTDQ2PS    Y7, Y7
@@ -5356,11 +5356,11 @@ loop3:
 	VCVTDQ2PS    Y7, Y7
 	VMULPS       Y7, Y6, Y6
 	VADDPS       Y6, Y2, Y2
-	ADDQ         $+8, R9
-	ADDQ         $+4, R10
+	ADDQ         $+8, R8
+	ADDQ         $+4, R9
 
 test4:
-	CMPQ      R9, DX
+	CMPQ      R8, DX
 	JL        loop3
 	VADDPS    Y1, Y3, Y6
 	VCMPPS    $0x03, Y3, Y3, Y3
@@ -5403,27 +5403,27 @@ TEXT ·blendF32U8AVX2(SB), $0-72
 loop1:
 	CMPQ         SI, DI
 	CMOVQGT      DI, SI
-	MOVQ         CX, R9
-	MOVQ         weights_base+32(FP), R10
-	MOVQ         at+56(FP), R8
-	LEAQ         (R8)(SI*4), R8
-	VBROADCASTSS (R10), Y2
-	MOVQ         (R9), R11
-	ADDQ         R8, R11
+	MOVQ         CX, R8
+	MOVQ         weights_base+32(FP), R9
+	MOVQ         at+56(FP), R10
+	LEAQ         (R10)(SI*4), R10
+	VBROADCASTSS (R9), Y2
+	MOVQ         (R8), R11
+	ADDQ         R10, R11
 	PREFETCHT0   1024(R11)
 	PREFETCHT0   1088(R11)
 	VMULPS       (R11), Y2, Y3
 	VMULPS       32(R11), Y2, Y4
 	VMULPS       64(R11), Y2, Y5
 	VMULPS       96(R11), Y2, Y2
-	ADDQ         $+8, R9
-	ADDQ         $+4, R10
+	ADDQ         $+8, R8
+	ADDQ         $+4, R9
 	JMP          test4
 
 loop3:
-	VBROADCASTSS (R10), Y6
-	MOVQ         (R9), R11
-	ADDQ         R8, R11
+	VBROADCASTSS (R9), Y6
+	MOVQ         (R8), R11
+	ADDQ         R10, R11
 	PREFETCHT0   1024(R11)
 	PREFETCHT0   1088(R11)
 	VMULPS       (R11), Y6, Y7
@@ -5434,22 +5434,22 @@ loop3:
 	VADDPS       Y7, Y5, Y5
 	VMULPS       96(R11), Y6, Y6
 	VADDPS       Y6, Y2, Y2
-	ADDQ         $+8, R9
-	ADDQ         $+4, R10
+	ADDQ         $+8, R8
+	ADDQ         $+4, R9
 
 test4:
-	CMPQ      R9, DX
+	CMPQ      R8, DX
 	JL        loop3
-	VMINPS    Y2, Y0, Y2
-	VCVTPS2DQ Y2, Y2
-	VMINPS    Y5, Y0, Y5
-	VCVTPS2DQ Y5, Y5
-	VPACKSSDW Y2, Y5, Y2
-	VMINPS    Y4, Y0, Y4
-	VCVTPS2DQ Y4, Y4
 	VMINPS    Y3, Y0, Y3
 	VCVTPS2DQ Y3, Y3
+	VMINPS    Y4, Y0, Y4
+	VCVTPS2DQ Y4, Y4
 	VPACKSSDW Y4, Y3, Y3
+	VMINPS    Y5, Y0, Y4
+	VCVTPS2DQ Y4, Y4
+	VMINPS    Y2, Y0, Y2
+	VCVTPS2DQ Y2, Y2
+	VPACKSSDW Y2, Y4, Y2
 	VPACKUSWB Y2, Y3, Y2
 	VPERMD    Y2, Y1, Y2
 	VMOVUPS   Y2, (AX)(SI*1)
@@ -5478,13 +5478,13 @@ TEXT ·blendU16F32AVX2(SB), $0-72
 loop1:
 	CMPQ         SI, DI
 	CMOVQGT      DI, SI
-	MOVQ         CX, R9
-	MOVQ         weights_base+32(FP), R10
-	MOVQ         at+56(FP), R8
-	LEAQ         (R8)(SI*2), R8
-	VBROADCASTSS (R10), Y2
-	MOVQ         (R9), R11
-	ADDQ         R8, R11
+	MOVQ         CX, R8
+	MOVQ         weights_base+32(FP), R9
+	MOVQ         at+56(FP), R10
+	LEAQ         (R10)(SI*2), R10
+	VBROADCASTSS (R9), Y2
+	MOVQ         (R8), R11
+	ADDQ         R10, R11
 	PREFETCHT0   1024(R11)
 	VPMOVZXWD    (R11), Y3
 	VCVTDQ2PS    Y3, Y3
@@ -5498,14 +5498,14 @@ loop1:
 	VPMOVZXWD    48(R11), Y6
 	VCVTDQ2PS    Y6, Y6
 	VMULPS       Y6, Y2, Y2
-	ADDQ         $+8, R9
-	ADDQ         $+4, R10
+	ADDQ         $+8, R8
+	ADDQ         $+4, R9
 	JMP          test4
 
 loop3:
-	VBROADCASTSS (R10), Y6
-	MOVQ         (R9), R11
-	ADDQ         R8, R11
+	VBROADCASTSS (R9), Y6
+	MOVQ         (R8), R11
+	ADDQ         R10, R11
 	PREFETCHT0   1024(R11)
 	VPMOVZXWD    (R11), Y7
 	VCVTDQ2PS    Y7, Y7
@@ -5523,11 +5523,11 @@ loop3:
 	VCVTDQ2PS    Y7, Y7
 	VMULPS       Y7, Y6, Y6
 	VADDPS       Y6, Y2, Y2
-	ADDQ         $+8, R9
-	ADDQ         $+4, R10
+	ADDQ         $+8, R8
+	ADDQ         $+4, R9
 
 test4:
-	CMPQ      R9, DX
+	CMPQ      R8, DX
 	JL        loop3
 	VADDPS    Y1, Y3, Y6
 	VCMPPS    $0x03, Y3, Y3, Y3
@@ -5570,27 +5570,27 @@ TEXT ·blendF32U16AVX2(SB), $0-72
 loop1:
 	CMPQ         SI, DI
 	CMOVQGT      DI, SI
-	MOVQ         CX, R9
-	MOVQ         weights_base+32(FP), R10
-	MOVQ         at+56(FP), R8
-	LEAQ         (R8)(SI*4), R8
-	VBROADCASTSS (R10), Y2
-	MOVQ         (R9), R11
-	ADDQ         R8, R11
+	MOVQ         CX, R8
+	MOVQ         weights_base+32(FP), R9
+	MOVQ         at+56(FP), R10
+	LEAQ         (R10)(SI*4), R10
+	VBROADCASTSS (R9), Y2
+	MOVQ         (R8), R11
+	ADDQ         R10, R11
 	PREFETCHT0   1024(R11)
 	PREFETCHT0   1088(R11)
 	VMULPS       (R11), Y2, Y3
 	VMULPS       32(R11), Y2, Y4
 	VMULPS       64(R11), Y2, Y5
 	VMULPS       96(R11), Y2, Y2
-	ADDQ         $+8, R9
-	ADDQ         $+4, R10
+	ADDQ         $+8, R8
+	ADDQ         $+4, R9
 	JMP          test4
 
 loop3:
-	VBROADCASTSS (R10), Y6
-	MOVQ         (R9), R11
-	ADDQ         R8, R11
+	VBROADCASTSS (R9), Y6
+	MOVQ         (R8), R11
+	ADDQ         R10, R11
 	PREFETCHT0   1024(R11)
 	PREFETCHT0   1088(R11)
 	VMULPS       (R11), Y6, Y7
@@ -5601,23 +5601,23 @@ loop3:
 	VADDPS       Y7, Y5, Y5
 	VMULPS       96(R11), Y6, Y6
 	VADDPS       Y6, Y2, Y2
-	ADDQ         $+8, R9
-	ADDQ         $+4, R10
+	ADDQ         $+8, R8
+	ADDQ         $+4, R9
 
 test4:
-	CMPQ      R9, DX
+	CMPQ      R8, DX
 	JL        loop3
-	VMINPS    Y4, Y0, Y4
-	VCVTPS2DQ Y4, Y4
 	VMINPS    Y3, Y0, Y3
 	VCVTPS2DQ Y3, Y3
+	VMINPS    Y4, Y0, Y4
+	VCVTPS2DQ Y4, Y4
 	VPACKUSDW Y4, Y3, Y3
 	VPERMD    Y3, Y1, Y3
 	VMOVUPS   Y3, (AX)(SI*2)
-	VMINPS    Y2, Y0, Y2
-	VCVTPS2DQ Y2, Y2
 	VMINPS    Y5, Y0, Y3
 	VCVTPS2DQ Y3, Y3
+	VMINPS    Y2, Y0, Y2
+	VCVTPS2DQ Y2, Y2
 	VPACKUSDW Y2, Y3, Y2
 	VPERMD    Y2, Y1, Y2
 	VMOVUPS   Y2, 32(AX)(SI*2)
@@ -5646,27 +5646,27 @@ TEXT ·blendF32F32AVX2(SB), $0-72
 loop1:
 	CMPQ         SI, DI
 	CMOVQGT      DI, SI
-	MOVQ         CX, R9
-	MOVQ         weights_base+32(FP), R10
-	MOVQ         at+56(FP), R8
-	LEAQ         (R8)(SI*4), R8
-	VBROADCASTSS (R10), Y2
-	MOVQ         (R9), R11
-	ADDQ         R8, R11
+	MOVQ         CX, R8
+	MOVQ         weights_base+32(FP), R9
+	MOVQ         at+56(FP), R10
+	LEAQ         (R10)(SI*4), R10
+	VBROADCASTSS (R9), Y2
+	MOVQ         (R8), R11
+	ADDQ         R10, R11
 	PREFETCHT0   1024(R11)
 	PREFETCHT0   1088(R11)
 	VMULPS       (R11), Y2, Y3
 	VMULPS       32(R11), Y2, Y4
 	VMULPS       64(R11), Y2, Y5
 	VMULPS       96(R11), Y2, Y2
-	ADDQ         $+8, R9
-	ADDQ         $+4, R10
+	ADDQ         $+8, R8
+	ADDQ         $+4, R9
 	JMP          test4
 
 loop3:
-	VBROADCASTSS (R10), Y6
-	MOVQ         (R9), R11
-	ADDQ         R8, R11
+	VBROADCASTSS (R9), Y6
+	MOVQ         (R8), R11
+	ADDQ         R10, R11
 	PREFETCHT0   1024(R11)
 	PREFETCHT0   1088(R11)
 	VMULPS       (R11), Y6, Y7
@@ -5677,11 +5677,11 @@ loop3:
 	VADDPS       Y7, Y5, Y5
 	VMULPS       96(R11), Y6, Y6
 	VADDPS       Y6, Y2, Y2
-	ADDQ         $+8, R9
-	ADDQ         $+4, R10
+	ADDQ         $+8, R8
+	ADDQ         $+4, R9
 
 test4:
-	CMPQ      R9, DX
+	CMPQ      R8, DX
 	JL        loop3
 	VADDPS    Y1, Y3, Y6
 	VCMPPS    $0x03, Y3, Y3, Y3
@@ -5707,7 +5707,7 @@ test2:
 	VZEROUPPER
 	RET
 
-// func band0AVX2(dst *byte, src *byte, dstStride int, srcStride int, groups [][2]int32, table *byte, taps int, step int)
+// func band0AVX2(dst *byte, src *byte, dstStride int, srcStride int, groups []byte, table *byte, taps int, step int)
 // Requires: AVX, AVX2
 TEXT ·band0AVX2(SB), $0-80
 	MOVQ groups_base+32(FP), AX
@@ -5776,7 +5776,7 @@ test2:
 	VZEROUPPER
 	RET
 
-// func band1AVX2(dst *byte, src *byte, dstStride int, srcStride int, groups [][2]int32, table *byte, taps int, step int)
+// func band1AVX2(dst *byte, src *byte, dstStride int, srcStride int, groups []byte, table *byte, taps int, step int)
 // Requires: AVX, AVX2
 TEXT ·band1AVX2(SB), $0-80
 	MOVQ groups_base+32(FP), AX
@@ -10769,3 +10769,2755 @@ test2:
 	JL   loop1
 	VZEROUPPER
 	RET
+
+// func bilateralGrayAVX2(dst []float32, ring []float32, starts []int, exponents []float32, rangeFactor float32, center int, plane int, n int)
+// Requires: AVX, AVX2
+TEXT ·bilateralGrayAVX2(SB), $0-128
+	MOVQ         ring_base+24(FP), AX
+	MOVQ         starts_base+48(FP), CX
+	MOVQ         exponents_base+72(FP), DX
+	MOVQ         starts_len+56(FP), BX
+	VBROADCASTSS rangeFactor+96(FP), Y0
+	MOVQ         n+120(FP), SI
+	XORQ         DI, DI
+	JMP          test2
+
+loop1:
+	MOVQ         center+104(FP), R8
+	VMOVUPS      (AX)(R8*4), Y1
+	VBROADCASTSS table0<>+0(SB), Y2
+	VBROADCASTSS table96<>+0(SB), Y3
+	XORQ         R8, R8
+	JMP          test4
+
+loop3:
+	MOVQ         (CX)(R8*8), R9
+	VMOVUPS      (AX)(R9*4), Y4
+	VSUBPS       Y1, Y4, Y4
+	VMULPS       Y4, Y4, Y5
+	VMULPS       Y0, Y5, Y5
+	VBROADCASTSS (DX)(R8*4), Y6
+	VADDPS       Y6, Y5, Y5
+	VCVTPS2DQ    Y5, Y6
+	VCVTDQ2PS    Y6, Y7
+	VSUBPS       Y7, Y5, Y7
+	VMULPS       table91<>+0(SB), Y7, Y8
+	VADDPS       table92<>+0(SB), Y8, Y8
+	VMULPS       Y8, Y7, Y8
+	VADDPS       table93<>+0(SB), Y8, Y8
+	VMULPS       Y8, Y7, Y8
+	VADDPS       table94<>+0(SB), Y8, Y8
+	VMULPS       Y8, Y7, Y7
+	VADDPS       table95<>+0(SB), Y7, Y7
+	VPSLLD       $0x17, Y6, Y6
+	VPADDD       Y6, Y7, Y6
+	VCMPPS       $0x1e, table90<>+0(SB), Y5, Y5
+	VANDPS       Y5, Y6, Y5
+	VMULPS       Y4, Y5, Y4
+	VADDPS       Y4, Y2, Y2
+	VADDPS       Y5, Y3, Y3
+	ADDQ         $+1, R8
+
+test4:
+	CMPQ    R8, BX
+	JL      loop3
+	MOVQ    dst_base+0(FP), R8
+	VDIVPS  Y3, Y2, Y2
+	VADDPS  Y1, Y2, Y1
+	VMOVUPS Y1, (R8)(DI*4)
+	ADDQ    $+32, AX
+	ADDQ    $+8, DI
+
+test2:
+	CMPQ DI, SI
+	JL   loop1
+	VZEROUPPER
+	RET
+
+DATA table90<>+0(SB)/8, $0xc1f80000c1f80000
+DATA table90<>+8(SB)/8, $0xc1f80000c1f80000
+DATA table90<>+16(SB)/8, $0xc1f80000c1f80000
+DATA table90<>+24(SB)/8, $0xc1f80000c1f80000
+GLOBL table90<>(SB), RODATA|NOPTR, $32
+
+DATA table91<>+0(SB)/8, $0x3c1ccbeb3c1ccbeb
+DATA table91<>+8(SB)/8, $0x3c1ccbeb3c1ccbeb
+DATA table91<>+16(SB)/8, $0x3c1ccbeb3c1ccbeb
+DATA table91<>+24(SB)/8, $0x3c1ccbeb3c1ccbeb
+GLOBL table91<>(SB), RODATA|NOPTR, $32
+
+DATA table92<>+0(SB)/8, $0x3d650a213d650a21
+DATA table92<>+8(SB)/8, $0x3d650a213d650a21
+DATA table92<>+16(SB)/8, $0x3d650a213d650a21
+DATA table92<>+24(SB)/8, $0x3d650a213d650a21
+GLOBL table92<>(SB), RODATA|NOPTR, $32
+
+DATA table93<>+0(SB)/8, $0x3e76036d3e76036d
+DATA table93<>+8(SB)/8, $0x3e76036d3e76036d
+DATA table93<>+16(SB)/8, $0x3e76036d3e76036d
+DATA table93<>+24(SB)/8, $0x3e76036d3e76036d
+GLOBL table93<>(SB), RODATA|NOPTR, $32
+
+DATA table94<>+0(SB)/8, $0x3f31706e3f31706e
+DATA table94<>+8(SB)/8, $0x3f31706e3f31706e
+DATA table94<>+16(SB)/8, $0x3f31706e3f31706e
+DATA table94<>+24(SB)/8, $0x3f31706e3f31706e
+GLOBL table94<>(SB), RODATA|NOPTR, $32
+
+DATA table95<>+0(SB)/8, $0x3f7ffff43f7ffff4
+DATA table95<>+8(SB)/8, $0x3f7ffff43f7ffff4
+DATA table95<>+16(SB)/8, $0x3f7ffff43f7ffff4
+DATA table95<>+24(SB)/8, $0x3f7ffff43f7ffff4
+GLOBL table95<>(SB), RODATA|NOPTR, $32
+
+DATA table96<>+0(SB)/4, $0x3f800000
+GLOBL table96<>(SB), RODATA|NOPTR, $4
+
+// func bilateralEuclideanAVX2(dst []float32, ring []float32, starts []int, exponents []float32, rangeFactor float32, center int, plane int, n int)
+// Requires: AVX, AVX2
+TEXT ·bilateralEuclideanAVX2(SB), $0-128
+	MOVQ         ring_base+24(FP), AX
+	MOVQ         plane+112(FP), CX
+	LEAQ         (AX)(CX*4), CX
+	MOVQ         plane+112(FP), DX
+	LEAQ         (CX)(DX*4), DX
+	MOVQ         starts_base+48(FP), BX
+	MOVQ         exponents_base+72(FP), SI
+	MOVQ         starts_len+56(FP), DI
+	VBROADCASTSS rangeFactor+96(FP), Y0
+	MOVQ         n+120(FP), R8
+	XORQ         R9, R9
+	JMP          test2
+
+loop1:
+	MOVQ         center+104(FP), R10
+	VMOVUPS      (AX)(R10*4), Y1
+	VMOVUPS      (CX)(R10*4), Y2
+	VMOVUPS      (DX)(R10*4), Y3
+	VBROADCASTSS table0<>+0(SB), Y4
+	VBROADCASTSS table0<>+0(SB), Y5
+	VBROADCASTSS table0<>+0(SB), Y6
+	VBROADCASTSS table96<>+0(SB), Y7
+	XORQ         R10, R10
+	JMP          test4
+
+loop3:
+	MOVQ         (BX)(R10*8), R11
+	VMOVUPS      (AX)(R11*4), Y8
+	VMOVUPS      (CX)(R11*4), Y9
+	VMOVUPS      (DX)(R11*4), Y10
+	VSUBPS       Y1, Y8, Y8
+	VSUBPS       Y2, Y9, Y9
+	VSUBPS       Y3, Y10, Y10
+	VMULPS       Y8, Y8, Y11
+	VMULPS       Y9, Y9, Y12
+	VADDPS       Y12, Y11, Y11
+	VMULPS       Y10, Y10, Y12
+	VADDPS       Y12, Y11, Y11
+	VMULPS       Y0, Y11, Y11
+	VBROADCASTSS (SI)(R10*4), Y12
+	VADDPS       Y12, Y11, Y11
+	VCVTPS2DQ    Y11, Y12
+	VCVTDQ2PS    Y12, Y13
+	VSUBPS       Y13, Y11, Y13
+	VMULPS       table91<>+0(SB), Y13, Y14
+	VADDPS       table92<>+0(SB), Y14, Y14
+	VMULPS       Y14, Y13, Y14
+	VADDPS       table93<>+0(SB), Y14, Y14
+	VMULPS       Y14, Y13, Y14
+	VADDPS       table94<>+0(SB), Y14, Y14
+	VMULPS       Y14, Y13, Y13
+	VADDPS       table95<>+0(SB), Y13, Y13
+	VPSLLD       $0x17, Y12, Y12
+	VPADDD       Y12, Y13, Y12
+	VCMPPS       $0x1e, table90<>+0(SB), Y11, Y11
+	VANDPS       Y11, Y12, Y11
+	VMULPS       Y8, Y11, Y8
+	VADDPS       Y8, Y4, Y4
+	VMULPS       Y9, Y11, Y8
+	VADDPS       Y8, Y5, Y5
+	VMULPS       Y10, Y11, Y8
+	VADDPS       Y8, Y6, Y6
+	VADDPS       Y11, Y7, Y7
+	ADDQ         $+1, R10
+
+test4:
+	CMPQ    R10, DI
+	JL      loop3
+	MOVQ    dst_base+0(FP), R10
+	MOVQ    plane+112(FP), R11
+	LEAQ    (R10)(R11*4), R11
+	MOVQ    plane+112(FP), R12
+	LEAQ    (R11)(R12*4), R12
+	VDIVPS  Y7, Y4, Y4
+	VADDPS  Y1, Y4, Y1
+	VMOVUPS Y1, (R10)(R9*4)
+	ADDQ    $+32, AX
+	VDIVPS  Y7, Y5, Y1
+	VADDPS  Y2, Y1, Y1
+	VMOVUPS Y1, (R11)(R9*4)
+	ADDQ    $+32, CX
+	VDIVPS  Y7, Y6, Y1
+	VADDPS  Y3, Y1, Y1
+	VMOVUPS Y1, (R12)(R9*4)
+	ADDQ    $+32, DX
+	ADDQ    $+8, R9
+
+test2:
+	CMPQ R9, R8
+	JL   loop1
+	VZEROUPPER
+	RET
+
+// func bilateralCityblockAVX2(dst []float32, ring []float32, starts []int, exponents []float32, rangeFactor float32, center int, plane int, n int)
+// Requires: AVX, AVX2
+TEXT ·bilateralCityblockAVX2(SB), $0-128
+	MOVQ         ring_base+24(FP), AX
+	MOVQ         plane+112(FP), CX
+	LEAQ         (AX)(CX*4), CX
+	MOVQ         plane+112(FP), DX
+	LEAQ         (CX)(DX*4), DX
+	MOVQ         starts_base+48(FP), BX
+	MOVQ         exponents_base+72(FP), SI
+	MOVQ         starts_len+56(FP), DI
+	VBROADCASTSS rangeFactor+96(FP), Y0
+	MOVQ         n+120(FP), R8
+	XORQ         R9, R9
+	JMP          test2
+
+loop1:
+	MOVQ         center+104(FP), R10
+	VMOVUPS      (AX)(R10*4), Y1
+	VMOVUPS      (CX)(R10*4), Y2
+	VMOVUPS      (DX)(R10*4), Y3
+	VBROADCASTSS table0<>+0(SB), Y4
+	VBROADCASTSS table0<>+0(SB), Y5
+	VBROADCASTSS table0<>+0(SB), Y6
+	VBROADCASTSS table96<>+0(SB), Y7
+	XORQ         R10, R10
+	JMP          test4
+
+loop3:
+	MOVQ         (BX)(R10*8), R11
+	VMOVUPS      (AX)(R11*4), Y8
+	VMOVUPS      (CX)(R11*4), Y9
+	VMOVUPS      (DX)(R11*4), Y10
+	VSUBPS       Y1, Y8, Y8
+	VSUBPS       Y2, Y9, Y9
+	VSUBPS       Y3, Y10, Y10
+	VANDPS       table97<>+0(SB), Y8, Y11
+	VANDPS       table97<>+0(SB), Y9, Y12
+	VADDPS       Y12, Y11, Y11
+	VANDPS       table97<>+0(SB), Y10, Y12
+	VADDPS       Y12, Y11, Y11
+	VMULPS       Y11, Y11, Y11
+	VMULPS       Y0, Y11, Y11
+	VBROADCASTSS (SI)(R10*4), Y12
+	VADDPS       Y12, Y11, Y11
+	VCVTPS2DQ    Y11, Y12
+	VCVTDQ2PS    Y12, Y13
+	VSUBPS       Y13, Y11, Y13
+	VMULPS       table91<>+0(SB), Y13, Y14
+	VADDPS       table92<>+0(SB), Y14, Y14
+	VMULPS       Y14, Y13, Y14
+	VADDPS       table93<>+0(SB), Y14, Y14
+	VMULPS       Y14, Y13, Y14
+	VADDPS       table94<>+0(SB), Y14, Y14
+	VMULPS       Y14, Y13, Y13
+	VADDPS       table95<>+0(SB), Y13, Y13
+	VPSLLD       $0x17, Y12, Y12
+	VPADDD       Y12, Y13, Y12
+	VCMPPS       $0x1e, table90<>+0(SB), Y11, Y11
+	VANDPS       Y11, Y12, Y11
+	VMULPS       Y8, Y11, Y8
+	VADDPS       Y8, Y4, Y4
+	VMULPS       Y9, Y11, Y8
+	VADDPS       Y8, Y5, Y5
+	VMULPS       Y10, Y11, Y8
+	VADDPS       Y8, Y6, Y6
+	VADDPS       Y11, Y7, Y7
+	ADDQ         $+1, R10
+
+test4:
+	CMPQ    R10, DI
+	JL      loop3
+	MOVQ    dst_base+0(FP), R10
+	MOVQ    plane+112(FP), R11
+	LEAQ    (R10)(R11*4), R11
+	MOVQ    plane+112(FP), R12
+	LEAQ    (R11)(R12*4), R12
+	VDIVPS  Y7, Y4, Y4
+	VADDPS  Y1, Y4, Y1
+	VMOVUPS Y1, (R10)(R9*4)
+	ADDQ    $+32, AX
+	VDIVPS  Y7, Y5, Y1
+	VADDPS  Y2, Y1, Y1
+	VMOVUPS Y1, (R11)(R9*4)
+	ADDQ    $+32, CX
+	VDIVPS  Y7, Y6, Y1
+	VADDPS  Y3, Y1, Y1
+	VMOVUPS Y1, (R12)(R9*4)
+	ADDQ    $+32, DX
+	ADDQ    $+8, R9
+
+test2:
+	CMPQ R9, R8
+	JL   loop1
+	VZEROUPPER
+	RET
+
+DATA table97<>+0(SB)/8, $0x7fffffff7fffffff
+DATA table97<>+8(SB)/8, $0x7fffffff7fffffff
+DATA table97<>+16(SB)/8, $0x7fffffff7fffffff
+DATA table97<>+24(SB)/8, $0x7fffffff7fffffff
+GLOBL table97<>(SB), RODATA|NOPTR, $32
+
+// func ridgeKeysAVX2(dst *byte, above *byte, middle *byte, below *byte, n int)
+// Requires: AVX, AVX2, CMOV
+TEXT ·ridgeKeysAVX2(SB), $0-40
+	MOVQ dst+0(FP), AX
+	MOVQ above+8(FP), CX
+	MOVQ middle+16(FP), DX
+	MOVQ below+24(FP), BX
+	MOVQ n+32(FP), SI
+	XORQ DI, DI
+	LEAQ -8(SI), R8
+	JMP  test2
+
+loop1:
+	CMPQ      DI, R8
+	CMOVQGT   R8, DI
+	VPMOVZXBD 2(BX)(DI*1), Y0
+	VPMOVZXBD (CX)(DI*1), Y1
+	VPSUBD    Y1, Y0, Y0
+	VPMOVZXBD 2(CX)(DI*1), Y1
+	VPMOVZXBD (BX)(DI*1), Y2
+	VPSUBD    Y2, Y1, Y1
+	VPMOVZXBD 2(DX)(DI*1), Y2
+	VPMOVZXBD (DX)(DI*1), Y3
+	VPSUBD    Y3, Y2, Y2
+	VPADDD    Y2, Y2, Y2
+	VPADDD    Y1, Y0, Y3
+	VPADDD    Y3, Y2, Y2
+	VPMOVZXBD 1(BX)(DI*1), Y3
+	VPMOVZXBD 1(CX)(DI*1), Y4
+	VPSUBD    Y4, Y3, Y3
+	VPADDD    Y3, Y3, Y3
+	VPSUBD    Y1, Y0, Y0
+	VPADDD    Y0, Y3, Y0
+	VPMULLD   Y2, Y2, Y1
+	VPMULLD   Y0, Y0, Y3
+	VPMULLD   Y0, Y2, Y0
+	VPADDD    Y0, Y0, Y0
+	VPSUBD    Y3, Y1, Y2
+	VPADDD    Y3, Y1, Y1
+	VPSUBD    Y0, Y2, Y3
+	VPADDD    Y1, Y1, Y1
+	VPSRLD    $0x1f, Y3, Y3
+	VPADDD    Y3, Y1, Y1
+	VPADDD    Y0, Y2, Y0
+	VPADDD    Y1, Y1, Y1
+	VPSRLD    $0x1f, Y0, Y0
+	VPADDD    Y0, Y1, Y0
+	VMOVUPS   Y0, (AX)(DI*4)
+	ADDQ      $+8, DI
+
+test2:
+	CMPQ DI, SI
+	JL   loop1
+	VZEROUPPER
+	RET
+
+// func ridgePeaksAVX2(dst *byte, above *byte, middle *byte, below *byte, low int32, high int32, n int)
+// Requires: AVX, AVX2, CMOV
+TEXT ·ridgePeaksAVX2(SB), $0-48
+	MOVQ         dst+0(FP), AX
+	MOVQ         above+8(FP), CX
+	MOVQ         middle+16(FP), DX
+	MOVQ         below+24(FP), BX
+	VBROADCASTSS low+32(FP), Y0
+	VBROADCASTSS high+36(FP), Y1
+	VBROADCASTSS table40<>+0(SB), Y2
+	VBROADCASTSS table98<>+0(SB), Y3
+	VBROADCASTSS table99<>+0(SB), Y4
+	MOVQ         n+40(FP), SI
+	XORQ         DI, DI
+	LEAQ         -8(SI), R8
+	JMP          test2
+
+loop1:
+	CMPQ         DI, R8
+	CMOVQGT      R8, DI
+	VMOVUPS      4(DX)(DI*4), Y5
+	VPSLLD       $0x1f, Y5, Y6
+	VPSLLD       $0x1e, Y5, Y7
+	VMOVUPS      4(CX)(DI*4), Y8
+	VMOVUPS      8(CX)(DI*4), Y9
+	VBLENDVPS    Y7, Y8, Y9, Y8
+	VMOVUPS      (DX)(DI*4), Y9
+	VBLENDVPS    Y7, (CX)(DI*4), Y9, Y9
+	VBLENDVPS    Y6, Y8, Y9, Y8
+	VMOVUPS      4(BX)(DI*4), Y9
+	VPSUBD       Y4, Y9, Y9
+	VMOVUPS      (BX)(DI*4), Y10
+	VBLENDVPS    Y7, Y9, Y10, Y9
+	VMOVUPS      8(DX)(DI*4), Y10
+	VPSUBD       Y4, Y10, Y10
+	VBLENDVPS    Y7, 8(BX)(DI*4), Y10, Y7
+	VBLENDVPS    Y6, Y9, Y7, Y6
+	VPMAXSD      Y8, Y6, Y6
+	VPMAXSD      Y0, Y6, Y6
+	VANDPS       Y3, Y5, Y7
+	VPCMPGTD     Y6, Y7, Y6
+	VPCMPGTD     Y1, Y5, Y5
+	VORPS        Y2, Y5, Y5
+	VANDPS       Y5, Y6, Y5
+	VEXTRACTI128 $0x01, Y5, X6
+	VPACKSSDW    X6, X5, X6
+	VPACKSSWB    X6, X6, X6
+	VMOVQ        X6, (AX)(DI*1)
+	ADDQ         $+8, DI
+
+test2:
+	CMPQ DI, SI
+	JL   loop1
+	VZEROUPPER
+	RET
+
+DATA table98<>+0(SB)/4, $0x7ffffffc
+GLOBL table98<>(SB), RODATA|NOPTR, $4
+
+DATA table99<>+0(SB)/4, $0x00000004
+GLOBL table99<>(SB), RODATA|NOPTR, $4
+
+// func locateAVX2(spots *byte, course *byte, offset uint32, x uint32, y uint32, right uint32, down uint32)
+// Requires: AVX, AVX2
+TEXT ·locateAVX2(SB), $0-36
+	MOVQ         spots+0(FP), AX
+	MOVQ         course+8(FP), CX
+	VBROADCASTSS offset+16(FP), Y0
+	VBROADCASTSS x+20(FP), Y1
+	VBROADCASTSS y+24(FP), Y2
+	VBROADCASTSS right+28(FP), Y3
+	VBROADCASTSS down+32(FP), Y4
+	VBROADCASTSS table100<>+0(SB), Y5
+	XORQ         DX, DX
+
+loop1:
+	VPADDD    (CX)(DX*1), Y0, Y6
+	VPADDD    256(CX)(DX*1), Y1, Y7
+	VPMAXUD   Y7, Y1, Y8
+	VPCMPEQD  Y7, Y8, Y8
+	VANDNPS   Y3, Y8, Y8
+	VPADDD    Y8, Y6, Y6
+	VPSRLD    $0x0a, Y7, Y7
+	VCVTDQ2PS Y7, Y7
+	VMULPS    Y5, Y7, Y7
+	VMOVUPS   Y7, 256(AX)(DX*1)
+	VPADDD    512(CX)(DX*1), Y2, Y7
+	VPMAXUD   Y7, Y2, Y8
+	VPCMPEQD  Y7, Y8, Y8
+	VANDNPS   Y4, Y8, Y8
+	VPADDD    Y8, Y6, Y6
+	VPSRLD    $0x0a, Y7, Y7
+	VCVTDQ2PS Y7, Y7
+	VMULPS    Y5, Y7, Y7
+	VMOVUPS   Y7, 512(AX)(DX*1)
+	VMOVUPS   Y6, (AX)(DX*1)
+	ADDQ      $+32, DX
+	CMPQ      DX, $+256
+	JL        loop1
+	VZEROUPPER
+	RET
+
+DATA table100<>+0(SB)/4, $0x34800000
+GLOBL table100<>(SB), RODATA|NOPTR, $4
+
+// func cubicWeightsAVX2(spots *byte)
+// Requires: AVX
+TEXT ·cubicWeightsAVX2(SB), $0-8
+	MOVQ         spots+0(FP), AX
+	VBROADCASTSS table96<>+0(SB), Y0
+	VBROADCASTSS table101<>+0(SB), Y1
+	XORQ         CX, CX
+
+loop1:
+	VMOVUPS 256(AX)(CX*1), Y2
+	VADDPS  Y2, Y0, Y3
+	VSUBPS  Y2, Y0, Y4
+	VSUBPS  Y2, Y1, Y5
+	VMULPS  table102<>+0(SB), Y3, Y6
+	VADDPS  table103<>+0(SB), Y6, Y6
+	VMULPS  Y6, Y3, Y6
+	VADDPS  table104<>+0(SB), Y6, Y6
+	VMULPS  Y6, Y3, Y3
+	VADDPS  table105<>+0(SB), Y3, Y3
+	VMOVUPS Y3, 768(AX)(CX*1)
+	VMULPS  table106<>+0(SB), Y2, Y3
+	VADDPS  table107<>+0(SB), Y3, Y3
+	VMULPS  Y3, Y2, Y3
+	VADDPS  table108<>+0(SB), Y3, Y3
+	VMULPS  Y3, Y2, Y2
+	VADDPS  table109<>+0(SB), Y2, Y2
+	VMOVUPS Y2, 1024(AX)(CX*1)
+	VMULPS  table106<>+0(SB), Y4, Y2
+	VADDPS  table107<>+0(SB), Y2, Y2
+	VMULPS  Y2, Y4, Y2
+	VADDPS  table108<>+0(SB), Y2, Y2
+	VMULPS  Y2, Y4, Y2
+	VADDPS  table109<>+0(SB), Y2, Y2
+	VMOVUPS Y2, 1280(AX)(CX*1)
+	VMULPS  table102<>+0(SB), Y5, Y2
+	VADDPS  table103<>+0(SB), Y2, Y2
+	VMULPS  Y2, Y5, Y2
+	VADDPS  table104<>+0(SB), Y2, Y2
+	VMULPS  Y2, Y5, Y2
+	VADDPS  table105<>+0(SB), Y2, Y2
+	VMOVUPS Y2, 1536(AX)(CX*1)
+	VMOVUPS 512(AX)(CX*1), Y2
+	VADDPS  Y2, Y0, Y3
+	VSUBPS  Y2, Y0, Y4
+	VSUBPS  Y2, Y1, Y5
+	VMULPS  table102<>+0(SB), Y3, Y6
+	VADDPS  table103<>+0(SB), Y6, Y6
+	VMULPS  Y6, Y3, Y6
+	VADDPS  table104<>+0(SB), Y6, Y6
+	VMULPS  Y6, Y3, Y3
+	VADDPS  table105<>+0(SB), Y3, Y3
+	VMOVUPS Y3, 1792(AX)(CX*1)
+	VMULPS  table106<>+0(SB), Y2, Y3
+	VADDPS  table107<>+0(SB), Y3, Y3
+	VMULPS  Y3, Y2, Y3
+	VADDPS  table108<>+0(SB), Y3, Y3
+	VMULPS  Y3, Y2, Y2
+	VADDPS  table109<>+0(SB), Y2, Y2
+	VMOVUPS Y2, 2048(AX)(CX*1)
+	VMULPS  table106<>+0(SB), Y4, Y2
+	VADDPS  table107<>+0(SB), Y2, Y2
+	VMULPS  Y2, Y4, Y2
+	VADDPS  table108<>+0(SB), Y2, Y2
+	VMULPS  Y2, Y4, Y2
+	VADDPS  table109<>+0(SB), Y2, Y2
+	VMOVUPS Y2, 2304(AX)(CX*1)
+	VMULPS  table102<>+0(SB), Y5, Y2
+	VADDPS  table103<>+0(SB), Y2, Y2
+	VMULPS  Y2, Y5, Y2
+	VADDPS  table104<>+0(SB), Y2, Y2
+	VMULPS  Y2, Y5, Y2
+	VADDPS  table105<>+0(SB), Y2, Y2
+	VMOVUPS Y2, 2560(AX)(CX*1)
+	ADDQ    $+32, CX
+	CMPQ    CX, $+256
+	JL      loop1
+	VZEROUPPER
+	RET
+
+DATA table101<>+0(SB)/4, $0x40000000
+GLOBL table101<>(SB), RODATA|NOPTR, $4
+
+DATA table102<>+0(SB)/8, $0xbf000000bf000000
+DATA table102<>+8(SB)/8, $0xbf000000bf000000
+DATA table102<>+16(SB)/8, $0xbf000000bf000000
+DATA table102<>+24(SB)/8, $0xbf000000bf000000
+GLOBL table102<>(SB), RODATA|NOPTR, $32
+
+DATA table103<>+0(SB)/8, $0x4020000040200000
+DATA table103<>+8(SB)/8, $0x4020000040200000
+DATA table103<>+16(SB)/8, $0x4020000040200000
+DATA table103<>+24(SB)/8, $0x4020000040200000
+GLOBL table103<>(SB), RODATA|NOPTR, $32
+
+DATA table104<>+0(SB)/8, $0xc0800000c0800000
+DATA table104<>+8(SB)/8, $0xc0800000c0800000
+DATA table104<>+16(SB)/8, $0xc0800000c0800000
+DATA table104<>+24(SB)/8, $0xc0800000c0800000
+GLOBL table104<>(SB), RODATA|NOPTR, $32
+
+DATA table105<>+0(SB)/8, $0x4000000040000000
+DATA table105<>+8(SB)/8, $0x4000000040000000
+DATA table105<>+16(SB)/8, $0x4000000040000000
+DATA table105<>+24(SB)/8, $0x4000000040000000
+GLOBL table105<>(SB), RODATA|NOPTR, $32
+
+DATA table106<>+0(SB)/8, $0x3fc000003fc00000
+DATA table106<>+8(SB)/8, $0x3fc000003fc00000
+DATA table106<>+16(SB)/8, $0x3fc000003fc00000
+DATA table106<>+24(SB)/8, $0x3fc000003fc00000
+GLOBL table106<>(SB), RODATA|NOPTR, $32
+
+DATA table107<>+0(SB)/8, $0xc0200000c0200000
+DATA table107<>+8(SB)/8, $0xc0200000c0200000
+DATA table107<>+16(SB)/8, $0xc0200000c0200000
+DATA table107<>+24(SB)/8, $0xc0200000c0200000
+GLOBL table107<>(SB), RODATA|NOPTR, $32
+
+DATA table108<>+0(SB)/8, $0x0000000000000000
+DATA table108<>+8(SB)/8, $0x0000000000000000
+DATA table108<>+16(SB)/8, $0x0000000000000000
+DATA table108<>+24(SB)/8, $0x0000000000000000
+GLOBL table108<>(SB), RODATA|NOPTR, $32
+
+DATA table109<>+0(SB)/8, $0x3f8000003f800000
+DATA table109<>+8(SB)/8, $0x3f8000003f800000
+DATA table109<>+16(SB)/8, $0x3f8000003f800000
+DATA table109<>+24(SB)/8, $0x3f8000003f800000
+GLOBL table109<>(SB), RODATA|NOPTR, $32
+
+// func interpolateU81NearestAVX2(dst *byte, patch *byte, stride int, spots *byte)
+// Requires: AVX, AVX2
+TEXT ·interpolateU81NearestAVX2(SB), $0-32
+	MOVQ dst+0(FP), AX
+	MOVQ spots+24(FP), CX
+	MOVQ stride+16(FP), DX
+	XORQ DX, DX
+
+loop1:
+	MOVQ         patch+8(FP), BX
+	MOVL         (CX)(DX*1), SI
+	MOVL         4(CX)(DX*1), DI
+	MOVL         8(CX)(DX*1), R8
+	MOVL         12(CX)(DX*1), R9
+	MOVL         16(CX)(DX*1), R10
+	MOVL         20(CX)(DX*1), R11
+	MOVL         24(CX)(DX*1), R12
+	MOVL         28(CX)(DX*1), R13
+	VPBROADCASTD (BX)(SI*1), Y0
+	VPBROADCASTD (BX)(DI*1), Y1
+	VPBLENDD     $0x02, Y1, Y0, Y1
+	VPBROADCASTD (BX)(R8*1), Y0
+	VPBLENDD     $0x04, Y0, Y1, Y0
+	VPBROADCASTD (BX)(R9*1), Y1
+	VPBLENDD     $0x08, Y1, Y0, Y1
+	VPBROADCASTD (BX)(R10*1), Y0
+	VPBLENDD     $0x10, Y0, Y1, Y0
+	VPBROADCASTD (BX)(R11*1), Y1
+	VPBLENDD     $0x20, Y1, Y0, Y1
+	VPBROADCASTD (BX)(R12*1), Y0
+	VPBLENDD     $0x40, Y0, Y1, Y0
+	VPBROADCASTD (BX)(R13*1), Y1
+	VPBLENDD     $0x80, Y1, Y0, Y1
+	VPSHUFB      table110<>+0(SB), Y1, Y0
+	VCVTDQ2PS    Y0, Y0
+	VCVTPS2DQ    Y0, Y0
+	VEXTRACTI128 $0x01, Y0, X1
+	VPACKUSDW    X1, X0, X1
+	VPACKUSWB    X1, X1, X1
+	VMOVQ        X1, (AX)
+	ADDQ         $+8, AX
+	ADDQ         $+32, DX
+	CMPQ         DX, $+256
+	JL           loop1
+	VZEROUPPER
+	RET
+
+DATA table110<>+0(SB)/8, $0x8080800480808000
+DATA table110<>+8(SB)/8, $0x8080800c80808008
+DATA table110<>+16(SB)/8, $0x8080800480808000
+DATA table110<>+24(SB)/8, $0x8080800c80808008
+GLOBL table110<>(SB), RODATA|NOPTR, $32
+
+// func interpolateU81BilinearAVX2(dst *byte, patch *byte, stride int, spots *byte)
+// Requires: AVX, AVX2
+TEXT ·interpolateU81BilinearAVX2(SB), $0-32
+	MOVQ dst+0(FP), AX
+	MOVQ spots+24(FP), CX
+	MOVQ stride+16(FP), DX
+	XORQ BX, BX
+
+loop1:
+	MOVQ         patch+8(FP), SI
+	MOVL         (CX)(BX*1), DI
+	MOVL         4(CX)(BX*1), R8
+	MOVL         8(CX)(BX*1), R9
+	MOVL         12(CX)(BX*1), R10
+	MOVL         16(CX)(BX*1), R11
+	MOVL         20(CX)(BX*1), R12
+	MOVL         24(CX)(BX*1), R13
+	MOVL         28(CX)(BX*1), R14
+	VPBROADCASTD (SI)(DI*1), Y0
+	VPBROADCASTD (SI)(R8*1), Y1
+	VPBLENDD     $0x02, Y1, Y0, Y1
+	VPBROADCASTD (SI)(R9*1), Y0
+	VPBLENDD     $0x04, Y0, Y1, Y0
+	VPBROADCASTD (SI)(R10*1), Y1
+	VPBLENDD     $0x08, Y1, Y0, Y1
+	VPBROADCASTD (SI)(R11*1), Y0
+	VPBLENDD     $0x10, Y0, Y1, Y0
+	VPBROADCASTD (SI)(R12*1), Y1
+	VPBLENDD     $0x20, Y1, Y0, Y1
+	VPBROADCASTD (SI)(R13*1), Y0
+	VPBLENDD     $0x40, Y0, Y1, Y0
+	VPBROADCASTD (SI)(R14*1), Y1
+	VPBLENDD     $0x80, Y1, Y0, Y1
+	VPSHUFB      table110<>+0(SB), Y1, Y0
+	VCVTDQ2PS    Y0, Y0
+	VPSHUFB      table111<>+0(SB), Y1, Y1
+	VCVTDQ2PS    Y1, Y1
+	VSUBPS       Y0, Y1, Y1
+	VMULPS       256(CX)(BX*1), Y1, Y1
+	VADDPS       Y0, Y1, Y0
+	ADDQ         DX, SI
+	VPBROADCASTD (SI)(DI*1), Y1
+	VPBROADCASTD (SI)(R8*1), Y2
+	VPBLENDD     $0x02, Y2, Y1, Y2
+	VPBROADCASTD (SI)(R9*1), Y1
+	VPBLENDD     $0x04, Y1, Y2, Y1
+	VPBROADCASTD (SI)(R10*1), Y2
+	VPBLENDD     $0x08, Y2, Y1, Y2
+	VPBROADCASTD (SI)(R11*1), Y1
+	VPBLENDD     $0x10, Y1, Y2, Y1
+	VPBROADCASTD (SI)(R12*1), Y2
+	VPBLENDD     $0x20, Y2, Y1, Y2
+	VPBROADCASTD (SI)(R13*1), Y1
+	VPBLENDD     $0x40, Y1, Y2, Y1
+	VPBROADCASTD (SI)(R14*1), Y2
+	VPBLENDD     $0x80, Y2, Y1, Y2
+	VPSHUFB      table110<>+0(SB), Y2, Y1
+	VCVTDQ2PS    Y1, Y1
+	VPSHUFB      table111<>+0(SB), Y2, Y2
+	VCVTDQ2PS    Y2, Y2
+	VSUBPS       Y1, Y2, Y2
+	VMULPS       256(CX)(BX*1), Y2, Y2
+	VADDPS       Y1, Y2, Y1
+	VSUBPS       Y0, Y1, Y1
+	VMULPS       512(CX)(BX*1), Y1, Y1
+	VADDPS       Y0, Y1, Y0
+	VCVTPS2DQ    Y0, Y0
+	VEXTRACTI128 $0x01, Y0, X1
+	VPACKUSDW    X1, X0, X1
+	VPACKUSWB    X1, X1, X1
+	VMOVQ        X1, (AX)
+	ADDQ         $+8, AX
+	ADDQ         $+32, BX
+	CMPQ         BX, $+256
+	JL           loop1
+	VZEROUPPER
+	RET
+
+DATA table111<>+0(SB)/8, $0x8080800580808001
+DATA table111<>+8(SB)/8, $0x8080800d80808009
+DATA table111<>+16(SB)/8, $0x8080800580808001
+DATA table111<>+24(SB)/8, $0x8080800d80808009
+GLOBL table111<>(SB), RODATA|NOPTR, $32
+
+// func interpolateU81BicubicAVX2(dst *byte, patch *byte, stride int, spots *byte)
+// Requires: AVX, AVX2
+TEXT ·interpolateU81BicubicAVX2(SB), $8-32
+	MOVQ dst+0(FP), AX
+	MOVQ spots+24(FP), CX
+	MOVQ stride+16(FP), DX
+	XORQ BX, BX
+
+loop1:
+	MOVQ         patch+8(FP), SI
+	MOVL         (CX)(BX*1), DI
+	MOVL         4(CX)(BX*1), R8
+	MOVL         8(CX)(BX*1), R9
+	MOVL         12(CX)(BX*1), R10
+	MOVL         16(CX)(BX*1), R11
+	MOVL         20(CX)(BX*1), R12
+	MOVL         24(CX)(BX*1), R13
+	MOVL         28(CX)(BX*1), R14
+	VBROADCASTSS table0<>+0(SB), Y0
+	LEAQ         1792(CX)(BX*1), R15
+	MOVQ         $+4, (SP)
+
+row2:
+	VPBROADCASTD (SI)(DI*1), Y1
+	VPBROADCASTD (SI)(R8*1), Y2
+	VPBLENDD     $0x02, Y2, Y1, Y2
+	VPBROADCASTD (SI)(R9*1), Y1
+	VPBLENDD     $0x04, Y1, Y2, Y1
+	VPBROADCASTD (SI)(R10*1), Y2
+	VPBLENDD     $0x08, Y2, Y1, Y2
+	VPBROADCASTD (SI)(R11*1), Y1
+	VPBLENDD     $0x10, Y1, Y2, Y1
+	VPBROADCASTD (SI)(R12*1), Y2
+	VPBLENDD     $0x20, Y2, Y1, Y2
+	VPBROADCASTD (SI)(R13*1), Y1
+	VPBLENDD     $0x40, Y1, Y2, Y1
+	VPBROADCASTD (SI)(R14*1), Y2
+	VPBLENDD     $0x80, Y2, Y1, Y2
+	VPSHUFB      table110<>+0(SB), Y2, Y1
+	VCVTDQ2PS    Y1, Y1
+	VMULPS       768(CX)(BX*1), Y1, Y1
+	VPSHUFB      table111<>+0(SB), Y2, Y3
+	VCVTDQ2PS    Y3, Y3
+	VMULPS       1024(CX)(BX*1), Y3, Y3
+	VADDPS       Y1, Y3, Y1
+	VPSHUFB      table112<>+0(SB), Y2, Y3
+	VCVTDQ2PS    Y3, Y3
+	VMULPS       1280(CX)(BX*1), Y3, Y3
+	VADDPS       Y1, Y3, Y1
+	VPSHUFB      table113<>+0(SB), Y2, Y2
+	VCVTDQ2PS    Y2, Y2
+	VMULPS       1536(CX)(BX*1), Y2, Y2
+	VADDPS       Y1, Y2, Y1
+	VMULPS       (R15), Y1, Y1
+	VADDPS       Y1, Y0, Y0
+	ADDQ         DX, SI
+	ADDQ         $+256, R15
+	DECQ         (SP)
+	JNE          row2
+	VCVTPS2DQ    Y0, Y0
+	VEXTRACTI128 $0x01, Y0, X1
+	VPACKUSDW    X1, X0, X1
+	VPACKUSWB    X1, X1, X1
+	VMOVQ        X1, (AX)
+	ADDQ         $+8, AX
+	ADDQ         $+32, BX
+	CMPQ         BX, $+256
+	JL           loop1
+	VZEROUPPER
+	RET
+
+DATA table112<>+0(SB)/8, $0x8080800680808002
+DATA table112<>+8(SB)/8, $0x8080800e8080800a
+DATA table112<>+16(SB)/8, $0x8080800680808002
+DATA table112<>+24(SB)/8, $0x8080800e8080800a
+GLOBL table112<>(SB), RODATA|NOPTR, $32
+
+DATA table113<>+0(SB)/8, $0x8080800780808003
+DATA table113<>+8(SB)/8, $0x8080800f8080800b
+DATA table113<>+16(SB)/8, $0x8080800780808003
+DATA table113<>+24(SB)/8, $0x8080800f8080800b
+GLOBL table113<>(SB), RODATA|NOPTR, $32
+
+// func interpolateU83NearestAVX2(dst *byte, patch *byte, stride int, spots *byte)
+// Requires: AVX, AVX2
+TEXT ·interpolateU83NearestAVX2(SB), $0-32
+	MOVQ dst+0(FP), AX
+	MOVQ spots+24(FP), CX
+	MOVQ stride+16(FP), DX
+	XORQ DX, DX
+
+loop1:
+	MOVQ         patch+8(FP), BX
+	MOVL         (CX)(DX*1), SI
+	MOVL         4(CX)(DX*1), DI
+	MOVL         8(CX)(DX*1), R8
+	MOVL         12(CX)(DX*1), R9
+	MOVL         16(CX)(DX*1), R10
+	MOVL         20(CX)(DX*1), R11
+	MOVL         24(CX)(DX*1), R12
+	MOVL         28(CX)(DX*1), R13
+	VPBROADCASTD (BX)(SI*1), Y0
+	VPBROADCASTD (BX)(DI*1), Y1
+	VPBLENDD     $0x02, Y1, Y0, Y1
+	VPBROADCASTD (BX)(R8*1), Y0
+	VPBLENDD     $0x04, Y0, Y1, Y0
+	VPBROADCASTD (BX)(R9*1), Y1
+	VPBLENDD     $0x08, Y1, Y0, Y1
+	VPBROADCASTD (BX)(R10*1), Y0
+	VPBLENDD     $0x10, Y0, Y1, Y0
+	VPBROADCASTD (BX)(R11*1), Y1
+	VPBLENDD     $0x20, Y1, Y0, Y1
+	VPBROADCASTD (BX)(R12*1), Y0
+	VPBLENDD     $0x40, Y0, Y1, Y0
+	VPBROADCASTD (BX)(R13*1), Y1
+	VPBLENDD     $0x80, Y1, Y0, Y1
+	VPSHUFB      table110<>+0(SB), Y1, Y0
+	VCVTDQ2PS    Y0, Y0
+	VPSHUFB      table111<>+0(SB), Y1, Y2
+	VCVTDQ2PS    Y2, Y2
+	VPSHUFB      table112<>+0(SB), Y1, Y1
+	VCVTDQ2PS    Y1, Y1
+	VMOVUPS      table114<>+0(SB), Y3
+	VPERMPS      Y0, Y3, Y4
+	VPERMPS      Y2, Y3, Y5
+	VPBLENDD     $0x92, Y5, Y4, Y4
+	VPERMPS      Y1, Y3, Y3
+	VPBLENDD     $0x24, Y3, Y4, Y4
+	VCVTPS2DQ    Y4, Y3
+	VEXTRACTI128 $0x01, Y3, X4
+	VPACKUSDW    X4, X3, X4
+	VPACKUSWB    X4, X4, X4
+	VMOVQ        X4, (AX)
+	VMOVUPS      table115<>+0(SB), Y3
+	VPERMPS      Y0, Y3, Y4
+	VPERMPS      Y2, Y3, Y5
+	VPBLENDD     $0x24, Y5, Y4, Y4
+	VPERMPS      Y1, Y3, Y3
+	VPBLENDD     $0x49, Y3, Y4, Y4
+	VCVTPS2DQ    Y4, Y3
+	VEXTRACTI128 $0x01, Y3, X4
+	VPACKUSDW    X4, X3, X4
+	VPACKUSWB    X4, X4, X4
+	VMOVQ        X4, 8(AX)
+	VMOVUPS      table116<>+0(SB), Y3
+	VPERMPS      Y0, Y3, Y0
+	VPERMPS      Y2, Y3, Y2
+	VPBLENDD     $0x49, Y2, Y0, Y0
+	VPERMPS      Y1, Y3, Y1
+	VPBLENDD     $0x92, Y1, Y0, Y0
+	VCVTPS2DQ    Y0, Y0
+	VEXTRACTI128 $0x01, Y0, X1
+	VPACKUSDW    X1, X0, X1
+	VPACKUSWB    X1, X1, X1
+	VMOVQ        X1, 16(AX)
+	ADDQ         $+24, AX
+	ADDQ         $+32, DX
+	CMPQ         DX, $+256
+	JL           loop1
+	VZEROUPPER
+	RET
+
+DATA table114<>+0(SB)/8, $0x0000000000000000
+DATA table114<>+8(SB)/8, $0x0000000100000000
+DATA table114<>+16(SB)/8, $0x0000000100000001
+DATA table114<>+24(SB)/8, $0x0000000200000002
+GLOBL table114<>(SB), RODATA|NOPTR, $32
+
+DATA table115<>+0(SB)/8, $0x0000000300000002
+DATA table115<>+8(SB)/8, $0x0000000300000003
+DATA table115<>+16(SB)/8, $0x0000000400000004
+DATA table115<>+24(SB)/8, $0x0000000500000004
+GLOBL table115<>(SB), RODATA|NOPTR, $32
+
+DATA table116<>+0(SB)/8, $0x0000000500000005
+DATA table116<>+8(SB)/8, $0x0000000600000006
+DATA table116<>+16(SB)/8, $0x0000000700000006
+DATA table116<>+24(SB)/8, $0x0000000700000007
+GLOBL table116<>(SB), RODATA|NOPTR, $32
+
+// func interpolateU83BilinearAVX2(dst *byte, patch *byte, stride int, spots *byte)
+// Requires: AVX, AVX2
+TEXT ·interpolateU83BilinearAVX2(SB), $0-32
+	MOVQ dst+0(FP), AX
+	MOVQ spots+24(FP), CX
+	MOVQ stride+16(FP), DX
+	XORQ BX, BX
+
+loop1:
+	MOVQ         patch+8(FP), SI
+	MOVL         (CX)(BX*1), DI
+	MOVL         4(CX)(BX*1), R8
+	MOVL         8(CX)(BX*1), R9
+	MOVL         12(CX)(BX*1), R10
+	MOVL         16(CX)(BX*1), R11
+	MOVL         20(CX)(BX*1), R12
+	MOVL         24(CX)(BX*1), R13
+	MOVL         28(CX)(BX*1), R14
+	VPBROADCASTQ (SI)(DI*1), Y0
+	VPBROADCASTQ (SI)(R8*1), Y1
+	VPBLENDD     $0x0c, Y1, Y0, Y1
+	VPBROADCASTQ (SI)(R11*1), Y0
+	VPBLENDD     $0x30, Y0, Y1, Y0
+	VPBROADCASTQ (SI)(R12*1), Y1
+	VPBLENDD     $0xc0, Y1, Y0, Y1
+	VPBROADCASTQ (SI)(R9*1), Y0
+	VPBROADCASTQ (SI)(R10*1), Y2
+	VPBLENDD     $0x0c, Y2, Y0, Y2
+	VPBROADCASTQ (SI)(R13*1), Y0
+	VPBLENDD     $0x30, Y0, Y2, Y0
+	VPBROADCASTQ (SI)(R14*1), Y2
+	VPBLENDD     $0xc0, Y2, Y0, Y2
+	VSHUFPS      $0x88, Y2, Y1, Y0
+	VSHUFPS      $0xdd, Y2, Y1, Y1
+	VPSHUFB      table110<>+0(SB), Y0, Y2
+	VCVTDQ2PS    Y2, Y2
+	VPSHUFB      table111<>+0(SB), Y0, Y3
+	VCVTDQ2PS    Y3, Y3
+	VPSHUFB      table112<>+0(SB), Y0, Y4
+	VCVTDQ2PS    Y4, Y4
+	VPSHUFB      table113<>+0(SB), Y0, Y0
+	VCVTDQ2PS    Y0, Y0
+	VSUBPS       Y2, Y0, Y0
+	VMULPS       256(CX)(BX*1), Y0, Y0
+	VADDPS       Y2, Y0, Y0
+	VPSHUFB      table110<>+0(SB), Y1, Y2
+	VCVTDQ2PS    Y2, Y2
+	VSUBPS       Y3, Y2, Y2
+	VMULPS       256(CX)(BX*1), Y2, Y2
+	VADDPS       Y3, Y2, Y2
+	VPSHUFB      table111<>+0(SB), Y1, Y1
+	VCVTDQ2PS    Y1, Y1
+	VSUBPS       Y4, Y1, Y1
+	VMULPS       256(CX)(BX*1), Y1, Y1
+	VADDPS       Y4, Y1, Y1
+	ADDQ         DX, SI
+	VPBROADCASTQ (SI)(DI*1), Y3
+	VPBROADCASTQ (SI)(R8*1), Y4
+	VPBLENDD     $0x0c, Y4, Y3, Y4
+	VPBROADCASTQ (SI)(R11*1), Y3
+	VPBLENDD     $0x30, Y3, Y4, Y3
+	VPBROADCASTQ (SI)(R12*1), Y4
+	VPBLENDD     $0xc0, Y4, Y3, Y4
+	VPBROADCASTQ (SI)(R9*1), Y3
+	VPBROADCASTQ (SI)(R10*1), Y5
+	VPBLENDD     $0x0c, Y5, Y3, Y5
+	VPBROADCASTQ (SI)(R13*1), Y3
+	VPBLENDD     $0x30, Y3, Y5, Y3
+	VPBROADCASTQ (SI)(R14*1), Y5
+	VPBLENDD     $0xc0, Y5, Y3, Y5
+	VSHUFPS      $0x88, Y5, Y4, Y3
+	VSHUFPS      $0xdd, Y5, Y4, Y4
+	VPSHUFB      table110<>+0(SB), Y3, Y5
+	VCVTDQ2PS    Y5, Y5
+	VPSHUFB      table111<>+0(SB), Y3, Y6
+	VCVTDQ2PS    Y6, Y6
+	VPSHUFB      table112<>+0(SB), Y3, Y7
+	VCVTDQ2PS    Y7, Y7
+	VPSHUFB      table113<>+0(SB), Y3, Y3
+	VCVTDQ2PS    Y3, Y3
+	VSUBPS       Y5, Y3, Y3
+	VMULPS       256(CX)(BX*1), Y3, Y3
+	VADDPS       Y5, Y3, Y3
+	VPSHUFB      table110<>+0(SB), Y4, Y5
+	VCVTDQ2PS    Y5, Y5
+	VSUBPS       Y6, Y5, Y5
+	VMULPS       256(CX)(BX*1), Y5, Y5
+	VADDPS       Y6, Y5, Y5
+	VPSHUFB      table111<>+0(SB), Y4, Y4
+	VCVTDQ2PS    Y4, Y4
+	VSUBPS       Y7, Y4, Y4
+	VMULPS       256(CX)(BX*1), Y4, Y4
+	VADDPS       Y7, Y4, Y4
+	VSUBPS       Y0, Y3, Y3
+	VMULPS       512(CX)(BX*1), Y3, Y3
+	VADDPS       Y0, Y3, Y0
+	VSUBPS       Y2, Y5, Y3
+	VMULPS       512(CX)(BX*1), Y3, Y3
+	VADDPS       Y2, Y3, Y2
+	VSUBPS       Y1, Y4, Y3
+	VMULPS       512(CX)(BX*1), Y3, Y3
+	VADDPS       Y1, Y3, Y1
+	VMOVUPS      table114<>+0(SB), Y3
+	VPERMPS      Y0, Y3, Y4
+	VPERMPS      Y2, Y3, Y5
+	VPBLENDD     $0x92, Y5, Y4, Y4
+	VPERMPS      Y1, Y3, Y3
+	VPBLENDD     $0x24, Y3, Y4, Y4
+	VCVTPS2DQ    Y4, Y3
+	VEXTRACTI128 $0x01, Y3, X4
+	VPACKUSDW    X4, X3, X4
+	VPACKUSWB    X4, X4, X4
+	VMOVQ        X4, (AX)
+	VMOVUPS      table115<>+0(SB), Y3
+	VPERMPS      Y0, Y3, Y4
+	VPERMPS      Y2, Y3, Y5
+	VPBLENDD     $0x24, Y5, Y4, Y4
+	VPERMPS      Y1, Y3, Y3
+	VPBLENDD     $0x49, Y3, Y4, Y4
+	VCVTPS2DQ    Y4, Y3
+	VEXTRACTI128 $0x01, Y3, X4
+	VPACKUSDW    X4, X3, X4
+	VPACKUSWB    X4, X4, X4
+	VMOVQ        X4, 8(AX)
+	VMOVUPS      table116<>+0(SB), Y3
+	VPERMPS      Y0, Y3, Y0
+	VPERMPS      Y2, Y3, Y2
+	VPBLENDD     $0x49, Y2, Y0, Y0
+	VPERMPS      Y1, Y3, Y1
+	VPBLENDD     $0x92, Y1, Y0, Y0
+	VCVTPS2DQ    Y0, Y0
+	VEXTRACTI128 $0x01, Y0, X1
+	VPACKUSDW    X1, X0, X1
+	VPACKUSWB    X1, X1, X1
+	VMOVQ        X1, 16(AX)
+	ADDQ         $+24, AX
+	ADDQ         $+32, BX
+	CMPQ         BX, $+256
+	JL           loop1
+	VZEROUPPER
+	RET
+
+// func interpolateU83BicubicAVX2(dst *byte, patch *byte, stride int, spots *byte)
+// Requires: AVX, AVX2
+TEXT ·interpolateU83BicubicAVX2(SB), $8-32
+	MOVQ dst+0(FP), AX
+	MOVQ spots+24(FP), CX
+	MOVQ stride+16(FP), DX
+	XORQ BX, BX
+
+loop1:
+	MOVQ         patch+8(FP), SI
+	MOVL         (CX)(BX*1), DI
+	MOVL         4(CX)(BX*1), R8
+	MOVL         8(CX)(BX*1), R9
+	MOVL         12(CX)(BX*1), R10
+	MOVL         16(CX)(BX*1), R11
+	MOVL         20(CX)(BX*1), R12
+	MOVL         24(CX)(BX*1), R13
+	MOVL         28(CX)(BX*1), R14
+	VBROADCASTSS table0<>+0(SB), Y0
+	VBROADCASTSS table0<>+0(SB), Y1
+	VBROADCASTSS table0<>+0(SB), Y2
+	LEAQ         1792(CX)(BX*1), R15
+	MOVQ         $+4, (SP)
+
+row2:
+	VPBROADCASTQ (SI)(DI*1), Y3
+	VPBROADCASTQ (SI)(R8*1), Y4
+	VPBLENDD     $0x0c, Y4, Y3, Y4
+	VPBROADCASTQ (SI)(R11*1), Y3
+	VPBLENDD     $0x30, Y3, Y4, Y3
+	VPBROADCASTQ (SI)(R12*1), Y4
+	VPBLENDD     $0xc0, Y4, Y3, Y4
+	VPBROADCASTQ (SI)(R9*1), Y3
+	VPBROADCASTQ (SI)(R10*1), Y5
+	VPBLENDD     $0x0c, Y5, Y3, Y5
+	VPBROADCASTQ (SI)(R13*1), Y3
+	VPBLENDD     $0x30, Y3, Y5, Y3
+	VPBROADCASTQ (SI)(R14*1), Y5
+	VPBLENDD     $0xc0, Y5, Y3, Y5
+	VSHUFPS      $0x88, Y5, Y4, Y3
+	VSHUFPS      $0xdd, Y5, Y4, Y4
+	VPSHUFB      table110<>+0(SB), Y3, Y5
+	VCVTDQ2PS    Y5, Y5
+	VMULPS       768(CX)(BX*1), Y5, Y5
+	VPSHUFB      table111<>+0(SB), Y3, Y6
+	VCVTDQ2PS    Y6, Y6
+	VMULPS       768(CX)(BX*1), Y6, Y6
+	VPSHUFB      table112<>+0(SB), Y3, Y7
+	VCVTDQ2PS    Y7, Y7
+	VMULPS       768(CX)(BX*1), Y7, Y7
+	VPSHUFB      table113<>+0(SB), Y3, Y3
+	VCVTDQ2PS    Y3, Y3
+	VMULPS       1024(CX)(BX*1), Y3, Y3
+	VADDPS       Y5, Y3, Y3
+	VPSHUFB      table110<>+0(SB), Y4, Y5
+	VCVTDQ2PS    Y5, Y5
+	VMULPS       1024(CX)(BX*1), Y5, Y5
+	VADDPS       Y6, Y5, Y5
+	VPSHUFB      table111<>+0(SB), Y4, Y6
+	VCVTDQ2PS    Y6, Y6
+	VMULPS       1024(CX)(BX*1), Y6, Y6
+	VADDPS       Y7, Y6, Y6
+	VPSHUFB      table112<>+0(SB), Y4, Y7
+	VCVTDQ2PS    Y7, Y7
+	VMULPS       1280(CX)(BX*1), Y7, Y7
+	VADDPS       Y3, Y7, Y3
+	VPSHUFB      table113<>+0(SB), Y4, Y4
+	VCVTDQ2PS    Y4, Y4
+	VMULPS       1280(CX)(BX*1), Y4, Y4
+	VADDPS       Y5, Y4, Y4
+	VPBROADCASTD 8(SI)(DI*1), Y5
+	VPBROADCASTD 8(SI)(R8*1), Y7
+	VPBLENDD     $0x02, Y7, Y5, Y7
+	VPBROADCASTD 8(SI)(R9*1), Y5
+	VPBLENDD     $0x04, Y5, Y7, Y5
+	VPBROADCASTD 8(SI)(R10*1), Y7
+	VPBLENDD     $0x08, Y7, Y5, Y7
+	VPBROADCASTD 8(SI)(R11*1), Y5
+	VPBLENDD     $0x10, Y5, Y7, Y5
+	VPBROADCASTD 8(SI)(R12*1), Y7
+	VPBLENDD     $0x20, Y7, Y5, Y7
+	VPBROADCASTD 8(SI)(R13*1), Y5
+	VPBLENDD     $0x40, Y5, Y7, Y5
+	VPBROADCASTD 8(SI)(R14*1), Y7
+	VPBLENDD     $0x80, Y7, Y5, Y7
+	VPSHUFB      table110<>+0(SB), Y7, Y5
+	VCVTDQ2PS    Y5, Y5
+	VMULPS       1280(CX)(BX*1), Y5, Y5
+	VADDPS       Y6, Y5, Y5
+	VPSHUFB      table111<>+0(SB), Y7, Y6
+	VCVTDQ2PS    Y6, Y6
+	VMULPS       1536(CX)(BX*1), Y6, Y6
+	VADDPS       Y3, Y6, Y3
+	VPSHUFB      table112<>+0(SB), Y7, Y6
+	VCVTDQ2PS    Y6, Y6
+	VMULPS       1536(CX)(BX*1), Y6, Y6
+	VADDPS       Y4, Y6, Y4
+	VPSHUFB      table113<>+0(SB), Y7, Y6
+	VCVTDQ2PS    Y6, Y6
+	VMULPS       1536(CX)(BX*1), Y6, Y6
+	VADDPS       Y5, Y6, Y5
+	VMULPS       (R15), Y3, Y3
+	VADDPS       Y3, Y0, Y0
+	VMULPS       (R15), Y4, Y3
+	VADDPS       Y3, Y1, Y1
+	VMULPS       (R15), Y5, Y3
+	VADDPS       Y3, Y2, Y2
+	ADDQ         DX, SI
+	ADDQ         $+256, R15
+	DECQ         (SP)
+	JNE          row2
+	VMOVUPS      table114<>+0(SB), Y3
+	VPERMPS      Y0, Y3, Y4
+	VPERMPS      Y1, Y3, Y5
+	VPBLENDD     $0x92, Y5, Y4, Y4
+	VPERMPS      Y2, Y3, Y3
+	VPBLENDD     $0x24, Y3, Y4, Y4
+	VCVTPS2DQ    Y4, Y3
+	VEXTRACTI128 $0x01, Y3, X4
+	VPACKUSDW    X4, X3, X4
+	VPACKUSWB    X4, X4, X4
+	VMOVQ        X4, (AX)
+	VMOVUPS      table115<>+0(SB), Y3
+	VPERMPS      Y0, Y3, Y4
+	VPERMPS      Y1, Y3, Y5
+	VPBLENDD     $0x24, Y5, Y4, Y4
+	VPERMPS      Y2, Y3, Y3
+	VPBLENDD     $0x49, Y3, Y4, Y4
+	VCVTPS2DQ    Y4, Y3
+	VEXTRACTI128 $0x01, Y3, X4
+	VPACKUSDW    X4, X3, X4
+	VPACKUSWB    X4, X4, X4
+	VMOVQ        X4, 8(AX)
+	VMOVUPS      table116<>+0(SB), Y3
+	VPERMPS      Y0, Y3, Y0
+	VPERMPS      Y1, Y3, Y1
+	VPBLENDD     $0x49, Y1, Y0, Y0
+	VPERMPS      Y2, Y3, Y1
+	VPBLENDD     $0x92, Y1, Y0, Y0
+	VCVTPS2DQ    Y0, Y0
+	VEXTRACTI128 $0x01, Y0, X1
+	VPACKUSDW    X1, X0, X1
+	VPACKUSWB    X1, X1, X1
+	VMOVQ        X1, 16(AX)
+	ADDQ         $+24, AX
+	ADDQ         $+32, BX
+	CMPQ         BX, $+256
+	JL           loop1
+	VZEROUPPER
+	RET
+
+// func interpolateU161NearestAVX2(dst *byte, patch *byte, stride int, spots *byte)
+// Requires: AVX, AVX2
+TEXT ·interpolateU161NearestAVX2(SB), $0-32
+	MOVQ dst+0(FP), AX
+	MOVQ spots+24(FP), CX
+	MOVQ stride+16(FP), DX
+	XORQ DX, DX
+
+loop1:
+	MOVQ         patch+8(FP), BX
+	MOVL         (CX)(DX*1), SI
+	MOVL         4(CX)(DX*1), DI
+	MOVL         8(CX)(DX*1), R8
+	MOVL         12(CX)(DX*1), R9
+	MOVL         16(CX)(DX*1), R10
+	MOVL         20(CX)(DX*1), R11
+	MOVL         24(CX)(DX*1), R12
+	MOVL         28(CX)(DX*1), R13
+	VPBROADCASTD (BX)(SI*1), Y0
+	VPBROADCASTD (BX)(DI*1), Y1
+	VPBLENDD     $0x02, Y1, Y0, Y1
+	VPBROADCASTD (BX)(R8*1), Y0
+	VPBLENDD     $0x04, Y0, Y1, Y0
+	VPBROADCASTD (BX)(R9*1), Y1
+	VPBLENDD     $0x08, Y1, Y0, Y1
+	VPBROADCASTD (BX)(R10*1), Y0
+	VPBLENDD     $0x10, Y0, Y1, Y0
+	VPBROADCASTD (BX)(R11*1), Y1
+	VPBLENDD     $0x20, Y1, Y0, Y1
+	VPBROADCASTD (BX)(R12*1), Y0
+	VPBLENDD     $0x40, Y0, Y1, Y0
+	VPBROADCASTD (BX)(R13*1), Y1
+	VPBLENDD     $0x80, Y1, Y0, Y1
+	VPSHUFB      table117<>+0(SB), Y1, Y0
+	VCVTDQ2PS    Y0, Y0
+	VCVTPS2DQ    Y0, Y0
+	VEXTRACTI128 $0x01, Y0, X1
+	VPACKUSDW    X1, X0, X1
+	VMOVDQU      X1, (AX)
+	ADDQ         $+16, AX
+	ADDQ         $+32, DX
+	CMPQ         DX, $+256
+	JL           loop1
+	VZEROUPPER
+	RET
+
+DATA table117<>+0(SB)/8, $0x8080050480800100
+DATA table117<>+8(SB)/8, $0x80800d0c80800908
+DATA table117<>+16(SB)/8, $0x8080050480800100
+DATA table117<>+24(SB)/8, $0x80800d0c80800908
+GLOBL table117<>(SB), RODATA|NOPTR, $32
+
+// func interpolateU161BilinearAVX2(dst *byte, patch *byte, stride int, spots *byte)
+// Requires: AVX, AVX2
+TEXT ·interpolateU161BilinearAVX2(SB), $0-32
+	MOVQ dst+0(FP), AX
+	MOVQ spots+24(FP), CX
+	MOVQ stride+16(FP), DX
+	XORQ BX, BX
+
+loop1:
+	MOVQ         patch+8(FP), SI
+	MOVL         (CX)(BX*1), DI
+	MOVL         4(CX)(BX*1), R8
+	MOVL         8(CX)(BX*1), R9
+	MOVL         12(CX)(BX*1), R10
+	MOVL         16(CX)(BX*1), R11
+	MOVL         20(CX)(BX*1), R12
+	MOVL         24(CX)(BX*1), R13
+	MOVL         28(CX)(BX*1), R14
+	VPBROADCASTD (SI)(DI*1), Y0
+	VPBROADCASTD (SI)(R8*1), Y1
+	VPBLENDD     $0x02, Y1, Y0, Y1
+	VPBROADCASTD (SI)(R9*1), Y0
+	VPBLENDD     $0x04, Y0, Y1, Y0
+	VPBROADCASTD (SI)(R10*1), Y1
+	VPBLENDD     $0x08, Y1, Y0, Y1
+	VPBROADCASTD (SI)(R11*1), Y0
+	VPBLENDD     $0x10, Y0, Y1, Y0
+	VPBROADCASTD (SI)(R12*1), Y1
+	VPBLENDD     $0x20, Y1, Y0, Y1
+	VPBROADCASTD (SI)(R13*1), Y0
+	VPBLENDD     $0x40, Y0, Y1, Y0
+	VPBROADCASTD (SI)(R14*1), Y1
+	VPBLENDD     $0x80, Y1, Y0, Y1
+	VPSHUFB      table117<>+0(SB), Y1, Y0
+	VCVTDQ2PS    Y0, Y0
+	VPSHUFB      table118<>+0(SB), Y1, Y1
+	VCVTDQ2PS    Y1, Y1
+	VSUBPS       Y0, Y1, Y1
+	VMULPS       256(CX)(BX*1), Y1, Y1
+	VADDPS       Y0, Y1, Y0
+	ADDQ         DX, SI
+	VPBROADCASTD (SI)(DI*1), Y1
+	VPBROADCASTD (SI)(R8*1), Y2
+	VPBLENDD     $0x02, Y2, Y1, Y2
+	VPBROADCASTD (SI)(R9*1), Y1
+	VPBLENDD     $0x04, Y1, Y2, Y1
+	VPBROADCASTD (SI)(R10*1), Y2
+	VPBLENDD     $0x08, Y2, Y1, Y2
+	VPBROADCASTD (SI)(R11*1), Y1
+	VPBLENDD     $0x10, Y1, Y2, Y1
+	VPBROADCASTD (SI)(R12*1), Y2
+	VPBLENDD     $0x20, Y2, Y1, Y2
+	VPBROADCASTD (SI)(R13*1), Y1
+	VPBLENDD     $0x40, Y1, Y2, Y1
+	VPBROADCASTD (SI)(R14*1), Y2
+	VPBLENDD     $0x80, Y2, Y1, Y2
+	VPSHUFB      table117<>+0(SB), Y2, Y1
+	VCVTDQ2PS    Y1, Y1
+	VPSHUFB      table118<>+0(SB), Y2, Y2
+	VCVTDQ2PS    Y2, Y2
+	VSUBPS       Y1, Y2, Y2
+	VMULPS       256(CX)(BX*1), Y2, Y2
+	VADDPS       Y1, Y2, Y1
+	VSUBPS       Y0, Y1, Y1
+	VMULPS       512(CX)(BX*1), Y1, Y1
+	VADDPS       Y0, Y1, Y0
+	VCVTPS2DQ    Y0, Y0
+	VEXTRACTI128 $0x01, Y0, X1
+	VPACKUSDW    X1, X0, X1
+	VMOVDQU      X1, (AX)
+	ADDQ         $+16, AX
+	ADDQ         $+32, BX
+	CMPQ         BX, $+256
+	JL           loop1
+	VZEROUPPER
+	RET
+
+DATA table118<>+0(SB)/8, $0x8080070680800302
+DATA table118<>+8(SB)/8, $0x80800f0e80800b0a
+DATA table118<>+16(SB)/8, $0x8080070680800302
+DATA table118<>+24(SB)/8, $0x80800f0e80800b0a
+GLOBL table118<>(SB), RODATA|NOPTR, $32
+
+// func interpolateU161BicubicAVX2(dst *byte, patch *byte, stride int, spots *byte)
+// Requires: AVX, AVX2
+TEXT ·interpolateU161BicubicAVX2(SB), $8-32
+	MOVQ dst+0(FP), AX
+	MOVQ spots+24(FP), CX
+	MOVQ stride+16(FP), DX
+	XORQ BX, BX
+
+loop1:
+	MOVQ         patch+8(FP), SI
+	MOVL         (CX)(BX*1), DI
+	MOVL         4(CX)(BX*1), R8
+	MOVL         8(CX)(BX*1), R9
+	MOVL         12(CX)(BX*1), R10
+	MOVL         16(CX)(BX*1), R11
+	MOVL         20(CX)(BX*1), R12
+	MOVL         24(CX)(BX*1), R13
+	MOVL         28(CX)(BX*1), R14
+	VBROADCASTSS table0<>+0(SB), Y0
+	LEAQ         1792(CX)(BX*1), R15
+	MOVQ         $+4, (SP)
+
+row2:
+	VPBROADCASTQ (SI)(DI*1), Y1
+	VPBROADCASTQ (SI)(R8*1), Y2
+	VPBLENDD     $0x0c, Y2, Y1, Y2
+	VPBROADCASTQ (SI)(R11*1), Y1
+	VPBLENDD     $0x30, Y1, Y2, Y1
+	VPBROADCASTQ (SI)(R12*1), Y2
+	VPBLENDD     $0xc0, Y2, Y1, Y2
+	VPBROADCASTQ (SI)(R9*1), Y1
+	VPBROADCASTQ (SI)(R10*1), Y3
+	VPBLENDD     $0x0c, Y3, Y1, Y3
+	VPBROADCASTQ (SI)(R13*1), Y1
+	VPBLENDD     $0x30, Y1, Y3, Y1
+	VPBROADCASTQ (SI)(R14*1), Y3
+	VPBLENDD     $0xc0, Y3, Y1, Y3
+	VSHUFPS      $0x88, Y3, Y2, Y1
+	VSHUFPS      $0xdd, Y3, Y2, Y2
+	VPSHUFB      table117<>+0(SB), Y1, Y3
+	VCVTDQ2PS    Y3, Y3
+	VMULPS       768(CX)(BX*1), Y3, Y3
+	VPSHUFB      table118<>+0(SB), Y1, Y1
+	VCVTDQ2PS    Y1, Y1
+	VMULPS       1024(CX)(BX*1), Y1, Y1
+	VADDPS       Y3, Y1, Y1
+	VPSHUFB      table117<>+0(SB), Y2, Y3
+	VCVTDQ2PS    Y3, Y3
+	VMULPS       1280(CX)(BX*1), Y3, Y3
+	VADDPS       Y1, Y3, Y1
+	VPSHUFB      table118<>+0(SB), Y2, Y2
+	VCVTDQ2PS    Y2, Y2
+	VMULPS       1536(CX)(BX*1), Y2, Y2
+	VADDPS       Y1, Y2, Y1
+	VMULPS       (R15), Y1, Y1
+	VADDPS       Y1, Y0, Y0
+	ADDQ         DX, SI
+	ADDQ         $+256, R15
+	DECQ         (SP)
+	JNE          row2
+	VCVTPS2DQ    Y0, Y0
+	VEXTRACTI128 $0x01, Y0, X1
+	VPACKUSDW    X1, X0, X1
+	VMOVDQU      X1, (AX)
+	ADDQ         $+16, AX
+	ADDQ         $+32, BX
+	CMPQ         BX, $+256
+	JL           loop1
+	VZEROUPPER
+	RET
+
+// func interpolateF321NearestAVX2(dst *byte, patch *byte, stride int, spots *byte)
+// Requires: AVX, AVX2
+TEXT ·interpolateF321NearestAVX2(SB), $0-32
+	MOVQ dst+0(FP), AX
+	MOVQ spots+24(FP), CX
+	MOVQ stride+16(FP), DX
+	XORQ DX, DX
+
+loop1:
+	MOVQ         patch+8(FP), BX
+	MOVL         (CX)(DX*1), SI
+	MOVL         4(CX)(DX*1), DI
+	MOVL         8(CX)(DX*1), R8
+	MOVL         12(CX)(DX*1), R9
+	MOVL         16(CX)(DX*1), R10
+	MOVL         20(CX)(DX*1), R11
+	MOVL         24(CX)(DX*1), R12
+	MOVL         28(CX)(DX*1), R13
+	VPBROADCASTD (BX)(SI*1), Y0
+	VPBROADCASTD (BX)(DI*1), Y1
+	VPBLENDD     $0x02, Y1, Y0, Y1
+	VPBROADCASTD (BX)(R8*1), Y0
+	VPBLENDD     $0x04, Y0, Y1, Y0
+	VPBROADCASTD (BX)(R9*1), Y1
+	VPBLENDD     $0x08, Y1, Y0, Y1
+	VPBROADCASTD (BX)(R10*1), Y0
+	VPBLENDD     $0x10, Y0, Y1, Y0
+	VPBROADCASTD (BX)(R11*1), Y1
+	VPBLENDD     $0x20, Y1, Y0, Y1
+	VPBROADCASTD (BX)(R12*1), Y0
+	VPBLENDD     $0x40, Y0, Y1, Y0
+	VPBROADCASTD (BX)(R13*1), Y1
+	VPBLENDD     $0x80, Y1, Y0, Y1
+	VADDPS       table108<>+0(SB), Y1, Y0
+	VCMPPS       $0x03, Y0, Y0, Y1
+	VBLENDVPS    Y1, table119<>+0(SB), Y0, Y0
+	VMOVUPS      Y0, (AX)
+	ADDQ         $+32, AX
+	ADDQ         $+32, DX
+	CMPQ         DX, $+256
+	JL           loop1
+	VZEROUPPER
+	RET
+
+DATA table119<>+0(SB)/8, $0x7fc000007fc00000
+DATA table119<>+8(SB)/8, $0x7fc000007fc00000
+DATA table119<>+16(SB)/8, $0x7fc000007fc00000
+DATA table119<>+24(SB)/8, $0x7fc000007fc00000
+GLOBL table119<>(SB), RODATA|NOPTR, $32
+
+// func interpolateF321BilinearAVX2(dst *byte, patch *byte, stride int, spots *byte)
+// Requires: AVX, AVX2
+TEXT ·interpolateF321BilinearAVX2(SB), $0-32
+	MOVQ dst+0(FP), AX
+	MOVQ spots+24(FP), CX
+	MOVQ stride+16(FP), DX
+	XORQ BX, BX
+
+loop1:
+	MOVQ         patch+8(FP), SI
+	MOVL         (CX)(BX*1), DI
+	MOVL         4(CX)(BX*1), R8
+	MOVL         8(CX)(BX*1), R9
+	MOVL         12(CX)(BX*1), R10
+	MOVL         16(CX)(BX*1), R11
+	MOVL         20(CX)(BX*1), R12
+	MOVL         24(CX)(BX*1), R13
+	MOVL         28(CX)(BX*1), R14
+	VPBROADCASTQ (SI)(DI*1), Y0
+	VPBROADCASTQ (SI)(R8*1), Y1
+	VPBLENDD     $0x0c, Y1, Y0, Y1
+	VPBROADCASTQ (SI)(R11*1), Y0
+	VPBLENDD     $0x30, Y0, Y1, Y0
+	VPBROADCASTQ (SI)(R12*1), Y1
+	VPBLENDD     $0xc0, Y1, Y0, Y1
+	VPBROADCASTQ (SI)(R9*1), Y0
+	VPBROADCASTQ (SI)(R10*1), Y2
+	VPBLENDD     $0x0c, Y2, Y0, Y2
+	VPBROADCASTQ (SI)(R13*1), Y0
+	VPBLENDD     $0x30, Y0, Y2, Y0
+	VPBROADCASTQ (SI)(R14*1), Y2
+	VPBLENDD     $0xc0, Y2, Y0, Y2
+	VSHUFPS      $0x88, Y2, Y1, Y0
+	VSHUFPS      $0xdd, Y2, Y1, Y1
+	VSUBPS       Y0, Y1, Y1
+	VMULPS       256(CX)(BX*1), Y1, Y1
+	VADDPS       Y0, Y1, Y0
+	ADDQ         DX, SI
+	VPBROADCASTQ (SI)(DI*1), Y1
+	VPBROADCASTQ (SI)(R8*1), Y2
+	VPBLENDD     $0x0c, Y2, Y1, Y2
+	VPBROADCASTQ (SI)(R11*1), Y1
+	VPBLENDD     $0x30, Y1, Y2, Y1
+	VPBROADCASTQ (SI)(R12*1), Y2
+	VPBLENDD     $0xc0, Y2, Y1, Y2
+	VPBROADCASTQ (SI)(R9*1), Y1
+	VPBROADCASTQ (SI)(R10*1), Y3
+	VPBLENDD     $0x0c, Y3, Y1, Y3
+	VPBROADCASTQ (SI)(R13*1), Y1
+	VPBLENDD     $0x30, Y1, Y3, Y1
+	VPBROADCASTQ (SI)(R14*1), Y3
+	VPBLENDD     $0xc0, Y3, Y1, Y3
+	VSHUFPS      $0x88, Y3, Y2, Y1
+	VSHUFPS      $0xdd, Y3, Y2, Y2
+	VSUBPS       Y1, Y2, Y2
+	VMULPS       256(CX)(BX*1), Y2, Y2
+	VADDPS       Y1, Y2, Y1
+	VSUBPS       Y0, Y1, Y1
+	VMULPS       512(CX)(BX*1), Y1, Y1
+	VADDPS       Y0, Y1, Y0
+	VADDPS       table108<>+0(SB), Y0, Y0
+	VCMPPS       $0x03, Y0, Y0, Y1
+	VBLENDVPS    Y1, table119<>+0(SB), Y0, Y0
+	VMOVUPS      Y0, (AX)
+	ADDQ         $+32, AX
+	ADDQ         $+32, BX
+	CMPQ         BX, $+256
+	JL           loop1
+	VZEROUPPER
+	RET
+
+// func interpolateF321BicubicAVX2(dst *byte, patch *byte, stride int, spots *byte)
+// Requires: AVX, AVX2
+TEXT ·interpolateF321BicubicAVX2(SB), $8-32
+	MOVQ dst+0(FP), AX
+	MOVQ spots+24(FP), CX
+	MOVQ stride+16(FP), DX
+	XORQ BX, BX
+
+loop1:
+	MOVQ         patch+8(FP), SI
+	MOVL         (CX)(BX*1), DI
+	MOVL         4(CX)(BX*1), R8
+	MOVL         8(CX)(BX*1), R9
+	MOVL         12(CX)(BX*1), R10
+	MOVL         16(CX)(BX*1), R11
+	MOVL         20(CX)(BX*1), R12
+	MOVL         24(CX)(BX*1), R13
+	MOVL         28(CX)(BX*1), R14
+	VBROADCASTSS table0<>+0(SB), Y0
+	LEAQ         1792(CX)(BX*1), R15
+	MOVQ         $+4, (SP)
+
+row2:
+	VPBROADCASTQ (SI)(DI*1), Y1
+	VPBROADCASTQ (SI)(R8*1), Y2
+	VPBLENDD     $0x0c, Y2, Y1, Y2
+	VPBROADCASTQ (SI)(R11*1), Y1
+	VPBLENDD     $0x30, Y1, Y2, Y1
+	VPBROADCASTQ (SI)(R12*1), Y2
+	VPBLENDD     $0xc0, Y2, Y1, Y2
+	VPBROADCASTQ (SI)(R9*1), Y1
+	VPBROADCASTQ (SI)(R10*1), Y3
+	VPBLENDD     $0x0c, Y3, Y1, Y3
+	VPBROADCASTQ (SI)(R13*1), Y1
+	VPBLENDD     $0x30, Y1, Y3, Y1
+	VPBROADCASTQ (SI)(R14*1), Y3
+	VPBLENDD     $0xc0, Y3, Y1, Y3
+	VSHUFPS      $0x88, Y3, Y2, Y1
+	VSHUFPS      $0xdd, Y3, Y2, Y2
+	VMULPS       768(CX)(BX*1), Y1, Y1
+	VMULPS       1024(CX)(BX*1), Y2, Y2
+	VADDPS       Y1, Y2, Y1
+	VPBROADCASTQ 8(SI)(DI*1), Y2
+	VPBROADCASTQ 8(SI)(R8*1), Y3
+	VPBLENDD     $0x0c, Y3, Y2, Y3
+	VPBROADCASTQ 8(SI)(R11*1), Y2
+	VPBLENDD     $0x30, Y2, Y3, Y2
+	VPBROADCASTQ 8(SI)(R12*1), Y3
+	VPBLENDD     $0xc0, Y3, Y2, Y3
+	VPBROADCASTQ 8(SI)(R9*1), Y2
+	VPBROADCASTQ 8(SI)(R10*1), Y4
+	VPBLENDD     $0x0c, Y4, Y2, Y4
+	VPBROADCASTQ 8(SI)(R13*1), Y2
+	VPBLENDD     $0x30, Y2, Y4, Y2
+	VPBROADCASTQ 8(SI)(R14*1), Y4
+	VPBLENDD     $0xc0, Y4, Y2, Y4
+	VSHUFPS      $0x88, Y4, Y3, Y2
+	VSHUFPS      $0xdd, Y4, Y3, Y3
+	VMULPS       1280(CX)(BX*1), Y2, Y2
+	VADDPS       Y1, Y2, Y1
+	VMULPS       1536(CX)(BX*1), Y3, Y2
+	VADDPS       Y1, Y2, Y1
+	VMULPS       (R15), Y1, Y1
+	VADDPS       Y1, Y0, Y0
+	ADDQ         DX, SI
+	ADDQ         $+256, R15
+	DECQ         (SP)
+	JNE          row2
+	VADDPS       table108<>+0(SB), Y0, Y0
+	VCMPPS       $0x03, Y0, Y0, Y1
+	VBLENDVPS    Y1, table119<>+0(SB), Y0, Y0
+	VMOVUPS      Y0, (AX)
+	ADDQ         $+32, AX
+	ADDQ         $+32, BX
+	CMPQ         BX, $+256
+	JL           loop1
+	VZEROUPPER
+	RET
+
+// func interpolateF323NearestAVX2(dst *byte, patch *byte, stride int, spots *byte)
+// Requires: AVX, AVX2
+TEXT ·interpolateF323NearestAVX2(SB), $0-32
+	MOVQ dst+0(FP), AX
+	MOVQ spots+24(FP), CX
+	MOVQ stride+16(FP), DX
+	XORQ DX, DX
+
+loop1:
+	MOVQ         patch+8(FP), BX
+	MOVL         (CX)(DX*1), SI
+	MOVL         4(CX)(DX*1), DI
+	MOVL         8(CX)(DX*1), R8
+	MOVL         12(CX)(DX*1), R9
+	MOVL         16(CX)(DX*1), R10
+	MOVL         20(CX)(DX*1), R11
+	MOVL         24(CX)(DX*1), R12
+	MOVL         28(CX)(DX*1), R13
+	VPBROADCASTQ (BX)(SI*1), Y0
+	VPBROADCASTQ (BX)(DI*1), Y1
+	VPBLENDD     $0x0c, Y1, Y0, Y1
+	VPBROADCASTQ (BX)(R10*1), Y0
+	VPBLENDD     $0x30, Y0, Y1, Y0
+	VPBROADCASTQ (BX)(R11*1), Y1
+	VPBLENDD     $0xc0, Y1, Y0, Y1
+	VPBROADCASTQ (BX)(R8*1), Y0
+	VPBROADCASTQ (BX)(R9*1), Y2
+	VPBLENDD     $0x0c, Y2, Y0, Y2
+	VPBROADCASTQ (BX)(R12*1), Y0
+	VPBLENDD     $0x30, Y0, Y2, Y0
+	VPBROADCASTQ (BX)(R13*1), Y2
+	VPBLENDD     $0xc0, Y2, Y0, Y2
+	VSHUFPS      $0x88, Y2, Y1, Y0
+	VSHUFPS      $0xdd, Y2, Y1, Y1
+	VPBROADCASTD 8(BX)(SI*1), Y2
+	VPBROADCASTD 8(BX)(DI*1), Y3
+	VPBLENDD     $0x02, Y3, Y2, Y3
+	VPBROADCASTD 8(BX)(R8*1), Y2
+	VPBLENDD     $0x04, Y2, Y3, Y2
+	VPBROADCASTD 8(BX)(R9*1), Y3
+	VPBLENDD     $0x08, Y3, Y2, Y3
+	VPBROADCASTD 8(BX)(R10*1), Y2
+	VPBLENDD     $0x10, Y2, Y3, Y2
+	VPBROADCASTD 8(BX)(R11*1), Y3
+	VPBLENDD     $0x20, Y3, Y2, Y3
+	VPBROADCASTD 8(BX)(R12*1), Y2
+	VPBLENDD     $0x40, Y2, Y3, Y2
+	VPBROADCASTD 8(BX)(R13*1), Y3
+	VPBLENDD     $0x80, Y3, Y2, Y3
+	VMOVUPS      table114<>+0(SB), Y2
+	VPERMPS      Y0, Y2, Y4
+	VPERMPS      Y1, Y2, Y5
+	VPBLENDD     $0x92, Y5, Y4, Y4
+	VPERMPS      Y3, Y2, Y2
+	VPBLENDD     $0x24, Y2, Y4, Y4
+	VADDPS       table108<>+0(SB), Y4, Y2
+	VCMPPS       $0x03, Y2, Y2, Y4
+	VBLENDVPS    Y4, table119<>+0(SB), Y2, Y2
+	VMOVUPS      Y2, (AX)
+	VMOVUPS      table115<>+0(SB), Y2
+	VPERMPS      Y0, Y2, Y4
+	VPERMPS      Y1, Y2, Y5
+	VPBLENDD     $0x24, Y5, Y4, Y4
+	VPERMPS      Y3, Y2, Y2
+	VPBLENDD     $0x49, Y2, Y4, Y4
+	VADDPS       table108<>+0(SB), Y4, Y2
+	VCMPPS       $0x03, Y2, Y2, Y4
+	VBLENDVPS    Y4, table119<>+0(SB), Y2, Y2
+	VMOVUPS      Y2, 32(AX)
+	VMOVUPS      table116<>+0(SB), Y2
+	VPERMPS      Y0, Y2, Y0
+	VPERMPS      Y1, Y2, Y1
+	VPBLENDD     $0x49, Y1, Y0, Y0
+	VPERMPS      Y3, Y2, Y1
+	VPBLENDD     $0x92, Y1, Y0, Y0
+	VADDPS       table108<>+0(SB), Y0, Y0
+	VCMPPS       $0x03, Y0, Y0, Y1
+	VBLENDVPS    Y1, table119<>+0(SB), Y0, Y0
+	VMOVUPS      Y0, 64(AX)
+	ADDQ         $+96, AX
+	ADDQ         $+32, DX
+	CMPQ         DX, $+256
+	JL           loop1
+	VZEROUPPER
+	RET
+
+// func interpolateF323BilinearAVX2(dst *byte, patch *byte, stride int, spots *byte)
+// Requires: AVX, AVX2
+TEXT ·interpolateF323BilinearAVX2(SB), $0-32
+	MOVQ dst+0(FP), AX
+	MOVQ spots+24(FP), CX
+	MOVQ stride+16(FP), DX
+	XORQ BX, BX
+
+loop1:
+	MOVQ         patch+8(FP), SI
+	MOVL         (CX)(BX*1), DI
+	MOVL         4(CX)(BX*1), R8
+	MOVL         8(CX)(BX*1), R9
+	MOVL         12(CX)(BX*1), R10
+	MOVL         16(CX)(BX*1), R11
+	MOVL         20(CX)(BX*1), R12
+	MOVL         24(CX)(BX*1), R13
+	MOVL         28(CX)(BX*1), R14
+	VPBROADCASTQ (SI)(DI*1), Y0
+	VPBROADCASTQ (SI)(R8*1), Y1
+	VPBLENDD     $0x0c, Y1, Y0, Y1
+	VPBROADCASTQ (SI)(R11*1), Y0
+	VPBLENDD     $0x30, Y0, Y1, Y0
+	VPBROADCASTQ (SI)(R12*1), Y1
+	VPBLENDD     $0xc0, Y1, Y0, Y1
+	VPBROADCASTQ (SI)(R9*1), Y0
+	VPBROADCASTQ (SI)(R10*1), Y2
+	VPBLENDD     $0x0c, Y2, Y0, Y2
+	VPBROADCASTQ (SI)(R13*1), Y0
+	VPBLENDD     $0x30, Y0, Y2, Y0
+	VPBROADCASTQ (SI)(R14*1), Y2
+	VPBLENDD     $0xc0, Y2, Y0, Y2
+	VSHUFPS      $0x88, Y2, Y1, Y0
+	VSHUFPS      $0xdd, Y2, Y1, Y1
+	VPBROADCASTQ 8(SI)(DI*1), Y2
+	VPBROADCASTQ 8(SI)(R8*1), Y3
+	VPBLENDD     $0x0c, Y3, Y2, Y3
+	VPBROADCASTQ 8(SI)(R11*1), Y2
+	VPBLENDD     $0x30, Y2, Y3, Y2
+	VPBROADCASTQ 8(SI)(R12*1), Y3
+	VPBLENDD     $0xc0, Y3, Y2, Y3
+	VPBROADCASTQ 8(SI)(R9*1), Y2
+	VPBROADCASTQ 8(SI)(R10*1), Y4
+	VPBLENDD     $0x0c, Y4, Y2, Y4
+	VPBROADCASTQ 8(SI)(R13*1), Y2
+	VPBLENDD     $0x30, Y2, Y4, Y2
+	VPBROADCASTQ 8(SI)(R14*1), Y4
+	VPBLENDD     $0xc0, Y4, Y2, Y4
+	VSHUFPS      $0x88, Y4, Y3, Y2
+	VSHUFPS      $0xdd, Y4, Y3, Y3
+	VSUBPS       Y0, Y3, Y3
+	VMULPS       256(CX)(BX*1), Y3, Y3
+	VADDPS       Y0, Y3, Y0
+	VPBROADCASTQ 16(SI)(DI*1), Y3
+	VPBROADCASTQ 16(SI)(R8*1), Y4
+	VPBLENDD     $0x0c, Y4, Y3, Y4
+	VPBROADCASTQ 16(SI)(R11*1), Y3
+	VPBLENDD     $0x30, Y3, Y4, Y3
+	VPBROADCASTQ 16(SI)(R12*1), Y4
+	VPBLENDD     $0xc0, Y4, Y3, Y4
+	VPBROADCASTQ 16(SI)(R9*1), Y3
+	VPBROADCASTQ 16(SI)(R10*1), Y5
+	VPBLENDD     $0x0c, Y5, Y3, Y5
+	VPBROADCASTQ 16(SI)(R13*1), Y3
+	VPBLENDD     $0x30, Y3, Y5, Y3
+	VPBROADCASTQ 16(SI)(R14*1), Y5
+	VPBLENDD     $0xc0, Y5, Y3, Y5
+	VSHUFPS      $0x88, Y5, Y4, Y3
+	VSHUFPS      $0xdd, Y5, Y4, Y4
+	VSUBPS       Y1, Y3, Y3
+	VMULPS       256(CX)(BX*1), Y3, Y3
+	VADDPS       Y1, Y3, Y1
+	VSUBPS       Y2, Y4, Y3
+	VMULPS       256(CX)(BX*1), Y3, Y3
+	VADDPS       Y2, Y3, Y2
+	ADDQ         DX, SI
+	VPBROADCASTQ (SI)(DI*1), Y3
+	VPBROADCASTQ (SI)(R8*1), Y4
+	VPBLENDD     $0x0c, Y4, Y3, Y4
+	VPBROADCASTQ (SI)(R11*1), Y3
+	VPBLENDD     $0x30, Y3, Y4, Y3
+	VPBROADCASTQ (SI)(R12*1), Y4
+	VPBLENDD     $0xc0, Y4, Y3, Y4
+	VPBROADCASTQ (SI)(R9*1), Y3
+	VPBROADCASTQ (SI)(R10*1), Y5
+	VPBLENDD     $0x0c, Y5, Y3, Y5
+	VPBROADCASTQ (SI)(R13*1), Y3
+	VPBLENDD     $0x30, Y3, Y5, Y3
+	VPBROADCASTQ (SI)(R14*1), Y5
+	VPBLENDD     $0xc0, Y5, Y3, Y5
+	VSHUFPS      $0x88, Y5, Y4, Y3
+	VSHUFPS      $0xdd, Y5, Y4, Y4
+	VPBROADCASTQ 8(SI)(DI*1), Y5
+	VPBROADCASTQ 8(SI)(R8*1), Y6
+	VPBLENDD     $0x0c, Y6, Y5, Y6
+	VPBROADCASTQ 8(SI)(R11*1), Y5
+	VPBLENDD     $0x30, Y5, Y6, Y5
+	VPBROADCASTQ 8(SI)(R12*1), Y6
+	VPBLENDD     $0xc0, Y6, Y5, Y6
+	VPBROADCASTQ 8(SI)(R9*1), Y5
+	VPBROADCASTQ 8(SI)(R10*1), Y7
+	VPBLENDD     $0x0c, Y7, Y5, Y7
+	VPBROADCASTQ 8(SI)(R13*1), Y5
+	VPBLENDD     $0x30, Y5, Y7, Y5
+	VPBROADCASTQ 8(SI)(R14*1), Y7
+	VPBLENDD     $0xc0, Y7, Y5, Y7
+	VSHUFPS      $0x88, Y7, Y6, Y5
+	VSHUFPS      $0xdd, Y7, Y6, Y6
+	VSUBPS       Y3, Y6, Y6
+	VMULPS       256(CX)(BX*1), Y6, Y6
+	VADDPS       Y3, Y6, Y3
+	VPBROADCASTQ 16(SI)(DI*1), Y6
+	VPBROADCASTQ 16(SI)(R8*1), Y7
+	VPBLENDD     $0x0c, Y7, Y6, Y7
+	VPBROADCASTQ 16(SI)(R11*1), Y6
+	VPBLENDD     $0x30, Y6, Y7, Y6
+	VPBROADCASTQ 16(SI)(R12*1), Y7
+	VPBLENDD     $0xc0, Y7, Y6, Y7
+	VPBROADCASTQ 16(SI)(R9*1), Y6
+	VPBROADCASTQ 16(SI)(R10*1), Y8
+	VPBLENDD     $0x0c, Y8, Y6, Y8
+	VPBROADCASTQ 16(SI)(R13*1), Y6
+	VPBLENDD     $0x30, Y6, Y8, Y6
+	VPBROADCASTQ 16(SI)(R14*1), Y8
+	VPBLENDD     $0xc0, Y8, Y6, Y8
+	VSHUFPS      $0x88, Y8, Y7, Y6
+	VSHUFPS      $0xdd, Y8, Y7, Y7
+	VSUBPS       Y4, Y6, Y6
+	VMULPS       256(CX)(BX*1), Y6, Y6
+	VADDPS       Y4, Y6, Y4
+	VSUBPS       Y5, Y7, Y6
+	VMULPS       256(CX)(BX*1), Y6, Y6
+	VADDPS       Y5, Y6, Y5
+	VSUBPS       Y0, Y3, Y3
+	VMULPS       512(CX)(BX*1), Y3, Y3
+	VADDPS       Y0, Y3, Y0
+	VSUBPS       Y1, Y4, Y3
+	VMULPS       512(CX)(BX*1), Y3, Y3
+	VADDPS       Y1, Y3, Y1
+	VSUBPS       Y2, Y5, Y3
+	VMULPS       512(CX)(BX*1), Y3, Y3
+	VADDPS       Y2, Y3, Y2
+	VMOVUPS      table114<>+0(SB), Y3
+	VPERMPS      Y0, Y3, Y4
+	VPERMPS      Y1, Y3, Y5
+	VPBLENDD     $0x92, Y5, Y4, Y4
+	VPERMPS      Y2, Y3, Y3
+	VPBLENDD     $0x24, Y3, Y4, Y4
+	VADDPS       table108<>+0(SB), Y4, Y3
+	VCMPPS       $0x03, Y3, Y3, Y4
+	VBLENDVPS    Y4, table119<>+0(SB), Y3, Y3
+	VMOVUPS      Y3, (AX)
+	VMOVUPS      table115<>+0(SB), Y3
+	VPERMPS      Y0, Y3, Y4
+	VPERMPS      Y1, Y3, Y5
+	VPBLENDD     $0x24, Y5, Y4, Y4
+	VPERMPS      Y2, Y3, Y3
+	VPBLENDD     $0x49, Y3, Y4, Y4
+	VADDPS       table108<>+0(SB), Y4, Y3
+	VCMPPS       $0x03, Y3, Y3, Y4
+	VBLENDVPS    Y4, table119<>+0(SB), Y3, Y3
+	VMOVUPS      Y3, 32(AX)
+	VMOVUPS      table116<>+0(SB), Y3
+	VPERMPS      Y0, Y3, Y0
+	VPERMPS      Y1, Y3, Y1
+	VPBLENDD     $0x49, Y1, Y0, Y0
+	VPERMPS      Y2, Y3, Y1
+	VPBLENDD     $0x92, Y1, Y0, Y0
+	VADDPS       table108<>+0(SB), Y0, Y0
+	VCMPPS       $0x03, Y0, Y0, Y1
+	VBLENDVPS    Y1, table119<>+0(SB), Y0, Y0
+	VMOVUPS      Y0, 64(AX)
+	ADDQ         $+96, AX
+	ADDQ         $+32, BX
+	CMPQ         BX, $+256
+	JL           loop1
+	VZEROUPPER
+	RET
+
+// func interpolateF323BicubicAVX2(dst *byte, patch *byte, stride int, spots *byte)
+// Requires: AVX, AVX2
+TEXT ·interpolateF323BicubicAVX2(SB), $8-32
+	MOVQ dst+0(FP), AX
+	MOVQ spots+24(FP), CX
+	MOVQ stride+16(FP), DX
+	XORQ BX, BX
+
+loop1:
+	MOVQ         patch+8(FP), SI
+	MOVL         (CX)(BX*1), DI
+	MOVL         4(CX)(BX*1), R8
+	MOVL         8(CX)(BX*1), R9
+	MOVL         12(CX)(BX*1), R10
+	MOVL         16(CX)(BX*1), R11
+	MOVL         20(CX)(BX*1), R12
+	MOVL         24(CX)(BX*1), R13
+	MOVL         28(CX)(BX*1), R14
+	VBROADCASTSS table0<>+0(SB), Y0
+	VBROADCASTSS table0<>+0(SB), Y1
+	VBROADCASTSS table0<>+0(SB), Y2
+	LEAQ         1792(CX)(BX*1), R15
+	MOVQ         $+4, (SP)
+
+row2:
+	VPBROADCASTQ (SI)(DI*1), Y3
+	VPBROADCASTQ (SI)(R8*1), Y4
+	VPBLENDD     $0x0c, Y4, Y3, Y4
+	VPBROADCASTQ (SI)(R11*1), Y3
+	VPBLENDD     $0x30, Y3, Y4, Y3
+	VPBROADCASTQ (SI)(R12*1), Y4
+	VPBLENDD     $0xc0, Y4, Y3, Y4
+	VPBROADCASTQ (SI)(R9*1), Y3
+	VPBROADCASTQ (SI)(R10*1), Y5
+	VPBLENDD     $0x0c, Y5, Y3, Y5
+	VPBROADCASTQ (SI)(R13*1), Y3
+	VPBLENDD     $0x30, Y3, Y5, Y3
+	VPBROADCASTQ (SI)(R14*1), Y5
+	VPBLENDD     $0xc0, Y5, Y3, Y5
+	VSHUFPS      $0x88, Y5, Y4, Y3
+	VSHUFPS      $0xdd, Y5, Y4, Y4
+	VMULPS       768(CX)(BX*1), Y3, Y3
+	VMULPS       768(CX)(BX*1), Y4, Y4
+	VPBROADCASTQ 8(SI)(DI*1), Y5
+	VPBROADCASTQ 8(SI)(R8*1), Y6
+	VPBLENDD     $0x0c, Y6, Y5, Y6
+	VPBROADCASTQ 8(SI)(R11*1), Y5
+	VPBLENDD     $0x30, Y5, Y6, Y5
+	VPBROADCASTQ 8(SI)(R12*1), Y6
+	VPBLENDD     $0xc0, Y6, Y5, Y6
+	VPBROADCASTQ 8(SI)(R9*1), Y5
+	VPBROADCASTQ 8(SI)(R10*1), Y7
+	VPBLENDD     $0x0c, Y7, Y5, Y7
+	VPBROADCASTQ 8(SI)(R13*1), Y5
+	VPBLENDD     $0x30, Y5, Y7, Y5
+	VPBROADCASTQ 8(SI)(R14*1), Y7
+	VPBLENDD     $0xc0, Y7, Y5, Y7
+	VSHUFPS      $0x88, Y7, Y6, Y5
+	VSHUFPS      $0xdd, Y7, Y6, Y6
+	VMULPS       768(CX)(BX*1), Y5, Y5
+	VMULPS       1024(CX)(BX*1), Y6, Y6
+	VADDPS       Y3, Y6, Y3
+	VPBROADCASTQ 16(SI)(DI*1), Y6
+	VPBROADCASTQ 16(SI)(R8*1), Y7
+	VPBLENDD     $0x0c, Y7, Y6, Y7
+	VPBROADCASTQ 16(SI)(R11*1), Y6
+	VPBLENDD     $0x30, Y6, Y7, Y6
+	VPBROADCASTQ 16(SI)(R12*1), Y7
+	VPBLENDD     $0xc0, Y7, Y6, Y7
+	VPBROADCASTQ 16(SI)(R9*1), Y6
+	VPBROADCASTQ 16(SI)(R10*1), Y8
+	VPBLENDD     $0x0c, Y8, Y6, Y8
+	VPBROADCASTQ 16(SI)(R13*1), Y6
+	VPBLENDD     $0x30, Y6, Y8, Y6
+	VPBROADCASTQ 16(SI)(R14*1), Y8
+	VPBLENDD     $0xc0, Y8, Y6, Y8
+	VSHUFPS      $0x88, Y8, Y7, Y6
+	VSHUFPS      $0xdd, Y8, Y7, Y7
+	VMULPS       1024(CX)(BX*1), Y6, Y6
+	VADDPS       Y4, Y6, Y4
+	VMULPS       1024(CX)(BX*1), Y7, Y6
+	VADDPS       Y5, Y6, Y5
+	VPBROADCASTQ 24(SI)(DI*1), Y6
+	VPBROADCASTQ 24(SI)(R8*1), Y7
+	VPBLENDD     $0x0c, Y7, Y6, Y7
+	VPBROADCASTQ 24(SI)(R11*1), Y6
+	VPBLENDD     $0x30, Y6, Y7, Y6
+	VPBROADCASTQ 24(SI)(R12*1), Y7
+	VPBLENDD     $0xc0, Y7, Y6, Y7
+	VPBROADCASTQ 24(SI)(R9*1), Y6
+	VPBROADCASTQ 24(SI)(R10*1), Y8
+	VPBLENDD     $0x0c, Y8, Y6, Y8
+	VPBROADCASTQ 24(SI)(R13*1), Y6
+	VPBLENDD     $0x30, Y6, Y8, Y6
+	VPBROADCASTQ 24(SI)(R14*1), Y8
+	VPBLENDD     $0xc0, Y8, Y6, Y8
+	VSHUFPS      $0x88, Y8, Y7, Y6
+	VSHUFPS      $0xdd, Y8, Y7, Y7
+	VMULPS       1280(CX)(BX*1), Y6, Y6
+	VADDPS       Y3, Y6, Y3
+	VMULPS       1280(CX)(BX*1), Y7, Y6
+	VADDPS       Y4, Y6, Y4
+	VPBROADCASTQ 32(SI)(DI*1), Y6
+	VPBROADCASTQ 32(SI)(R8*1), Y7
+	VPBLENDD     $0x0c, Y7, Y6, Y7
+	VPBROADCASTQ 32(SI)(R11*1), Y6
+	VPBLENDD     $0x30, Y6, Y7, Y6
+	VPBROADCASTQ 32(SI)(R12*1), Y7
+	VPBLENDD     $0xc0, Y7, Y6, Y7
+	VPBROADCASTQ 32(SI)(R9*1), Y6
+	VPBROADCASTQ 32(SI)(R10*1), Y8
+	VPBLENDD     $0x0c, Y8, Y6, Y8
+	VPBROADCASTQ 32(SI)(R13*1), Y6
+	VPBLENDD     $0x30, Y6, Y8, Y6
+	VPBROADCASTQ 32(SI)(R14*1), Y8
+	VPBLENDD     $0xc0, Y8, Y6, Y8
+	VSHUFPS      $0x88, Y8, Y7, Y6
+	VSHUFPS      $0xdd, Y8, Y7, Y7
+	VMULPS       1280(CX)(BX*1), Y6, Y6
+	VADDPS       Y5, Y6, Y5
+	VMULPS       1536(CX)(BX*1), Y7, Y6
+	VADDPS       Y3, Y6, Y3
+	VPBROADCASTQ 40(SI)(DI*1), Y6
+	VPBROADCASTQ 40(SI)(R8*1), Y7
+	VPBLENDD     $0x0c, Y7, Y6, Y7
+	VPBROADCASTQ 40(SI)(R11*1), Y6
+	VPBLENDD     $0x30, Y6, Y7, Y6
+	VPBROADCASTQ 40(SI)(R12*1), Y7
+	VPBLENDD     $0xc0, Y7, Y6, Y7
+	VPBROADCASTQ 40(SI)(R9*1), Y6
+	VPBROADCASTQ 40(SI)(R10*1), Y8
+	VPBLENDD     $0x0c, Y8, Y6, Y8
+	VPBROADCASTQ 40(SI)(R13*1), Y6
+	VPBLENDD     $0x30, Y6, Y8, Y6
+	VPBROADCASTQ 40(SI)(R14*1), Y8
+	VPBLENDD     $0xc0, Y8, Y6, Y8
+	VSHUFPS      $0x88, Y8, Y7, Y6
+	VSHUFPS      $0xdd, Y8, Y7, Y7
+	VMULPS       1536(CX)(BX*1), Y6, Y6
+	VADDPS       Y4, Y6, Y4
+	VMULPS       1536(CX)(BX*1), Y7, Y6
+	VADDPS       Y5, Y6, Y5
+	VMULPS       (R15), Y3, Y3
+	VADDPS       Y3, Y0, Y0
+	VMULPS       (R15), Y4, Y3
+	VADDPS       Y3, Y1, Y1
+	VMULPS       (R15), Y5, Y3
+	VADDPS       Y3, Y2, Y2
+	ADDQ         DX, SI
+	ADDQ         $+256, R15
+	DECQ         (SP)
+	JNE          row2
+	VMOVUPS      table114<>+0(SB), Y3
+	VPERMPS      Y0, Y3, Y4
+	VPERMPS      Y1, Y3, Y5
+	VPBLENDD     $0x92, Y5, Y4, Y4
+	VPERMPS      Y2, Y3, Y3
+	VPBLENDD     $0x24, Y3, Y4, Y4
+	VADDPS       table108<>+0(SB), Y4, Y3
+	VCMPPS       $0x03, Y3, Y3, Y4
+	VBLENDVPS    Y4, table119<>+0(SB), Y3, Y3
+	VMOVUPS      Y3, (AX)
+	VMOVUPS      table115<>+0(SB), Y3
+	VPERMPS      Y0, Y3, Y4
+	VPERMPS      Y1, Y3, Y5
+	VPBLENDD     $0x24, Y5, Y4, Y4
+	VPERMPS      Y2, Y3, Y3
+	VPBLENDD     $0x49, Y3, Y4, Y4
+	VADDPS       table108<>+0(SB), Y4, Y3
+	VCMPPS       $0x03, Y3, Y3, Y4
+	VBLENDVPS    Y4, table119<>+0(SB), Y3, Y3
+	VMOVUPS      Y3, 32(AX)
+	VMOVUPS      table116<>+0(SB), Y3
+	VPERMPS      Y0, Y3, Y0
+	VPERMPS      Y1, Y3, Y1
+	VPBLENDD     $0x49, Y1, Y0, Y0
+	VPERMPS      Y2, Y3, Y1
+	VPBLENDD     $0x92, Y1, Y0, Y0
+	VADDPS       table108<>+0(SB), Y0, Y0
+	VCMPPS       $0x03, Y0, Y0, Y1
+	VBLENDVPS    Y1, table119<>+0(SB), Y0, Y0
+	VMOVUPS      Y0, 64(AX)
+	ADDQ         $+96, AX
+	ADDQ         $+32, BX
+	CMPQ         BX, $+256
+	JL           loop1
+	VZEROUPPER
+	RET
+
+// func interpolateF324NearestAVX2(dst *byte, patch *byte, stride int, spots *byte)
+// Requires: AVX, AVX2
+TEXT ·interpolateF324NearestAVX2(SB), $0-32
+	MOVQ dst+0(FP), AX
+	MOVQ spots+24(FP), CX
+	MOVQ stride+16(FP), DX
+	XORQ DX, DX
+
+loop1:
+	MOVQ         patch+8(FP), BX
+	MOVL         (CX)(DX*1), SI
+	MOVL         4(CX)(DX*1), DI
+	MOVL         8(CX)(DX*1), R8
+	MOVL         12(CX)(DX*1), R9
+	MOVL         16(CX)(DX*1), R10
+	MOVL         20(CX)(DX*1), R11
+	MOVL         24(CX)(DX*1), R12
+	MOVL         28(CX)(DX*1), R13
+	VPBROADCASTQ (BX)(SI*1), Y0
+	VPBROADCASTQ (BX)(DI*1), Y1
+	VPBLENDD     $0x0c, Y1, Y0, Y1
+	VPBROADCASTQ (BX)(R10*1), Y0
+	VPBLENDD     $0x30, Y0, Y1, Y0
+	VPBROADCASTQ (BX)(R11*1), Y1
+	VPBLENDD     $0xc0, Y1, Y0, Y1
+	VPBROADCASTQ (BX)(R8*1), Y0
+	VPBROADCASTQ (BX)(R9*1), Y2
+	VPBLENDD     $0x0c, Y2, Y0, Y2
+	VPBROADCASTQ (BX)(R12*1), Y0
+	VPBLENDD     $0x30, Y0, Y2, Y0
+	VPBROADCASTQ (BX)(R13*1), Y2
+	VPBLENDD     $0xc0, Y2, Y0, Y2
+	VSHUFPS      $0x88, Y2, Y1, Y0
+	VSHUFPS      $0xdd, Y2, Y1, Y1
+	VPBROADCASTQ 8(BX)(SI*1), Y2
+	VPBROADCASTQ 8(BX)(DI*1), Y3
+	VPBLENDD     $0x0c, Y3, Y2, Y3
+	VPBROADCASTQ 8(BX)(R10*1), Y2
+	VPBLENDD     $0x30, Y2, Y3, Y2
+	VPBROADCASTQ 8(BX)(R11*1), Y3
+	VPBLENDD     $0xc0, Y3, Y2, Y3
+	VPBROADCASTQ 8(BX)(R8*1), Y2
+	VPBROADCASTQ 8(BX)(R9*1), Y4
+	VPBLENDD     $0x0c, Y4, Y2, Y4
+	VPBROADCASTQ 8(BX)(R12*1), Y2
+	VPBLENDD     $0x30, Y2, Y4, Y2
+	VPBROADCASTQ 8(BX)(R13*1), Y4
+	VPBLENDD     $0xc0, Y4, Y2, Y4
+	VSHUFPS      $0x88, Y4, Y3, Y2
+	VSHUFPS      $0xdd, Y4, Y3, Y3
+	VMOVUPS      table120<>+0(SB), Y4
+	VPERMPS      Y0, Y4, Y5
+	VPERMPS      Y1, Y4, Y6
+	VPBLENDD     $0x22, Y6, Y5, Y5
+	VPERMPS      Y2, Y4, Y6
+	VPBLENDD     $0x44, Y6, Y5, Y5
+	VPERMPS      Y3, Y4, Y4
+	VPBLENDD     $0x88, Y4, Y5, Y5
+	VADDPS       table108<>+0(SB), Y5, Y4
+	VCMPPS       $0x03, Y4, Y4, Y5
+	VBLENDVPS    Y5, table119<>+0(SB), Y4, Y4
+	VMOVUPS      Y4, (AX)
+	VMOVUPS      table121<>+0(SB), Y4
+	VPERMPS      Y0, Y4, Y5
+	VPERMPS      Y1, Y4, Y6
+	VPBLENDD     $0x22, Y6, Y5, Y5
+	VPERMPS      Y2, Y4, Y6
+	VPBLENDD     $0x44, Y6, Y5, Y5
+	VPERMPS      Y3, Y4, Y4
+	VPBLENDD     $0x88, Y4, Y5, Y5
+	VADDPS       table108<>+0(SB), Y5, Y4
+	VCMPPS       $0x03, Y4, Y4, Y5
+	VBLENDVPS    Y5, table119<>+0(SB), Y4, Y4
+	VMOVUPS      Y4, 32(AX)
+	VMOVUPS      table122<>+0(SB), Y4
+	VPERMPS      Y0, Y4, Y5
+	VPERMPS      Y1, Y4, Y6
+	VPBLENDD     $0x22, Y6, Y5, Y5
+	VPERMPS      Y2, Y4, Y6
+	VPBLENDD     $0x44, Y6, Y5, Y5
+	VPERMPS      Y3, Y4, Y4
+	VPBLENDD     $0x88, Y4, Y5, Y5
+	VADDPS       table108<>+0(SB), Y5, Y4
+	VCMPPS       $0x03, Y4, Y4, Y5
+	VBLENDVPS    Y5, table119<>+0(SB), Y4, Y4
+	VMOVUPS      Y4, 64(AX)
+	VMOVUPS      table123<>+0(SB), Y4
+	VPERMPS      Y0, Y4, Y0
+	VPERMPS      Y1, Y4, Y1
+	VPBLENDD     $0x22, Y1, Y0, Y0
+	VPERMPS      Y2, Y4, Y1
+	VPBLENDD     $0x44, Y1, Y0, Y0
+	VPERMPS      Y3, Y4, Y1
+	VPBLENDD     $0x88, Y1, Y0, Y0
+	VADDPS       table108<>+0(SB), Y0, Y0
+	VCMPPS       $0x03, Y0, Y0, Y1
+	VBLENDVPS    Y1, table119<>+0(SB), Y0, Y0
+	VMOVUPS      Y0, 96(AX)
+	ADDQ         $+128, AX
+	ADDQ         $+32, DX
+	CMPQ         DX, $+256
+	JL           loop1
+	VZEROUPPER
+	RET
+
+DATA table120<>+0(SB)/8, $0x0000000000000000
+DATA table120<>+8(SB)/8, $0x0000000000000000
+DATA table120<>+16(SB)/8, $0x0000000100000001
+DATA table120<>+24(SB)/8, $0x0000000100000001
+GLOBL table120<>(SB), RODATA|NOPTR, $32
+
+DATA table121<>+0(SB)/8, $0x0000000200000002
+DATA table121<>+8(SB)/8, $0x0000000200000002
+DATA table121<>+16(SB)/8, $0x0000000300000003
+DATA table121<>+24(SB)/8, $0x0000000300000003
+GLOBL table121<>(SB), RODATA|NOPTR, $32
+
+DATA table122<>+0(SB)/8, $0x0000000400000004
+DATA table122<>+8(SB)/8, $0x0000000400000004
+DATA table122<>+16(SB)/8, $0x0000000500000005
+DATA table122<>+24(SB)/8, $0x0000000500000005
+GLOBL table122<>(SB), RODATA|NOPTR, $32
+
+DATA table123<>+0(SB)/8, $0x0000000600000006
+DATA table123<>+8(SB)/8, $0x0000000600000006
+DATA table123<>+16(SB)/8, $0x0000000700000007
+DATA table123<>+24(SB)/8, $0x0000000700000007
+GLOBL table123<>(SB), RODATA|NOPTR, $32
+
+// func interpolateF324BilinearAVX2(dst *byte, patch *byte, stride int, spots *byte)
+// Requires: AVX, AVX2
+TEXT ·interpolateF324BilinearAVX2(SB), $0-32
+	MOVQ dst+0(FP), AX
+	MOVQ spots+24(FP), CX
+	MOVQ stride+16(FP), DX
+	XORQ BX, BX
+
+loop1:
+	MOVQ         patch+8(FP), SI
+	MOVL         (CX)(BX*1), DI
+	MOVL         4(CX)(BX*1), R8
+	MOVL         8(CX)(BX*1), R9
+	MOVL         12(CX)(BX*1), R10
+	MOVL         16(CX)(BX*1), R11
+	MOVL         20(CX)(BX*1), R12
+	MOVL         24(CX)(BX*1), R13
+	MOVL         28(CX)(BX*1), R14
+	VPBROADCASTQ (SI)(DI*1), Y0
+	VPBROADCASTQ (SI)(R8*1), Y1
+	VPBLENDD     $0x0c, Y1, Y0, Y1
+	VPBROADCASTQ (SI)(R11*1), Y0
+	VPBLENDD     $0x30, Y0, Y1, Y0
+	VPBROADCASTQ (SI)(R12*1), Y1
+	VPBLENDD     $0xc0, Y1, Y0, Y1
+	VPBROADCASTQ (SI)(R9*1), Y0
+	VPBROADCASTQ (SI)(R10*1), Y2
+	VPBLENDD     $0x0c, Y2, Y0, Y2
+	VPBROADCASTQ (SI)(R13*1), Y0
+	VPBLENDD     $0x30, Y0, Y2, Y0
+	VPBROADCASTQ (SI)(R14*1), Y2
+	VPBLENDD     $0xc0, Y2, Y0, Y2
+	VSHUFPS      $0x88, Y2, Y1, Y0
+	VSHUFPS      $0xdd, Y2, Y1, Y1
+	VPBROADCASTQ 8(SI)(DI*1), Y2
+	VPBROADCASTQ 8(SI)(R8*1), Y3
+	VPBLENDD     $0x0c, Y3, Y2, Y3
+	VPBROADCASTQ 8(SI)(R11*1), Y2
+	VPBLENDD     $0x30, Y2, Y3, Y2
+	VPBROADCASTQ 8(SI)(R12*1), Y3
+	VPBLENDD     $0xc0, Y3, Y2, Y3
+	VPBROADCASTQ 8(SI)(R9*1), Y2
+	VPBROADCASTQ 8(SI)(R10*1), Y4
+	VPBLENDD     $0x0c, Y4, Y2, Y4
+	VPBROADCASTQ 8(SI)(R13*1), Y2
+	VPBLENDD     $0x30, Y2, Y4, Y2
+	VPBROADCASTQ 8(SI)(R14*1), Y4
+	VPBLENDD     $0xc0, Y4, Y2, Y4
+	VSHUFPS      $0x88, Y4, Y3, Y2
+	VSHUFPS      $0xdd, Y4, Y3, Y3
+	VPBROADCASTQ 16(SI)(DI*1), Y4
+	VPBROADCASTQ 16(SI)(R8*1), Y5
+	VPBLENDD     $0x0c, Y5, Y4, Y5
+	VPBROADCASTQ 16(SI)(R11*1), Y4
+	VPBLENDD     $0x30, Y4, Y5, Y4
+	VPBROADCASTQ 16(SI)(R12*1), Y5
+	VPBLENDD     $0xc0, Y5, Y4, Y5
+	VPBROADCASTQ 16(SI)(R9*1), Y4
+	VPBROADCASTQ 16(SI)(R10*1), Y6
+	VPBLENDD     $0x0c, Y6, Y4, Y6
+	VPBROADCASTQ 16(SI)(R13*1), Y4
+	VPBLENDD     $0x30, Y4, Y6, Y4
+	VPBROADCASTQ 16(SI)(R14*1), Y6
+	VPBLENDD     $0xc0, Y6, Y4, Y6
+	VSHUFPS      $0x88, Y6, Y5, Y4
+	VSHUFPS      $0xdd, Y6, Y5, Y5
+	VSUBPS       Y0, Y4, Y4
+	VMULPS       256(CX)(BX*1), Y4, Y4
+	VADDPS       Y0, Y4, Y0
+	VSUBPS       Y1, Y5, Y4
+	VMULPS       256(CX)(BX*1), Y4, Y4
+	VADDPS       Y1, Y4, Y1
+	VPBROADCASTQ 24(SI)(DI*1), Y4
+	VPBROADCASTQ 24(SI)(R8*1), Y5
+	VPBLENDD     $0x0c, Y5, Y4, Y5
+	VPBROADCASTQ 24(SI)(R11*1), Y4
+	VPBLENDD     $0x30, Y4, Y5, Y4
+	VPBROADCASTQ 24(SI)(R12*1), Y5
+	VPBLENDD     $0xc0, Y5, Y4, Y5
+	VPBROADCASTQ 24(SI)(R9*1), Y4
+	VPBROADCASTQ 24(SI)(R10*1), Y6
+	VPBLENDD     $0x0c, Y6, Y4, Y6
+	VPBROADCASTQ 24(SI)(R13*1), Y4
+	VPBLENDD     $0x30, Y4, Y6, Y4
+	VPBROADCASTQ 24(SI)(R14*1), Y6
+	VPBLENDD     $0xc0, Y6, Y4, Y6
+	VSHUFPS      $0x88, Y6, Y5, Y4
+	VSHUFPS      $0xdd, Y6, Y5, Y5
+	VSUBPS       Y2, Y4, Y4
+	VMULPS       256(CX)(BX*1), Y4, Y4
+	VADDPS       Y2, Y4, Y2
+	VSUBPS       Y3, Y5, Y4
+	VMULPS       256(CX)(BX*1), Y4, Y4
+	VADDPS       Y3, Y4, Y3
+	ADDQ         DX, SI
+	VPBROADCASTQ (SI)(DI*1), Y4
+	VPBROADCASTQ (SI)(R8*1), Y5
+	VPBLENDD     $0x0c, Y5, Y4, Y5
+	VPBROADCASTQ (SI)(R11*1), Y4
+	VPBLENDD     $0x30, Y4, Y5, Y4
+	VPBROADCASTQ (SI)(R12*1), Y5
+	VPBLENDD     $0xc0, Y5, Y4, Y5
+	VPBROADCASTQ (SI)(R9*1), Y4
+	VPBROADCASTQ (SI)(R10*1), Y6
+	VPBLENDD     $0x0c, Y6, Y4, Y6
+	VPBROADCASTQ (SI)(R13*1), Y4
+	VPBLENDD     $0x30, Y4, Y6, Y4
+	VPBROADCASTQ (SI)(R14*1), Y6
+	VPBLENDD     $0xc0, Y6, Y4, Y6
+	VSHUFPS      $0x88, Y6, Y5, Y4
+	VSHUFPS      $0xdd, Y6, Y5, Y5
+	VPBROADCASTQ 8(SI)(DI*1), Y6
+	VPBROADCASTQ 8(SI)(R8*1), Y7
+	VPBLENDD     $0x0c, Y7, Y6, Y7
+	VPBROADCASTQ 8(SI)(R11*1), Y6
+	VPBLENDD     $0x30, Y6, Y7, Y6
+	VPBROADCASTQ 8(SI)(R12*1), Y7
+	VPBLENDD     $0xc0, Y7, Y6, Y7
+	VPBROADCASTQ 8(SI)(R9*1), Y6
+	VPBROADCASTQ 8(SI)(R10*1), Y8
+	VPBLENDD     $0x0c, Y8, Y6, Y8
+	VPBROADCASTQ 8(SI)(R13*1), Y6
+	VPBLENDD     $0x30, Y6, Y8, Y6
+	VPBROADCASTQ 8(SI)(R14*1), Y8
+	VPBLENDD     $0xc0, Y8, Y6, Y8
+	VSHUFPS      $0x88, Y8, Y7, Y6
+	VSHUFPS      $0xdd, Y8, Y7, Y7
+	VPBROADCASTQ 16(SI)(DI*1), Y8
+	VPBROADCASTQ 16(SI)(R8*1), Y9
+	VPBLENDD     $0x0c, Y9, Y8, Y9
+	VPBROADCASTQ 16(SI)(R11*1), Y8
+	VPBLENDD     $0x30, Y8, Y9, Y8
+	VPBROADCASTQ 16(SI)(R12*1), Y9
+	VPBLENDD     $0xc0, Y9, Y8, Y9
+	VPBROADCASTQ 16(SI)(R9*1), Y8
+	VPBROADCASTQ 16(SI)(R10*1), Y10
+	VPBLENDD     $0x0c, Y10, Y8, Y10
+	VPBROADCASTQ 16(SI)(R13*1), Y8
+	VPBLENDD     $0x30, Y8, Y10, Y8
+	VPBROADCASTQ 16(SI)(R14*1), Y10
+	VPBLENDD     $0xc0, Y10, Y8, Y10
+	VSHUFPS      $0x88, Y10, Y9, Y8
+	VSHUFPS      $0xdd, Y10, Y9, Y9
+	VSUBPS       Y4, Y8, Y8
+	VMULPS       256(CX)(BX*1), Y8, Y8
+	VADDPS       Y4, Y8, Y4
+	VSUBPS       Y5, Y9, Y8
+	VMULPS       256(CX)(BX*1), Y8, Y8
+	VADDPS       Y5, Y8, Y5
+	VPBROADCASTQ 24(SI)(DI*1), Y8
+	VPBROADCASTQ 24(SI)(R8*1), Y9
+	VPBLENDD     $0x0c, Y9, Y8, Y9
+	VPBROADCASTQ 24(SI)(R11*1), Y8
+	VPBLENDD     $0x30, Y8, Y9, Y8
+	VPBROADCASTQ 24(SI)(R12*1), Y9
+	VPBLENDD     $0xc0, Y9, Y8, Y9
+	VPBROADCASTQ 24(SI)(R9*1), Y8
+	VPBROADCASTQ 24(SI)(R10*1), Y10
+	VPBLENDD     $0x0c, Y10, Y8, Y10
+	VPBROADCASTQ 24(SI)(R13*1), Y8
+	VPBLENDD     $0x30, Y8, Y10, Y8
+	VPBROADCASTQ 24(SI)(R14*1), Y10
+	VPBLENDD     $0xc0, Y10, Y8, Y10
+	VSHUFPS      $0x88, Y10, Y9, Y8
+	VSHUFPS      $0xdd, Y10, Y9, Y9
+	VSUBPS       Y6, Y8, Y8
+	VMULPS       256(CX)(BX*1), Y8, Y8
+	VADDPS       Y6, Y8, Y6
+	VSUBPS       Y7, Y9, Y8
+	VMULPS       256(CX)(BX*1), Y8, Y8
+	VADDPS       Y7, Y8, Y7
+	VSUBPS       Y0, Y4, Y4
+	VMULPS       512(CX)(BX*1), Y4, Y4
+	VADDPS       Y0, Y4, Y0
+	VSUBPS       Y1, Y5, Y4
+	VMULPS       512(CX)(BX*1), Y4, Y4
+	VADDPS       Y1, Y4, Y1
+	VSUBPS       Y2, Y6, Y4
+	VMULPS       512(CX)(BX*1), Y4, Y4
+	VADDPS       Y2, Y4, Y2
+	VSUBPS       Y3, Y7, Y4
+	VMULPS       512(CX)(BX*1), Y4, Y4
+	VADDPS       Y3, Y4, Y3
+	VMOVUPS      table120<>+0(SB), Y4
+	VPERMPS      Y0, Y4, Y5
+	VPERMPS      Y1, Y4, Y6
+	VPBLENDD     $0x22, Y6, Y5, Y5
+	VPERMPS      Y2, Y4, Y6
+	VPBLENDD     $0x44, Y6, Y5, Y5
+	VPERMPS      Y3, Y4, Y4
+	VPBLENDD     $0x88, Y4, Y5, Y5
+	VADDPS       table108<>+0(SB), Y5, Y4
+	VCMPPS       $0x03, Y4, Y4, Y5
+	VBLENDVPS    Y5, table119<>+0(SB), Y4, Y4
+	VMOVUPS      Y4, (AX)
+	VMOVUPS      table121<>+0(SB), Y4
+	VPERMPS      Y0, Y4, Y5
+	VPERMPS      Y1, Y4, Y6
+	VPBLENDD     $0x22, Y6, Y5, Y5
+	VPERMPS      Y2, Y4, Y6
+	VPBLENDD     $0x44, Y6, Y5, Y5
+	VPERMPS      Y3, Y4, Y4
+	VPBLENDD     $0x88, Y4, Y5, Y5
+	VADDPS       table108<>+0(SB), Y5, Y4
+	VCMPPS       $0x03, Y4, Y4, Y5
+	VBLENDVPS    Y5, table119<>+0(SB), Y4, Y4
+	VMOVUPS      Y4, 32(AX)
+	VMOVUPS      table122<>+0(SB), Y4
+	VPERMPS      Y0, Y4, Y5
+	VPERMPS      Y1, Y4, Y6
+	VPBLENDD     $0x22, Y6, Y5, Y5
+	VPERMPS      Y2, Y4, Y6
+	VPBLENDD     $0x44, Y6, Y5, Y5
+	VPERMPS      Y3, Y4, Y4
+	VPBLENDD     $0x88, Y4, Y5, Y5
+	VADDPS       table108<>+0(SB), Y5, Y4
+	VCMPPS       $0x03, Y4, Y4, Y5
+	VBLENDVPS    Y5, table119<>+0(SB), Y4, Y4
+	VMOVUPS      Y4, 64(AX)
+	VMOVUPS      table123<>+0(SB), Y4
+	VPERMPS      Y0, Y4, Y0
+	VPERMPS      Y1, Y4, Y1
+	VPBLENDD     $0x22, Y1, Y0, Y0
+	VPERMPS      Y2, Y4, Y1
+	VPBLENDD     $0x44, Y1, Y0, Y0
+	VPERMPS      Y3, Y4, Y1
+	VPBLENDD     $0x88, Y1, Y0, Y0
+	VADDPS       table108<>+0(SB), Y0, Y0
+	VCMPPS       $0x03, Y0, Y0, Y1
+	VBLENDVPS    Y1, table119<>+0(SB), Y0, Y0
+	VMOVUPS      Y0, 96(AX)
+	ADDQ         $+128, AX
+	ADDQ         $+32, BX
+	CMPQ         BX, $+256
+	JL           loop1
+	VZEROUPPER
+	RET
+
+// func interpolateF324BicubicAVX2(dst *byte, patch *byte, stride int, spots *byte)
+// Requires: AVX, AVX2
+TEXT ·interpolateF324BicubicAVX2(SB), $8-32
+	MOVQ dst+0(FP), AX
+	MOVQ spots+24(FP), CX
+	MOVQ stride+16(FP), DX
+	XORQ BX, BX
+
+loop1:
+	MOVQ         patch+8(FP), SI
+	MOVL         (CX)(BX*1), DI
+	MOVL         4(CX)(BX*1), R8
+	MOVL         8(CX)(BX*1), R9
+	MOVL         12(CX)(BX*1), R10
+	MOVL         16(CX)(BX*1), R11
+	MOVL         20(CX)(BX*1), R12
+	MOVL         24(CX)(BX*1), R13
+	MOVL         28(CX)(BX*1), R14
+	VBROADCASTSS table0<>+0(SB), Y0
+	VBROADCASTSS table0<>+0(SB), Y1
+	VBROADCASTSS table0<>+0(SB), Y2
+	VBROADCASTSS table0<>+0(SB), Y3
+	LEAQ         1792(CX)(BX*1), R15
+	MOVQ         $+4, (SP)
+
+row2:
+	VPBROADCASTQ (SI)(DI*1), Y4
+	VPBROADCASTQ (SI)(R8*1), Y5
+	VPBLENDD     $0x0c, Y5, Y4, Y5
+	VPBROADCASTQ (SI)(R11*1), Y4
+	VPBLENDD     $0x30, Y4, Y5, Y4
+	VPBROADCASTQ (SI)(R12*1), Y5
+	VPBLENDD     $0xc0, Y5, Y4, Y5
+	VPBROADCASTQ (SI)(R9*1), Y4
+	VPBROADCASTQ (SI)(R10*1), Y6
+	VPBLENDD     $0x0c, Y6, Y4, Y6
+	VPBROADCASTQ (SI)(R13*1), Y4
+	VPBLENDD     $0x30, Y4, Y6, Y4
+	VPBROADCASTQ (SI)(R14*1), Y6
+	VPBLENDD     $0xc0, Y6, Y4, Y6
+	VSHUFPS      $0x88, Y6, Y5, Y4
+	VSHUFPS      $0xdd, Y6, Y5, Y5
+	VMULPS       768(CX)(BX*1), Y4, Y4
+	VMULPS       768(CX)(BX*1), Y5, Y5
+	VPBROADCASTQ 8(SI)(DI*1), Y6
+	VPBROADCASTQ 8(SI)(R8*1), Y7
+	VPBLENDD     $0x0c, Y7, Y6, Y7
+	VPBROADCASTQ 8(SI)(R11*1), Y6
+	VPBLENDD     $0x30, Y6, Y7, Y6
+	VPBROADCASTQ 8(SI)(R12*1), Y7
+	VPBLENDD     $0xc0, Y7, Y6, Y7
+	VPBROADCASTQ 8(SI)(R9*1), Y6
+	VPBROADCASTQ 8(SI)(R10*1), Y8
+	VPBLENDD     $0x0c, Y8, Y6, Y8
+	VPBROADCASTQ 8(SI)(R13*1), Y6
+	VPBLENDD     $0x30, Y6, Y8, Y6
+	VPBROADCASTQ 8(SI)(R14*1), Y8
+	VPBLENDD     $0xc0, Y8, Y6, Y8
+	VSHUFPS      $0x88, Y8, Y7, Y6
+	VSHUFPS      $0xdd, Y8, Y7, Y7
+	VMULPS       768(CX)(BX*1), Y6, Y6
+	VMULPS       768(CX)(BX*1), Y7, Y7
+	VPBROADCASTQ 16(SI)(DI*1), Y8
+	VPBROADCASTQ 16(SI)(R8*1), Y9
+	VPBLENDD     $0x0c, Y9, Y8, Y9
+	VPBROADCASTQ 16(SI)(R11*1), Y8
+	VPBLENDD     $0x30, Y8, Y9, Y8
+	VPBROADCASTQ 16(SI)(R12*1), Y9
+	VPBLENDD     $0xc0, Y9, Y8, Y9
+	VPBROADCASTQ 16(SI)(R9*1), Y8
+	VPBROADCASTQ 16(SI)(R10*1), Y10
+	VPBLENDD     $0x0c, Y10, Y8, Y10
+	VPBROADCASTQ 16(SI)(R13*1), Y8
+	VPBLENDD     $0x30, Y8, Y10, Y8
+	VPBROADCASTQ 16(SI)(R14*1), Y10
+	VPBLENDD     $0xc0, Y10, Y8, Y10
+	VSHUFPS      $0x88, Y10, Y9, Y8
+	VSHUFPS      $0xdd, Y10, Y9, Y9
+	VMULPS       1024(CX)(BX*1), Y8, Y8
+	VADDPS       Y4, Y8, Y4
+	VMULPS       1024(CX)(BX*1), Y9, Y8
+	VADDPS       Y5, Y8, Y5
+	VPBROADCASTQ 24(SI)(DI*1), Y8
+	VPBROADCASTQ 24(SI)(R8*1), Y9
+	VPBLENDD     $0x0c, Y9, Y8, Y9
+	VPBROADCASTQ 24(SI)(R11*1), Y8
+	VPBLENDD     $0x30, Y8, Y9, Y8
+	VPBROADCASTQ 24(SI)(R12*1), Y9
+	VPBLENDD     $0xc0, Y9, Y8, Y9
+	VPBROADCASTQ 24(SI)(R9*1), Y8
+	VPBROADCASTQ 24(SI)(R10*1), Y10
+	VPBLENDD     $0x0c, Y10, Y8, Y10
+	VPBROADCASTQ 24(SI)(R13*1), Y8
+	VPBLENDD     $0x30, Y8, Y10, Y8
+	VPBROADCASTQ 24(SI)(R14*1), Y10
+	VPBLENDD     $0xc0, Y10, Y8, Y10
+	VSHUFPS      $0x88, Y10, Y9, Y8
+	VSHUFPS      $0xdd, Y10, Y9, Y9
+	VMULPS       1024(CX)(BX*1), Y8, Y8
+	VADDPS       Y6, Y8, Y6
+	VMULPS       1024(CX)(BX*1), Y9, Y8
+	VADDPS       Y7, Y8, Y7
+	VPBROADCASTQ 32(SI)(DI*1), Y8
+	VPBROADCASTQ 32(SI)(R8*1), Y9
+	VPBLENDD     $0x0c, Y9, Y8, Y9
+	VPBROADCASTQ 32(SI)(R11*1), Y8
+	VPBLENDD     $0x30, Y8, Y9, Y8
+	VPBROADCASTQ 32(SI)(R12*1), Y9
+	VPBLENDD     $0xc0, Y9, Y8, Y9
+	VPBROADCASTQ 32(SI)(R9*1), Y8
+	VPBROADCASTQ 32(SI)(R10*1), Y10
+	VPBLENDD     $0x0c, Y10, Y8, Y10
+	VPBROADCASTQ 32(SI)(R13*1), Y8
+	VPBLENDD     $0x30, Y8, Y10, Y8
+	VPBROADCASTQ 32(SI)(R14*1), Y10
+	VPBLENDD     $0xc0, Y10, Y8, Y10
+	VSHUFPS      $0x88, Y10, Y9, Y8
+	VSHUFPS      $0xdd, Y10, Y9, Y9
+	VMULPS       1280(CX)(BX*1), Y8, Y8
+	VADDPS       Y4, Y8, Y4
+	VMULPS       1280(CX)(BX*1), Y9, Y8
+	VADDPS       Y5, Y8, Y5
+	VPBROADCASTQ 40(SI)(DI*1), Y8
+	VPBROADCASTQ 40(SI)(R8*1), Y9
+	VPBLENDD     $0x0c, Y9, Y8, Y9
+	VPBROADCASTQ 40(SI)(R11*1), Y8
+	VPBLENDD     $0x30, Y8, Y9, Y8
+	VPBROADCASTQ 40(SI)(R12*1), Y9
+	VPBLENDD     $0xc0, Y9, Y8, Y9
+	VPBROADCASTQ 40(SI)(R9*1), Y8
+	VPBROADCASTQ 40(SI)(R10*1), Y10
+	VPBLENDD     $0x0c, Y10, Y8, Y10
+	VPBROADCASTQ 40(SI)(R13*1), Y8
+	VPBLENDD     $0x30, Y8, Y10, Y8
+	VPBROADCASTQ 40(SI)(R14*1), Y10
+	VPBLENDD     $0xc0, Y10, Y8, Y10
+	VSHUFPS      $0x88, Y10, Y9, Y8
+	VSHUFPS      $0xdd, Y10, Y9, Y9
+	VMULPS       1280(CX)(BX*1), Y8, Y8
+	VADDPS       Y6, Y8, Y6
+	VMULPS       1280(CX)(BX*1), Y9, Y8
+	VADDPS       Y7, Y8, Y7
+	VPBROADCASTQ 48(SI)(DI*1), Y8
+	VPBROADCASTQ 48(SI)(R8*1), Y9
+	VPBLENDD     $0x0c, Y9, Y8, Y9
+	VPBROADCASTQ 48(SI)(R11*1), Y8
+	VPBLENDD     $0x30, Y8, Y9, Y8
+	VPBROADCASTQ 48(SI)(R12*1), Y9
+	VPBLENDD     $0xc0, Y9, Y8, Y9
+	VPBROADCASTQ 48(SI)(R9*1), Y8
+	VPBROADCASTQ 48(SI)(R10*1), Y10
+	VPBLENDD     $0x0c, Y10, Y8, Y10
+	VPBROADCASTQ 48(SI)(R13*1), Y8
+	VPBLENDD     $0x30, Y8, Y10, Y8
+	VPBROADCASTQ 48(SI)(R14*1), Y10
+	VPBLENDD     $0xc0, Y10, Y8, Y10
+	VSHUFPS      $0x88, Y10, Y9, Y8
+	VSHUFPS      $0xdd, Y10, Y9, Y9
+	VMULPS       1536(CX)(BX*1), Y8, Y8
+	VADDPS       Y4, Y8, Y4
+	VMULPS       1536(CX)(BX*1), Y9, Y8
+	VADDPS       Y5, Y8, Y5
+	VPBROADCASTQ 56(SI)(DI*1), Y8
+	VPBROADCASTQ 56(SI)(R8*1), Y9
+	VPBLENDD     $0x0c, Y9, Y8, Y9
+	VPBROADCASTQ 56(SI)(R11*1), Y8
+	VPBLENDD     $0x30, Y8, Y9, Y8
+	VPBROADCASTQ 56(SI)(R12*1), Y9
+	VPBLENDD     $0xc0, Y9, Y8, Y9
+	VPBROADCASTQ 56(SI)(R9*1), Y8
+	VPBROADCASTQ 56(SI)(R10*1), Y10
+	VPBLENDD     $0x0c, Y10, Y8, Y10
+	VPBROADCASTQ 56(SI)(R13*1), Y8
+	VPBLENDD     $0x30, Y8, Y10, Y8
+	VPBROADCASTQ 56(SI)(R14*1), Y10
+	VPBLENDD     $0xc0, Y10, Y8, Y10
+	VSHUFPS      $0x88, Y10, Y9, Y8
+	VSHUFPS      $0xdd, Y10, Y9, Y9
+	VMULPS       1536(CX)(BX*1), Y8, Y8
+	VADDPS       Y6, Y8, Y6
+	VMULPS       1536(CX)(BX*1), Y9, Y8
+	VADDPS       Y7, Y8, Y7
+	VMULPS       (R15), Y4, Y4
+	VADDPS       Y4, Y0, Y0
+	VMULPS       (R15), Y5, Y4
+	VADDPS       Y4, Y1, Y1
+	VMULPS       (R15), Y6, Y4
+	VADDPS       Y4, Y2, Y2
+	VMULPS       (R15), Y7, Y4
+	VADDPS       Y4, Y3, Y3
+	ADDQ         DX, SI
+	ADDQ         $+256, R15
+	DECQ         (SP)
+	JNE          row2
+	VMOVUPS      table120<>+0(SB), Y4
+	VPERMPS      Y0, Y4, Y5
+	VPERMPS      Y1, Y4, Y6
+	VPBLENDD     $0x22, Y6, Y5, Y5
+	VPERMPS      Y2, Y4, Y6
+	VPBLENDD     $0x44, Y6, Y5, Y5
+	VPERMPS      Y3, Y4, Y4
+	VPBLENDD     $0x88, Y4, Y5, Y5
+	VADDPS       table108<>+0(SB), Y5, Y4
+	VCMPPS       $0x03, Y4, Y4, Y5
+	VBLENDVPS    Y5, table119<>+0(SB), Y4, Y4
+	VMOVUPS      Y4, (AX)
+	VMOVUPS      table121<>+0(SB), Y4
+	VPERMPS      Y0, Y4, Y5
+	VPERMPS      Y1, Y4, Y6
+	VPBLENDD     $0x22, Y6, Y5, Y5
+	VPERMPS      Y2, Y4, Y6
+	VPBLENDD     $0x44, Y6, Y5, Y5
+	VPERMPS      Y3, Y4, Y4
+	VPBLENDD     $0x88, Y4, Y5, Y5
+	VADDPS       table108<>+0(SB), Y5, Y4
+	VCMPPS       $0x03, Y4, Y4, Y5
+	VBLENDVPS    Y5, table119<>+0(SB), Y4, Y4
+	VMOVUPS      Y4, 32(AX)
+	VMOVUPS      table122<>+0(SB), Y4
+	VPERMPS      Y0, Y4, Y5
+	VPERMPS      Y1, Y4, Y6
+	VPBLENDD     $0x22, Y6, Y5, Y5
+	VPERMPS      Y2, Y4, Y6
+	VPBLENDD     $0x44, Y6, Y5, Y5
+	VPERMPS      Y3, Y4, Y4
+	VPBLENDD     $0x88, Y4, Y5, Y5
+	VADDPS       table108<>+0(SB), Y5, Y4
+	VCMPPS       $0x03, Y4, Y4, Y5
+	VBLENDVPS    Y5, table119<>+0(SB), Y4, Y4
+	VMOVUPS      Y4, 64(AX)
+	VMOVUPS      table123<>+0(SB), Y4
+	VPERMPS      Y0, Y4, Y0
+	VPERMPS      Y1, Y4, Y1
+	VPBLENDD     $0x22, Y1, Y0, Y0
+	VPERMPS      Y2, Y4, Y1
+	VPBLENDD     $0x44, Y1, Y0, Y0
+	VPERMPS      Y3, Y4, Y1
+	VPBLENDD     $0x88, Y1, Y0, Y0
+	VADDPS       table108<>+0(SB), Y0, Y0
+	VCMPPS       $0x03, Y0, Y0, Y1
+	VBLENDVPS    Y1, table119<>+0(SB), Y0, Y0
+	VMOVUPS      Y0, 96(AX)
+	ADDQ         $+128, AX
+	ADDQ         $+32, BX
+	CMPQ         BX, $+256
+	JL           loop1
+	VZEROUPPER
+	RET
+
+// func halveAVX2(dst *byte, above *byte, below *byte, h *byte, n int)
+// Requires: AVX, AVX2, MMX+
+TEXT ·halveAVX2(SB), $0-40
+	MOVQ           dst+0(FP), AX
+	MOVQ           above+8(FP), CX
+	MOVQ           below+16(FP), DX
+	MOVQ           n+32(FP), BX
+	LEAQ           (AX)(BX*1), BX
+	MOVQ           h+24(FP), SI
+	MOVQ           32(SI), DI
+	VBROADCASTI128 (SI), Y0
+	VBROADCASTI128 16(SI), Y1
+	VBROADCASTSS   table124<>+0(SB), Y2
+	VBROADCASTSS   table125<>+0(SB), Y3
+	MOVQ           DX, SI
+	SUBQ           CX, SI
+	JMP            test2
+
+loop1:
+	PREFETCHT0     (CX)(SI*2)
+	PREFETCHT0     (DX)(SI*2)
+	VBROADCASTI128 (CX), Y4
+	VINSERTI128    $0x01, (CX)(DI*2), Y4, Y4
+	ADDQ           DI, CX
+	VPSHUFB        Y0, Y4, Y4
+	VPMADDUBSW     Y2, Y4, Y4
+	VBROADCASTI128 (DX), Y5
+	VINSERTI128    $0x01, (DX)(DI*2), Y5, Y5
+	ADDQ           DI, DX
+	VPSHUFB        Y0, Y5, Y5
+	VPMADDUBSW     Y2, Y5, Y5
+	VPADDW         Y4, Y5, Y4
+	VPSRLW         $0x02, Y4, Y5
+	VANDPS         Y3, Y5, Y5
+	VPADDW         Y3, Y4, Y4
+	VPADDW         Y5, Y4, Y4
+	VPSRLW         $0x02, Y4, Y4
+	VBROADCASTI128 (CX), Y5
+	VINSERTI128    $0x01, (CX)(DI*2), Y5, Y5
+	ADDQ           DI, CX
+	VPSHUFB        Y0, Y5, Y5
+	VPMADDUBSW     Y2, Y5, Y5
+	VBROADCASTI128 (DX), Y6
+	VINSERTI128    $0x01, (DX)(DI*2), Y6, Y6
+	ADDQ           DI, DX
+	VPSHUFB        Y0, Y6, Y6
+	VPMADDUBSW     Y2, Y6, Y6
+	VPADDW         Y5, Y6, Y5
+	VPSRLW         $0x02, Y5, Y6
+	VANDPS         Y3, Y6, Y6
+	VPADDW         Y3, Y5, Y5
+	VPADDW         Y6, Y5, Y5
+	VPSRLW         $0x02, Y5, Y5
+	VPACKUSWB      Y5, Y4, Y4
+	VPSHUFB        Y1, Y4, Y4
+	VMOVDQU        X4, (AX)
+	VEXTRACTI128   $0x01, Y4, (AX)(DI*1)
+	LEAQ           (AX)(DI*2), AX
+	LEAQ           (CX)(DI*2), CX
+	LEAQ           (DX)(DI*2), DX
+
+test2:
+	CMPQ AX, BX
+	JL   loop1
+	VZEROUPPER
+	RET
+
+DATA table124<>+0(SB)/4, $0x01010101
+GLOBL table124<>(SB), RODATA|NOPTR, $4
+
+DATA table125<>+0(SB)/4, $0x00010001
+GLOBL table125<>(SB), RODATA|NOPTR, $4

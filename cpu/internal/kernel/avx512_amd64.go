@@ -60,18 +60,14 @@ func installAVX512(s *Set) {
 	s.Gather[plan.U8] = gatherU8AVX512
 	s.Gather[plan.U16] = gatherU16AVX512
 	s.Gather[plan.U32] = gatherU32AVX512
-	resampling[s.Name] = new(Resampling)
-	{
-		s := s.Resampling()
-		s.Blend[plan.U8][plan.F32] = blendU8F32AVX512
-		s.Blend[plan.F32][plan.U8] = blendF32U8AVX512
-		s.Blend[plan.U16][plan.F32] = blendU16F32AVX512
-		s.Blend[plan.F32][plan.U16] = blendF32U16AVX512
-		s.Blend[plan.F32][plan.F32] = blendF32F32AVX512
-		s.Band[0] = band0AVX512
-		s.Band[1] = band1AVX512
-		s.ClearOutside = clearOutsideAVX512
-	}
+	s.Blend[plan.U8][plan.F32] = blendU8F32AVX512
+	s.Blend[plan.F32][plan.U8] = blendF32U8AVX512
+	s.Blend[plan.U16][plan.F32] = blendU16F32AVX512
+	s.Blend[plan.F32][plan.U16] = blendF32U16AVX512
+	s.Blend[plan.F32][plan.F32] = blendF32F32AVX512
+	s.Band[0] = band0AVX512
+	s.Band[1] = band1AVX512
+	s.ClearOutside = clearOutsideAVX512
 	s.FirstStage[8] = firstStage8AVX512
 	s.Stage[8] = stage8AVX512
 	s.FirstStage[4] = firstStage4AVX512
@@ -94,6 +90,11 @@ func installAVX512(s *Set) {
 	s.StoreColumns = storeColumnsAVX512
 	s.Twiddle = twiddleAVX512
 	s.Mingle = mingleAVX512
+	s.Bilateral[Gray] = bilateralGrayAVX512
+	s.Bilateral[Euclidean] = bilateralEuclideanAVX512
+	s.Bilateral[Cityblock] = bilateralCityblockAVX512
+	s.RidgeKeys = ridgeKeysAVX512
+	s.RidgePeaks = ridgePeaksAVX512
 }
 
 // runAVX512 is Set.Run; its loop in Go is Portable.Run.
@@ -389,12 +390,12 @@ func blendF32F32AVX512(dst *byte, src []*byte, weights []float32, at, n int)
 // band0AVX512 is Set.Band[0]; its loop in Go is Portable.Band[0].
 //
 //go:noescape
-func band0AVX512(dst, src *byte, dstStride, srcStride int, groups [][2]int32, table *byte, taps, step int)
+func band0AVX512(dst, src *byte, dstStride, srcStride int, groups []Group, table *byte, taps, step int)
 
 // band1AVX512 is Set.Band[1]; its loop in Go is Portable.Band[1].
 //
 //go:noescape
-func band1AVX512(dst, src *byte, dstStride, srcStride int, groups [][2]int32, table *byte, taps, step int)
+func band1AVX512(dst, src *byte, dstStride, srcStride int, groups []Group, table *byte, taps, step int)
 
 // clearOutsideAVX512 is Set.ClearOutside; its loop in Go is Portable.ClearOutside.
 //
@@ -510,3 +511,28 @@ func twiddleAVX512(dstRe, dstIm, srcRe, srcIm *byte, factors []complex64, offset
 //
 //go:noescape
 func mingleAVX512(dst, src *byte, offsets []int32)
+
+// bilateralGrayAVX512 is Set.Bilateral[Gray]; its loop in Go is Portable.Bilateral[Gray].
+//
+//go:noescape
+func bilateralGrayAVX512(dst, ring []float32, starts []int, exponents []float32, rangeFactor float32, center, plane, n int)
+
+// bilateralEuclideanAVX512 is Set.Bilateral[Euclidean]; its loop in Go is Portable.Bilateral[Euclidean].
+//
+//go:noescape
+func bilateralEuclideanAVX512(dst, ring []float32, starts []int, exponents []float32, rangeFactor float32, center, plane, n int)
+
+// bilateralCityblockAVX512 is Set.Bilateral[Cityblock]; its loop in Go is Portable.Bilateral[Cityblock].
+//
+//go:noescape
+func bilateralCityblockAVX512(dst, ring []float32, starts []int, exponents []float32, rangeFactor float32, center, plane, n int)
+
+// ridgeKeysAVX512 is Set.RidgeKeys; its loop in Go is Portable.RidgeKeys.
+//
+//go:noescape
+func ridgeKeysAVX512(dst, above, middle, below *byte, n int)
+
+// ridgePeaksAVX512 is Set.RidgePeaks; its loop in Go is Portable.RidgePeaks.
+//
+//go:noescape
+func ridgePeaksAVX512(dst, above, middle, below *byte, low, high int32, n int)

@@ -5401,13 +5401,13 @@ TEXT ·blendU8F32AVX512(SB), $0-72
 	JMP          test2
 
 loop1:
-	MOVQ         CX, R9
-	MOVQ         weights_base+32(FP), R10
-	MOVQ         at+56(FP), R8
-	LEAQ         (R8)(SI*1), R8
-	VBROADCASTSS (R10), Z2
-	MOVQ         (R9), R11
-	ADDQ         R8, R11
+	MOVQ         CX, R8
+	MOVQ         weights_base+32(FP), R9
+	MOVQ         at+56(FP), R10
+	LEAQ         (R10)(SI*1), R10
+	VBROADCASTSS (R9), Z2
+	MOVQ         (R8), R11
+	ADDQ         R10, R11
 	PREFETCHT0   1024(R11)
 	PREFETCHT0   1088(R11)
 	VPMOVZXBD    (R11), Z3
@@ -5434,14 +5434,14 @@ loop1:
 	VPMOVZXBD    112(R11), Z10
 	VCVTDQ2PS    Z10, Z10
 	VMULPS       Z10, Z2, Z2
-	ADDQ         $+8, R9
-	ADDQ         $+4, R10
+	ADDQ         $+8, R8
+	ADDQ         $+4, R9
 	JMP          test4
 
 loop3:
-	VBROADCASTSS (R10), Z10
-	MOVQ         (R9), R11
-	ADDQ         R8, R11
+	VBROADCASTSS (R9), Z10
+	MOVQ         (R8), R11
+	ADDQ         R10, R11
 	PREFETCHT0   1024(R11)
 	PREFETCHT0   1088(R11)
 	VPMOVZXBD    (R11), Z11
@@ -5476,11 +5476,11 @@ loop3:
 	VCVTDQ2PS    Z11, Z11
 	VMULPS       Z11, Z10, Z10
 	VADDPS       Z10, Z2, Z2
-	ADDQ         $+8, R9
-	ADDQ         $+4, R10
+	ADDQ         $+8, R8
+	ADDQ         $+4, R9
 
 test4:
-	CMPQ        R9, DX
+	CMPQ        R8, DX
 	JL          loop3
 	VMOVUPS     Z0, Z10
 	VFIXUPIMMPS $0x00, Z1, Z3, Z10
@@ -5517,13 +5517,13 @@ test2:
 loop5:
 	CMPQ         SI, DI
 	CMOVQGT      DI, SI
-	MOVQ         CX, R9
-	MOVQ         weights_base+32(FP), R10
-	MOVQ         at+56(FP), R8
-	LEAQ         (R8)(SI*1), R8
-	VBROADCASTSS (R10), Z2
-	MOVQ         (R9), R11
-	ADDQ         R8, R11
+	MOVQ         CX, R8
+	MOVQ         weights_base+32(FP), R9
+	MOVQ         at+56(FP), R10
+	LEAQ         (R10)(SI*1), R10
+	VBROADCASTSS (R9), Z2
+	MOVQ         (R8), R11
+	ADDQ         R10, R11
 	PREFETCHT0   1024(R11)
 	VPMOVZXBD    (R11), Z3
 	VCVTDQ2PS    Z3, Z3
@@ -5537,14 +5537,14 @@ loop5:
 	VPMOVZXBD    48(R11), Z6
 	VCVTDQ2PS    Z6, Z6
 	VMULPS       Z6, Z2, Z2
-	ADDQ         $+8, R9
-	ADDQ         $+4, R10
+	ADDQ         $+8, R8
+	ADDQ         $+4, R9
 	JMP          test8
 
 loop7:
-	VBROADCASTSS (R10), Z6
-	MOVQ         (R9), R11
-	ADDQ         R8, R11
+	VBROADCASTSS (R9), Z6
+	MOVQ         (R8), R11
+	ADDQ         R10, R11
 	PREFETCHT0   1024(R11)
 	VPMOVZXBD    (R11), Z7
 	VCVTDQ2PS    Z7, Z7
@@ -5562,11 +5562,11 @@ loop7:
 	VCVTDQ2PS    Z7, Z7
 	VMULPS       Z7, Z6, Z6
 	VADDPS       Z6, Z2, Z2
-	ADDQ         $+8, R9
-	ADDQ         $+4, R10
+	ADDQ         $+8, R8
+	ADDQ         $+4, R9
 
 test8:
-	CMPQ        R9, DX
+	CMPQ        R8, DX
 	JL          loop7
 	VMOVUPS     Z0, Z6
 	VFIXUPIMMPS $0x00, Z1, Z3, Z6
@@ -5603,13 +5603,13 @@ TEXT ·blendF32U8AVX512(SB), $0-72
 	JMP          test2
 
 loop1:
-	MOVQ         CX, R9
-	MOVQ         weights_base+32(FP), R10
-	MOVQ         at+56(FP), R8
-	LEAQ         (R8)(SI*4), R8
-	VBROADCASTSS (R10), Z2
-	MOVQ         (R9), R11
-	ADDQ         R8, R11
+	MOVQ         CX, R8
+	MOVQ         weights_base+32(FP), R9
+	MOVQ         at+56(FP), R10
+	LEAQ         (R10)(SI*4), R10
+	VBROADCASTSS (R9), Z2
+	MOVQ         (R8), R11
+	ADDQ         R10, R11
 	PREFETCHT0   1024(R11)
 	PREFETCHT0   1088(R11)
 	PREFETCHT0   1152(R11)
@@ -5626,14 +5626,14 @@ loop1:
 	VMULPS       320(R11), Z2, Z8
 	VMULPS       384(R11), Z2, Z9
 	VMULPS       448(R11), Z2, Z2
-	ADDQ         $+8, R9
-	ADDQ         $+4, R10
+	ADDQ         $+8, R8
+	ADDQ         $+4, R9
 	JMP          test4
 
 loop3:
-	VBROADCASTSS (R10), Z10
-	MOVQ         (R9), R11
-	ADDQ         R8, R11
+	VBROADCASTSS (R9), Z10
+	MOVQ         (R8), R11
+	ADDQ         R10, R11
 	PREFETCHT0   1024(R11)
 	PREFETCHT0   1088(R11)
 	PREFETCHT0   1152(R11)
@@ -5658,35 +5658,35 @@ loop3:
 	VADDPS       Z11, Z9, Z9
 	VMULPS       448(R11), Z10, Z10
 	VADDPS       Z10, Z2, Z2
-	ADDQ         $+8, R9
-	ADDQ         $+4, R10
+	ADDQ         $+8, R8
+	ADDQ         $+4, R9
 
 test4:
-	CMPQ      R9, DX
+	CMPQ      R8, DX
 	JL        loop3
-	VMINPS    Z6, Z0, Z6
-	VCVTPS2DQ Z6, Z6
-	VMINPS    Z5, Z0, Z5
-	VCVTPS2DQ Z5, Z5
-	VPACKSSDW Z6, Z5, Z5
-	VMINPS    Z4, Z0, Z4
-	VCVTPS2DQ Z4, Z4
 	VMINPS    Z3, Z0, Z3
 	VCVTPS2DQ Z3, Z3
+	VMINPS    Z4, Z0, Z4
+	VCVTPS2DQ Z4, Z4
 	VPACKSSDW Z4, Z3, Z3
-	VPACKUSWB Z5, Z3, Z3
+	VMINPS    Z5, Z0, Z4
+	VCVTPS2DQ Z4, Z4
+	VMINPS    Z6, Z0, Z5
+	VCVTPS2DQ Z5, Z5
+	VPACKSSDW Z5, Z4, Z4
+	VPACKUSWB Z4, Z3, Z3
 	VPERMD    Z3, Z1, Z3
 	VMOVUPS   Z3, (AX)(SI*1)
+	VMINPS    Z7, Z0, Z3
+	VCVTPS2DQ Z3, Z3
+	VMINPS    Z8, Z0, Z4
+	VCVTPS2DQ Z4, Z4
+	VPACKSSDW Z4, Z3, Z3
+	VMINPS    Z9, Z0, Z4
+	VCVTPS2DQ Z4, Z4
 	VMINPS    Z2, Z0, Z2
 	VCVTPS2DQ Z2, Z2
-	VMINPS    Z9, Z0, Z3
-	VCVTPS2DQ Z3, Z3
-	VPACKSSDW Z2, Z3, Z2
-	VMINPS    Z8, Z0, Z3
-	VCVTPS2DQ Z3, Z3
-	VMINPS    Z7, Z0, Z4
-	VCVTPS2DQ Z4, Z4
-	VPACKSSDW Z3, Z4, Z3
+	VPACKSSDW Z2, Z4, Z2
 	VPACKUSWB Z2, Z3, Z2
 	VPERMD    Z2, Z1, Z2
 	VMOVUPS   Z2, 64(AX)(SI*1)
@@ -5701,13 +5701,13 @@ test2:
 loop5:
 	CMPQ         SI, DI
 	CMOVQGT      DI, SI
-	MOVQ         CX, R9
-	MOVQ         weights_base+32(FP), R10
-	MOVQ         at+56(FP), R8
-	LEAQ         (R8)(SI*4), R8
-	VBROADCASTSS (R10), Z2
-	MOVQ         (R9), R11
-	ADDQ         R8, R11
+	MOVQ         CX, R8
+	MOVQ         weights_base+32(FP), R9
+	MOVQ         at+56(FP), R10
+	LEAQ         (R10)(SI*4), R10
+	VBROADCASTSS (R9), Z2
+	MOVQ         (R8), R11
+	ADDQ         R10, R11
 	PREFETCHT0   1024(R11)
 	PREFETCHT0   1088(R11)
 	PREFETCHT0   1152(R11)
@@ -5716,14 +5716,14 @@ loop5:
 	VMULPS       64(R11), Z2, Z4
 	VMULPS       128(R11), Z2, Z5
 	VMULPS       192(R11), Z2, Z2
-	ADDQ         $+8, R9
-	ADDQ         $+4, R10
+	ADDQ         $+8, R8
+	ADDQ         $+4, R9
 	JMP          test8
 
 loop7:
-	VBROADCASTSS (R10), Z6
-	MOVQ         (R9), R11
-	ADDQ         R8, R11
+	VBROADCASTSS (R9), Z6
+	MOVQ         (R8), R11
+	ADDQ         R10, R11
 	PREFETCHT0   1024(R11)
 	PREFETCHT0   1088(R11)
 	PREFETCHT0   1152(R11)
@@ -5736,22 +5736,22 @@ loop7:
 	VADDPS       Z7, Z5, Z5
 	VMULPS       192(R11), Z6, Z6
 	VADDPS       Z6, Z2, Z2
-	ADDQ         $+8, R9
-	ADDQ         $+4, R10
+	ADDQ         $+8, R8
+	ADDQ         $+4, R9
 
 test8:
-	CMPQ      R9, DX
+	CMPQ      R8, DX
 	JL        loop7
-	VMINPS    Z2, Z0, Z2
-	VCVTPS2DQ Z2, Z2
-	VMINPS    Z5, Z0, Z5
-	VCVTPS2DQ Z5, Z5
-	VPACKSSDW Z2, Z5, Z2
-	VMINPS    Z4, Z0, Z4
-	VCVTPS2DQ Z4, Z4
 	VMINPS    Z3, Z0, Z3
 	VCVTPS2DQ Z3, Z3
+	VMINPS    Z4, Z0, Z4
+	VCVTPS2DQ Z4, Z4
 	VPACKSSDW Z4, Z3, Z3
+	VMINPS    Z5, Z0, Z4
+	VCVTPS2DQ Z4, Z4
+	VMINPS    Z2, Z0, Z2
+	VCVTPS2DQ Z2, Z2
+	VPACKSSDW Z2, Z4, Z2
 	VPACKUSWB Z2, Z3, Z2
 	VPERMD    Z2, Z1, Z2
 	VMOVUPS   Z2, (AX)(SI*1)
@@ -5778,13 +5778,13 @@ TEXT ·blendU16F32AVX512(SB), $0-72
 	JMP          test2
 
 loop1:
-	MOVQ         CX, R9
-	MOVQ         weights_base+32(FP), R10
-	MOVQ         at+56(FP), R8
-	LEAQ         (R8)(SI*2), R8
-	VBROADCASTSS (R10), Z2
-	MOVQ         (R9), R11
-	ADDQ         R8, R11
+	MOVQ         CX, R8
+	MOVQ         weights_base+32(FP), R9
+	MOVQ         at+56(FP), R10
+	LEAQ         (R10)(SI*2), R10
+	VBROADCASTSS (R9), Z2
+	MOVQ         (R8), R11
+	ADDQ         R10, R11
 	PREFETCHT0   1024(R11)
 	PREFETCHT0   1088(R11)
 	PREFETCHT0   1152(R11)
@@ -5813,14 +5813,14 @@ loop1:
 	VPMOVZXWD    224(R11), Z10
 	VCVTDQ2PS    Z10, Z10
 	VMULPS       Z10, Z2, Z2
-	ADDQ         $+8, R9
-	ADDQ         $+4, R10
+	ADDQ         $+8, R8
+	ADDQ         $+4, R9
 	JMP          test4
 
 loop3:
-	VBROADCASTSS (R10), Z10
-	MOVQ         (R9), R11
-	ADDQ         R8, R11
+	VBROADCASTSS (R9), Z10
+	MOVQ         (R8), R11
+	ADDQ         R10, R11
 	PREFETCHT0   1024(R11)
 	PREFETCHT0   1088(R11)
 	PREFETCHT0   1152(R11)
@@ -5857,11 +5857,11 @@ loop3:
 	VCVTDQ2PS    Z11, Z11
 	VMULPS       Z11, Z10, Z10
 	VADDPS       Z10, Z2, Z2
-	ADDQ         $+8, R9
-	ADDQ         $+4, R10
+	ADDQ         $+8, R8
+	ADDQ         $+4, R9
 
 test4:
-	CMPQ        R9, DX
+	CMPQ        R8, DX
 	JL          loop3
 	VMOVUPS     Z0, Z10
 	VFIXUPIMMPS $0x00, Z1, Z3, Z10
@@ -5898,13 +5898,13 @@ test2:
 loop5:
 	CMPQ         SI, DI
 	CMOVQGT      DI, SI
-	MOVQ         CX, R9
-	MOVQ         weights_base+32(FP), R10
-	MOVQ         at+56(FP), R8
-	LEAQ         (R8)(SI*2), R8
-	VBROADCASTSS (R10), Z2
-	MOVQ         (R9), R11
-	ADDQ         R8, R11
+	MOVQ         CX, R8
+	MOVQ         weights_base+32(FP), R9
+	MOVQ         at+56(FP), R10
+	LEAQ         (R10)(SI*2), R10
+	VBROADCASTSS (R9), Z2
+	MOVQ         (R8), R11
+	ADDQ         R10, R11
 	PREFETCHT0   1024(R11)
 	PREFETCHT0   1088(R11)
 	VPMOVZXWD    (R11), Z3
@@ -5919,14 +5919,14 @@ loop5:
 	VPMOVZXWD    96(R11), Z6
 	VCVTDQ2PS    Z6, Z6
 	VMULPS       Z6, Z2, Z2
-	ADDQ         $+8, R9
-	ADDQ         $+4, R10
+	ADDQ         $+8, R8
+	ADDQ         $+4, R9
 	JMP          test8
 
 loop7:
-	VBROADCASTSS (R10), Z6
-	MOVQ         (R9), R11
-	ADDQ         R8, R11
+	VBROADCASTSS (R9), Z6
+	MOVQ         (R8), R11
+	ADDQ         R10, R11
 	PREFETCHT0   1024(R11)
 	PREFETCHT0   1088(R11)
 	VPMOVZXWD    (R11), Z7
@@ -5945,11 +5945,11 @@ loop7:
 	VCVTDQ2PS    Z7, Z7
 	VMULPS       Z7, Z6, Z6
 	VADDPS       Z6, Z2, Z2
-	ADDQ         $+8, R9
-	ADDQ         $+4, R10
+	ADDQ         $+8, R8
+	ADDQ         $+4, R9
 
 test8:
-	CMPQ        R9, DX
+	CMPQ        R8, DX
 	JL          loop7
 	VMOVUPS     Z0, Z6
 	VFIXUPIMMPS $0x00, Z1, Z3, Z6
@@ -5986,13 +5986,13 @@ TEXT ·blendF32U16AVX512(SB), $0-72
 	JMP          test2
 
 loop1:
-	MOVQ         CX, R9
-	MOVQ         weights_base+32(FP), R10
-	MOVQ         at+56(FP), R8
-	LEAQ         (R8)(SI*4), R8
-	VBROADCASTSS (R10), Z2
-	MOVQ         (R9), R11
-	ADDQ         R8, R11
+	MOVQ         CX, R8
+	MOVQ         weights_base+32(FP), R9
+	MOVQ         at+56(FP), R10
+	LEAQ         (R10)(SI*4), R10
+	VBROADCASTSS (R9), Z2
+	MOVQ         (R8), R11
+	ADDQ         R10, R11
 	PREFETCHT0   1024(R11)
 	PREFETCHT0   1088(R11)
 	PREFETCHT0   1152(R11)
@@ -6009,14 +6009,14 @@ loop1:
 	VMULPS       320(R11), Z2, Z8
 	VMULPS       384(R11), Z2, Z9
 	VMULPS       448(R11), Z2, Z2
-	ADDQ         $+8, R9
-	ADDQ         $+4, R10
+	ADDQ         $+8, R8
+	ADDQ         $+4, R9
 	JMP          test4
 
 loop3:
-	VBROADCASTSS (R10), Z10
-	MOVQ         (R9), R11
-	ADDQ         R8, R11
+	VBROADCASTSS (R9), Z10
+	MOVQ         (R8), R11
+	ADDQ         R10, R11
 	PREFETCHT0   1024(R11)
 	PREFETCHT0   1088(R11)
 	PREFETCHT0   1152(R11)
@@ -6041,37 +6041,37 @@ loop3:
 	VADDPS       Z11, Z9, Z9
 	VMULPS       448(R11), Z10, Z10
 	VADDPS       Z10, Z2, Z2
-	ADDQ         $+8, R9
-	ADDQ         $+4, R10
+	ADDQ         $+8, R8
+	ADDQ         $+4, R9
 
 test4:
-	CMPQ      R9, DX
+	CMPQ      R8, DX
 	JL        loop3
-	VMINPS    Z4, Z0, Z4
-	VCVTPS2DQ Z4, Z4
 	VMINPS    Z3, Z0, Z3
 	VCVTPS2DQ Z3, Z3
+	VMINPS    Z4, Z0, Z4
+	VCVTPS2DQ Z4, Z4
 	VPACKUSDW Z4, Z3, Z3
 	VPERMD    Z3, Z1, Z3
 	VMOVUPS   Z3, (AX)(SI*2)
-	VMINPS    Z6, Z0, Z3
+	VMINPS    Z5, Z0, Z3
 	VCVTPS2DQ Z3, Z3
-	VMINPS    Z5, Z0, Z4
+	VMINPS    Z6, Z0, Z4
 	VCVTPS2DQ Z4, Z4
-	VPACKUSDW Z3, Z4, Z3
+	VPACKUSDW Z4, Z3, Z3
 	VPERMD    Z3, Z1, Z3
 	VMOVUPS   Z3, 64(AX)(SI*2)
-	VMINPS    Z8, Z0, Z3
+	VMINPS    Z7, Z0, Z3
 	VCVTPS2DQ Z3, Z3
-	VMINPS    Z7, Z0, Z4
+	VMINPS    Z8, Z0, Z4
 	VCVTPS2DQ Z4, Z4
-	VPACKUSDW Z3, Z4, Z3
+	VPACKUSDW Z4, Z3, Z3
 	VPERMD    Z3, Z1, Z3
 	VMOVUPS   Z3, 128(AX)(SI*2)
-	VMINPS    Z2, Z0, Z2
-	VCVTPS2DQ Z2, Z2
 	VMINPS    Z9, Z0, Z3
 	VCVTPS2DQ Z3, Z3
+	VMINPS    Z2, Z0, Z2
+	VCVTPS2DQ Z2, Z2
 	VPACKUSDW Z2, Z3, Z2
 	VPERMD    Z2, Z1, Z2
 	VMOVUPS   Z2, 192(AX)(SI*2)
@@ -6086,13 +6086,13 @@ test2:
 loop5:
 	CMPQ         SI, DI
 	CMOVQGT      DI, SI
-	MOVQ         CX, R9
-	MOVQ         weights_base+32(FP), R10
-	MOVQ         at+56(FP), R8
-	LEAQ         (R8)(SI*4), R8
-	VBROADCASTSS (R10), Z2
-	MOVQ         (R9), R11
-	ADDQ         R8, R11
+	MOVQ         CX, R8
+	MOVQ         weights_base+32(FP), R9
+	MOVQ         at+56(FP), R10
+	LEAQ         (R10)(SI*4), R10
+	VBROADCASTSS (R9), Z2
+	MOVQ         (R8), R11
+	ADDQ         R10, R11
 	PREFETCHT0   1024(R11)
 	PREFETCHT0   1088(R11)
 	PREFETCHT0   1152(R11)
@@ -6101,14 +6101,14 @@ loop5:
 	VMULPS       64(R11), Z2, Z4
 	VMULPS       128(R11), Z2, Z5
 	VMULPS       192(R11), Z2, Z2
-	ADDQ         $+8, R9
-	ADDQ         $+4, R10
+	ADDQ         $+8, R8
+	ADDQ         $+4, R9
 	JMP          test8
 
 loop7:
-	VBROADCASTSS (R10), Z6
-	MOVQ         (R9), R11
-	ADDQ         R8, R11
+	VBROADCASTSS (R9), Z6
+	MOVQ         (R8), R11
+	ADDQ         R10, R11
 	PREFETCHT0   1024(R11)
 	PREFETCHT0   1088(R11)
 	PREFETCHT0   1152(R11)
@@ -6121,23 +6121,23 @@ loop7:
 	VADDPS       Z7, Z5, Z5
 	VMULPS       192(R11), Z6, Z6
 	VADDPS       Z6, Z2, Z2
-	ADDQ         $+8, R9
-	ADDQ         $+4, R10
+	ADDQ         $+8, R8
+	ADDQ         $+4, R9
 
 test8:
-	CMPQ      R9, DX
+	CMPQ      R8, DX
 	JL        loop7
-	VMINPS    Z4, Z0, Z4
-	VCVTPS2DQ Z4, Z4
 	VMINPS    Z3, Z0, Z3
 	VCVTPS2DQ Z3, Z3
+	VMINPS    Z4, Z0, Z4
+	VCVTPS2DQ Z4, Z4
 	VPACKUSDW Z4, Z3, Z3
 	VPERMD    Z3, Z1, Z3
 	VMOVUPS   Z3, (AX)(SI*2)
-	VMINPS    Z2, Z0, Z2
-	VCVTPS2DQ Z2, Z2
 	VMINPS    Z5, Z0, Z3
 	VCVTPS2DQ Z3, Z3
+	VMINPS    Z2, Z0, Z2
+	VCVTPS2DQ Z2, Z2
 	VPACKUSDW Z2, Z3, Z2
 	VPERMD    Z2, Z1, Z2
 	VMOVUPS   Z2, 64(AX)(SI*2)
@@ -6164,13 +6164,13 @@ TEXT ·blendF32F32AVX512(SB), $0-72
 	JMP          test2
 
 loop1:
-	MOVQ         CX, R9
-	MOVQ         weights_base+32(FP), R10
-	MOVQ         at+56(FP), R8
-	LEAQ         (R8)(SI*4), R8
-	VBROADCASTSS (R10), Z2
-	MOVQ         (R9), R11
-	ADDQ         R8, R11
+	MOVQ         CX, R8
+	MOVQ         weights_base+32(FP), R9
+	MOVQ         at+56(FP), R10
+	LEAQ         (R10)(SI*4), R10
+	VBROADCASTSS (R9), Z2
+	MOVQ         (R8), R11
+	ADDQ         R10, R11
 	PREFETCHT0   1024(R11)
 	PREFETCHT0   1088(R11)
 	PREFETCHT0   1152(R11)
@@ -6187,14 +6187,14 @@ loop1:
 	VMULPS       320(R11), Z2, Z8
 	VMULPS       384(R11), Z2, Z9
 	VMULPS       448(R11), Z2, Z2
-	ADDQ         $+8, R9
-	ADDQ         $+4, R10
+	ADDQ         $+8, R8
+	ADDQ         $+4, R9
 	JMP          test4
 
 loop3:
-	VBROADCASTSS (R10), Z10
-	MOVQ         (R9), R11
-	ADDQ         R8, R11
+	VBROADCASTSS (R9), Z10
+	MOVQ         (R8), R11
+	ADDQ         R10, R11
 	PREFETCHT0   1024(R11)
 	PREFETCHT0   1088(R11)
 	PREFETCHT0   1152(R11)
@@ -6219,11 +6219,11 @@ loop3:
 	VADDPS       Z11, Z9, Z9
 	VMULPS       448(R11), Z10, Z10
 	VADDPS       Z10, Z2, Z2
-	ADDQ         $+8, R9
-	ADDQ         $+4, R10
+	ADDQ         $+8, R8
+	ADDQ         $+4, R9
 
 test4:
-	CMPQ        R9, DX
+	CMPQ        R8, DX
 	JL          loop3
 	VMOVUPS     Z0, Z10
 	VFIXUPIMMPS $0x00, Z1, Z3, Z10
@@ -6260,13 +6260,13 @@ test2:
 loop5:
 	CMPQ         SI, DI
 	CMOVQGT      DI, SI
-	MOVQ         CX, R9
-	MOVQ         weights_base+32(FP), R10
-	MOVQ         at+56(FP), R8
-	LEAQ         (R8)(SI*4), R8
-	VBROADCASTSS (R10), Z2
-	MOVQ         (R9), R11
-	ADDQ         R8, R11
+	MOVQ         CX, R8
+	MOVQ         weights_base+32(FP), R9
+	MOVQ         at+56(FP), R10
+	LEAQ         (R10)(SI*4), R10
+	VBROADCASTSS (R9), Z2
+	MOVQ         (R8), R11
+	ADDQ         R10, R11
 	PREFETCHT0   1024(R11)
 	PREFETCHT0   1088(R11)
 	PREFETCHT0   1152(R11)
@@ -6275,14 +6275,14 @@ loop5:
 	VMULPS       64(R11), Z2, Z4
 	VMULPS       128(R11), Z2, Z5
 	VMULPS       192(R11), Z2, Z2
-	ADDQ         $+8, R9
-	ADDQ         $+4, R10
+	ADDQ         $+8, R8
+	ADDQ         $+4, R9
 	JMP          test8
 
 loop7:
-	VBROADCASTSS (R10), Z6
-	MOVQ         (R9), R11
-	ADDQ         R8, R11
+	VBROADCASTSS (R9), Z6
+	MOVQ         (R8), R11
+	ADDQ         R10, R11
 	PREFETCHT0   1024(R11)
 	PREFETCHT0   1088(R11)
 	PREFETCHT0   1152(R11)
@@ -6295,11 +6295,11 @@ loop7:
 	VADDPS       Z7, Z5, Z5
 	VMULPS       192(R11), Z6, Z6
 	VADDPS       Z6, Z2, Z2
-	ADDQ         $+8, R9
-	ADDQ         $+4, R10
+	ADDQ         $+8, R8
+	ADDQ         $+4, R9
 
 test8:
-	CMPQ        R9, DX
+	CMPQ        R8, DX
 	JL          loop7
 	VMOVUPS     Z0, Z6
 	VFIXUPIMMPS $0x00, Z1, Z3, Z6
@@ -6321,7 +6321,7 @@ test6:
 	VZEROUPPER
 	RET
 
-// func band0AVX512(dst *byte, src *byte, dstStride int, srcStride int, groups [][2]int32, table *byte, taps int, step int)
+// func band0AVX512(dst *byte, src *byte, dstStride int, srcStride int, groups []byte, table *byte, taps int, step int)
 // Requires: AVX, AVX512F
 TEXT ·band0AVX512(SB), $0-80
 	MOVQ groups_base+32(FP), AX
@@ -6390,7 +6390,7 @@ test2:
 	VZEROUPPER
 	RET
 
-// func band1AVX512(dst *byte, src *byte, dstStride int, srcStride int, groups [][2]int32, table *byte, taps int, step int)
+// func band1AVX512(dst *byte, src *byte, dstStride int, srcStride int, groups []byte, table *byte, taps int, step int)
 // Requires: AVX, AVX512F
 TEXT ·band1AVX512(SB), $0-80
 	MOVQ groups_base+32(FP), AX
@@ -10969,3 +10969,416 @@ test2:
 	JL   loop1
 	VZEROUPPER
 	RET
+
+// func bilateralGrayAVX512(dst []float32, ring []float32, starts []int, exponents []float32, rangeFactor float32, center int, plane int, n int)
+// Requires: AVX, AVX512F
+TEXT ·bilateralGrayAVX512(SB), $0-128
+	MOVQ         ring_base+24(FP), AX
+	MOVQ         starts_base+48(FP), CX
+	MOVQ         exponents_base+72(FP), DX
+	MOVQ         starts_len+56(FP), BX
+	VBROADCASTSS rangeFactor+96(FP), Z0
+	VBROADCASTSS table98<>+0(SB), Z1
+	VBROADCASTSS table99<>+0(SB), Z2
+	VBROADCASTSS table100<>+0(SB), Z3
+	VBROADCASTSS table101<>+0(SB), Z4
+	VBROADCASTSS table102<>+0(SB), Z5
+	VBROADCASTSS table103<>+0(SB), Z6
+	MOVQ         n+120(FP), SI
+	XORQ         DI, DI
+	JMP          test2
+
+loop1:
+	MOVQ         center+104(FP), R8
+	VMOVUPS      (AX)(R8*4), Z7
+	VBROADCASTSS table0<>+0(SB), Z8
+	VBROADCASTSS table104<>+0(SB), Z9
+	XORQ         R8, R8
+	JMP          test4
+
+loop3:
+	MOVQ         (CX)(R8*8), R9
+	VMOVUPS      (AX)(R9*4), Z10
+	VSUBPS       Z7, Z10, Z10
+	VMULPS       Z10, Z10, Z11
+	VMULPS       Z0, Z11, Z11
+	VBROADCASTSS (DX)(R8*4), Z12
+	VADDPS       Z12, Z11, Z11
+	VCVTPS2DQ    Z11, Z12
+	VCVTDQ2PS    Z12, Z13
+	VSUBPS       Z13, Z11, Z13
+	VMULPS       Z2, Z13, Z14
+	VADDPS       Z3, Z14, Z14
+	VMULPS       Z14, Z13, Z14
+	VADDPS       Z4, Z14, Z14
+	VMULPS       Z14, Z13, Z14
+	VADDPS       Z5, Z14, Z14
+	VMULPS       Z14, Z13, Z13
+	VADDPS       Z6, Z13, Z13
+	VPSLLD       $0x17, Z12, Z12
+	VCMPPS       $0x1e, Z1, Z11, K1
+	VPADDD.Z     Z12, Z13, K1, Z11
+	VMULPS       Z10, Z11, Z10
+	VADDPS       Z10, Z8, Z8
+	VADDPS       Z11, Z9, Z9
+	ADDQ         $+1, R8
+
+test4:
+	CMPQ    R8, BX
+	JL      loop3
+	MOVQ    dst_base+0(FP), R8
+	VDIVPS  Z9, Z8, Z8
+	VADDPS  Z7, Z8, Z7
+	VMOVUPS Z7, (R8)(DI*4)
+	ADDQ    $+64, AX
+	ADDQ    $+16, DI
+
+test2:
+	CMPQ DI, SI
+	JL   loop1
+	VZEROUPPER
+	RET
+
+DATA table98<>+0(SB)/4, $0xc1f80000
+GLOBL table98<>(SB), RODATA|NOPTR, $4
+
+DATA table99<>+0(SB)/4, $0x3c1ccbeb
+GLOBL table99<>(SB), RODATA|NOPTR, $4
+
+DATA table100<>+0(SB)/4, $0x3d650a21
+GLOBL table100<>(SB), RODATA|NOPTR, $4
+
+DATA table101<>+0(SB)/4, $0x3e76036d
+GLOBL table101<>(SB), RODATA|NOPTR, $4
+
+DATA table102<>+0(SB)/4, $0x3f31706e
+GLOBL table102<>(SB), RODATA|NOPTR, $4
+
+DATA table103<>+0(SB)/4, $0x3f7ffff4
+GLOBL table103<>(SB), RODATA|NOPTR, $4
+
+DATA table104<>+0(SB)/4, $0x3f800000
+GLOBL table104<>(SB), RODATA|NOPTR, $4
+
+// func bilateralEuclideanAVX512(dst []float32, ring []float32, starts []int, exponents []float32, rangeFactor float32, center int, plane int, n int)
+// Requires: AVX, AVX512F
+TEXT ·bilateralEuclideanAVX512(SB), $0-128
+	MOVQ         ring_base+24(FP), AX
+	MOVQ         plane+112(FP), CX
+	LEAQ         (AX)(CX*4), CX
+	MOVQ         plane+112(FP), DX
+	LEAQ         (CX)(DX*4), DX
+	MOVQ         starts_base+48(FP), BX
+	MOVQ         exponents_base+72(FP), SI
+	MOVQ         starts_len+56(FP), DI
+	VBROADCASTSS rangeFactor+96(FP), Z0
+	VBROADCASTSS table98<>+0(SB), Z1
+	VBROADCASTSS table99<>+0(SB), Z2
+	VBROADCASTSS table100<>+0(SB), Z3
+	VBROADCASTSS table101<>+0(SB), Z4
+	VBROADCASTSS table102<>+0(SB), Z5
+	VBROADCASTSS table103<>+0(SB), Z6
+	MOVQ         n+120(FP), R8
+	XORQ         R9, R9
+	JMP          test2
+
+loop1:
+	MOVQ         center+104(FP), R10
+	VMOVUPS      (AX)(R10*4), Z7
+	VMOVUPS      (CX)(R10*4), Z8
+	VMOVUPS      (DX)(R10*4), Z9
+	VBROADCASTSS table0<>+0(SB), Z10
+	VBROADCASTSS table0<>+0(SB), Z11
+	VBROADCASTSS table0<>+0(SB), Z12
+	VBROADCASTSS table104<>+0(SB), Z13
+	XORQ         R10, R10
+	JMP          test4
+
+loop3:
+	MOVQ         (BX)(R10*8), R11
+	VMOVUPS      (AX)(R11*4), Z14
+	VMOVUPS      (CX)(R11*4), Z15
+	VMOVUPS      (DX)(R11*4), Z16
+	VSUBPS       Z7, Z14, Z14
+	VSUBPS       Z8, Z15, Z15
+	VSUBPS       Z9, Z16, Z16
+	VMULPS       Z14, Z14, Z17
+	VMULPS       Z15, Z15, Z18
+	VADDPS       Z18, Z17, Z17
+	VMULPS       Z16, Z16, Z18
+	VADDPS       Z18, Z17, Z17
+	VMULPS       Z0, Z17, Z17
+	VBROADCASTSS (SI)(R10*4), Z18
+	VADDPS       Z18, Z17, Z17
+	VCVTPS2DQ    Z17, Z18
+	VCVTDQ2PS    Z18, Z19
+	VSUBPS       Z19, Z17, Z19
+	VMULPS       Z2, Z19, Z20
+	VADDPS       Z3, Z20, Z20
+	VMULPS       Z20, Z19, Z20
+	VADDPS       Z4, Z20, Z20
+	VMULPS       Z20, Z19, Z20
+	VADDPS       Z5, Z20, Z20
+	VMULPS       Z20, Z19, Z19
+	VADDPS       Z6, Z19, Z19
+	VPSLLD       $0x17, Z18, Z18
+	VCMPPS       $0x1e, Z1, Z17, K1
+	VPADDD.Z     Z18, Z19, K1, Z17
+	VMULPS       Z14, Z17, Z14
+	VADDPS       Z14, Z10, Z10
+	VMULPS       Z15, Z17, Z14
+	VADDPS       Z14, Z11, Z11
+	VMULPS       Z16, Z17, Z14
+	VADDPS       Z14, Z12, Z12
+	VADDPS       Z17, Z13, Z13
+	ADDQ         $+1, R10
+
+test4:
+	CMPQ    R10, DI
+	JL      loop3
+	MOVQ    dst_base+0(FP), R10
+	MOVQ    plane+112(FP), R11
+	LEAQ    (R10)(R11*4), R11
+	MOVQ    plane+112(FP), R12
+	LEAQ    (R11)(R12*4), R12
+	VDIVPS  Z13, Z10, Z10
+	VADDPS  Z7, Z10, Z7
+	VMOVUPS Z7, (R10)(R9*4)
+	ADDQ    $+64, AX
+	VDIVPS  Z13, Z11, Z7
+	VADDPS  Z8, Z7, Z7
+	VMOVUPS Z7, (R11)(R9*4)
+	ADDQ    $+64, CX
+	VDIVPS  Z13, Z12, Z7
+	VADDPS  Z9, Z7, Z7
+	VMOVUPS Z7, (R12)(R9*4)
+	ADDQ    $+64, DX
+	ADDQ    $+16, R9
+
+test2:
+	CMPQ R9, R8
+	JL   loop1
+	VZEROUPPER
+	RET
+
+// func bilateralCityblockAVX512(dst []float32, ring []float32, starts []int, exponents []float32, rangeFactor float32, center int, plane int, n int)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·bilateralCityblockAVX512(SB), $0-128
+	MOVQ         ring_base+24(FP), AX
+	MOVQ         plane+112(FP), CX
+	LEAQ         (AX)(CX*4), CX
+	MOVQ         plane+112(FP), DX
+	LEAQ         (CX)(DX*4), DX
+	MOVQ         starts_base+48(FP), BX
+	MOVQ         exponents_base+72(FP), SI
+	MOVQ         starts_len+56(FP), DI
+	VBROADCASTSS rangeFactor+96(FP), Z0
+	VBROADCASTSS table4<>+0(SB), Z1
+	VBROADCASTSS table98<>+0(SB), Z2
+	VBROADCASTSS table99<>+0(SB), Z3
+	VBROADCASTSS table100<>+0(SB), Z4
+	VBROADCASTSS table101<>+0(SB), Z5
+	VBROADCASTSS table102<>+0(SB), Z6
+	VBROADCASTSS table103<>+0(SB), Z7
+	MOVQ         n+120(FP), R8
+	XORQ         R9, R9
+	JMP          test2
+
+loop1:
+	MOVQ         center+104(FP), R10
+	VMOVUPS      (AX)(R10*4), Z8
+	VMOVUPS      (CX)(R10*4), Z9
+	VMOVUPS      (DX)(R10*4), Z10
+	VBROADCASTSS table0<>+0(SB), Z11
+	VBROADCASTSS table0<>+0(SB), Z12
+	VBROADCASTSS table0<>+0(SB), Z13
+	VBROADCASTSS table104<>+0(SB), Z14
+	XORQ         R10, R10
+	JMP          test4
+
+loop3:
+	MOVQ         (BX)(R10*8), R11
+	VMOVUPS      (AX)(R11*4), Z15
+	VMOVUPS      (CX)(R11*4), Z16
+	VMOVUPS      (DX)(R11*4), Z17
+	VSUBPS       Z8, Z15, Z15
+	VSUBPS       Z9, Z16, Z16
+	VSUBPS       Z10, Z17, Z17
+	VANDPS       Z1, Z15, Z18
+	VANDPS       Z1, Z16, Z19
+	VADDPS       Z19, Z18, Z18
+	VANDPS       Z1, Z17, Z19
+	VADDPS       Z19, Z18, Z18
+	VMULPS       Z18, Z18, Z18
+	VMULPS       Z0, Z18, Z18
+	VBROADCASTSS (SI)(R10*4), Z19
+	VADDPS       Z19, Z18, Z18
+	VCVTPS2DQ    Z18, Z19
+	VCVTDQ2PS    Z19, Z20
+	VSUBPS       Z20, Z18, Z20
+	VMULPS       Z3, Z20, Z21
+	VADDPS       Z4, Z21, Z21
+	VMULPS       Z21, Z20, Z21
+	VADDPS       Z5, Z21, Z21
+	VMULPS       Z21, Z20, Z21
+	VADDPS       Z6, Z21, Z21
+	VMULPS       Z21, Z20, Z20
+	VADDPS       Z7, Z20, Z20
+	VPSLLD       $0x17, Z19, Z19
+	VCMPPS       $0x1e, Z2, Z18, K1
+	VPADDD.Z     Z19, Z20, K1, Z18
+	VMULPS       Z15, Z18, Z15
+	VADDPS       Z15, Z11, Z11
+	VMULPS       Z16, Z18, Z15
+	VADDPS       Z15, Z12, Z12
+	VMULPS       Z17, Z18, Z15
+	VADDPS       Z15, Z13, Z13
+	VADDPS       Z18, Z14, Z14
+	ADDQ         $+1, R10
+
+test4:
+	CMPQ    R10, DI
+	JL      loop3
+	MOVQ    dst_base+0(FP), R10
+	MOVQ    plane+112(FP), R11
+	LEAQ    (R10)(R11*4), R11
+	MOVQ    plane+112(FP), R12
+	LEAQ    (R11)(R12*4), R12
+	VDIVPS  Z14, Z11, Z11
+	VADDPS  Z8, Z11, Z8
+	VMOVUPS Z8, (R10)(R9*4)
+	ADDQ    $+64, AX
+	VDIVPS  Z14, Z12, Z8
+	VADDPS  Z9, Z8, Z8
+	VMOVUPS Z8, (R11)(R9*4)
+	ADDQ    $+64, CX
+	VDIVPS  Z14, Z13, Z8
+	VADDPS  Z10, Z8, Z8
+	VMOVUPS Z8, (R12)(R9*4)
+	ADDQ    $+64, DX
+	ADDQ    $+16, R9
+
+test2:
+	CMPQ R9, R8
+	JL   loop1
+	VZEROUPPER
+	RET
+
+// func ridgeKeysAVX512(dst *byte, above *byte, middle *byte, below *byte, n int)
+// Requires: AVX, AVX512F, CMOV
+TEXT ·ridgeKeysAVX512(SB), $0-40
+	MOVQ dst+0(FP), AX
+	MOVQ above+8(FP), CX
+	MOVQ middle+16(FP), DX
+	MOVQ below+24(FP), BX
+	MOVQ n+32(FP), SI
+	XORQ DI, DI
+	LEAQ -16(SI), R8
+	JMP  test2
+
+loop1:
+	CMPQ      DI, R8
+	CMOVQGT   R8, DI
+	VPMOVZXBD 2(BX)(DI*1), Z0
+	VPMOVZXBD (CX)(DI*1), Z1
+	VPSUBD    Z1, Z0, Z0
+	VPMOVZXBD 2(CX)(DI*1), Z1
+	VPMOVZXBD (BX)(DI*1), Z2
+	VPSUBD    Z2, Z1, Z1
+	VPMOVZXBD 2(DX)(DI*1), Z2
+	VPMOVZXBD (DX)(DI*1), Z3
+	VPSUBD    Z3, Z2, Z2
+	VPADDD    Z2, Z2, Z2
+	VPADDD    Z1, Z0, Z3
+	VPADDD    Z3, Z2, Z2
+	VPMOVZXBD 1(BX)(DI*1), Z3
+	VPMOVZXBD 1(CX)(DI*1), Z4
+	VPSUBD    Z4, Z3, Z3
+	VPADDD    Z3, Z3, Z3
+	VPSUBD    Z1, Z0, Z0
+	VPADDD    Z0, Z3, Z0
+	VPMULLD   Z2, Z2, Z1
+	VPMULLD   Z0, Z0, Z3
+	VPMULLD   Z0, Z2, Z0
+	VPADDD    Z0, Z0, Z0
+	VPSUBD    Z3, Z1, Z2
+	VPADDD    Z3, Z1, Z1
+	VPSUBD    Z0, Z2, Z3
+	VPADDD    Z1, Z1, Z1
+	VPSRLD    $0x1f, Z3, Z3
+	VPADDD    Z3, Z1, Z1
+	VPADDD    Z0, Z2, Z0
+	VPADDD    Z1, Z1, Z1
+	VPSRLD    $0x1f, Z0, Z0
+	VPADDD    Z0, Z1, Z0
+	VMOVUPS   Z0, (AX)(DI*4)
+	ADDQ      $+16, DI
+
+test2:
+	CMPQ DI, SI
+	JL   loop1
+	VZEROUPPER
+	RET
+
+// func ridgePeaksAVX512(dst *byte, above *byte, middle *byte, below *byte, low int32, high int32, n int)
+// Requires: AVX, AVX512DQ, AVX512F, CMOV
+TEXT ·ridgePeaksAVX512(SB), $0-48
+	MOVQ         dst+0(FP), AX
+	MOVQ         above+8(FP), CX
+	MOVQ         middle+16(FP), DX
+	MOVQ         below+24(FP), BX
+	VBROADCASTSS low+32(FP), Z0
+	VBROADCASTSS high+36(FP), Z1
+	VBROADCASTSS table48<>+0(SB), Z2
+	VBROADCASTSS table105<>+0(SB), Z3
+	VBROADCASTSS table106<>+0(SB), Z4
+	MOVQ         n+40(FP), SI
+	XORQ         DI, DI
+	LEAQ         -16(SI), R8
+	JMP          test2
+
+loop1:
+	CMPQ      DI, R8
+	CMOVQGT   R8, DI
+	VMOVUPS   4(DX)(DI*4), Z5
+	VPSLLD    $0x1f, Z5, Z6
+	VPMOVD2M  Z6, K1
+	VPSLLD    $0x1e, Z5, Z6
+	VPMOVD2M  Z6, K2
+	VMOVUPS   4(CX)(DI*4), Z6
+	VMOVUPS   8(CX)(DI*4), Z13
+	VBLENDMPS Z6, Z13, K2, Z7
+	VMOVUPS   (DX)(DI*4), Z6
+	VBLENDMPS (CX)(DI*4), Z6, K2, Z8
+	VBLENDMPS Z7, Z8, K1, Z9
+	VMOVUPS   4(BX)(DI*4), Z6
+	VPSUBD    Z4, Z6, Z6
+	VMOVUPS   (BX)(DI*4), Z13
+	VBLENDMPS Z6, Z13, K2, Z10
+	VMOVUPS   8(DX)(DI*4), Z6
+	VPSUBD    Z4, Z6, Z6
+	VBLENDMPS 8(BX)(DI*4), Z6, K2, Z11
+	VBLENDMPS Z10, Z11, K1, Z12
+	VPMAXSD   Z9, Z12, Z6
+	VPMAXSD   Z0, Z6, Z6
+	VANDPS    Z3, Z5, Z13
+	VPCMPGTD  Z6, Z13, K1
+	VPMOVM2D  K1, Z6
+	VPCMPGTD  Z1, Z5, K1
+	VPMOVM2D  K1, Z5
+	VORPS     Z2, Z5, Z5
+	VANDPS    Z5, Z6, Z5
+	VPMOVDB   Z5, (AX)(DI*1)
+	ADDQ      $+16, DI
+
+test2:
+	CMPQ DI, SI
+	JL   loop1
+	VZEROUPPER
+	RET
+
+DATA table105<>+0(SB)/4, $0x7ffffffc
+GLOBL table105<>(SB), RODATA|NOPTR, $4
+
+DATA table106<>+0(SB)/4, $0x00000004
+GLOBL table106<>(SB), RODATA|NOPTR, $4

@@ -60,17 +60,17 @@ func installNEON(s *Set) {
 	s.Median5[plan.U32] = median5U32NEON
 	s.Select[plan.U32] = selectU32NEON
 	s.Combine[plan.Sum][plan.F32] = combineSumF32NEON
-	s.Resampling().Blend[plan.U8][plan.F32] = blendU8F32NEON
-	s.Resampling().Blend[plan.F32][plan.U8] = blendF32U8NEON
-	s.Resampling().Blend[plan.U16][plan.F32] = blendU16F32NEON
-	s.Resampling().Blend[plan.F32][plan.U16] = blendF32U16NEON
-	s.Resampling().Blend[plan.F32][plan.F32] = blendF32F32NEON
-	s.Resampling().Band[0] = band0NEON
-	s.Resampling().Band[1] = band1NEON
+	s.Blend[plan.U8][plan.F32] = blendU8F32NEON
+	s.Blend[plan.F32][plan.U8] = blendF32U8NEON
+	s.Blend[plan.U16][plan.F32] = blendU16F32NEON
+	s.Blend[plan.F32][plan.U16] = blendF32U16NEON
+	s.Blend[plan.F32][plan.F32] = blendF32F32NEON
+	s.Band[0] = band0NEON
+	s.Band[1] = band1NEON
 	s.Gather[plan.U8] = gatherU8NEON
 	s.Gather[plan.U16] = gatherU16NEON
 	s.Gather[plan.U32] = gatherU32NEON
-	s.Resampling().ClearOutside = clearOutsideNEON
+	s.ClearOutside = clearOutsideNEON
 	s.FirstStage[8] = firstStage8NEON
 	s.Stage[8] = stage8NEON
 	s.FirstStage[4] = firstStage4NEON
@@ -257,10 +257,10 @@ func blendF32U16NEON(dst *byte, src []*byte, weights []float32, at, n int)
 func blendF32F32NEON(dst *byte, src []*byte, weights []float32, at, n int)
 
 //go:noescape
-func band0NEON(dst, src *byte, dstStride, srcStride int, groups [][2]int32, table *byte, taps, step int)
+func band0NEON(dst, src *byte, dstStride, srcStride int, groups []Group, table *byte, taps, step int)
 
 //go:noescape
-func band1NEON(dst, src *byte, dstStride, srcStride int, groups [][2]int32, table *byte, taps, step int)
+func band1NEON(dst, src *byte, dstStride, srcStride int, groups []Group, table *byte, taps, step int)
 
 //go:noescape
 func gatherU8NEON(dst, base *byte, at *[3]Operand, layout *[4]uint32, n int, outside *uint32)

@@ -4290,7 +4290,7 @@ done3:
 	BLT cover1
 	RET
 
-// func band0NEON(dst, src *byte, dstStride, srcStride int, groups [][2]int32, table *byte, taps, step int)
+// func band0NEON(dst, src *byte, dstStride, srcStride int, groups []Group, table *byte, taps, step int)
 TEXT ·band0NEON(SB), NOSPLIT, $0-80
 	MOVD groups_base+32(FP), R0
 	MOVD table+56(FP), R1
@@ -4363,7 +4363,7 @@ done4:
 done2:
 	RET
 
-// func band1NEON(dst, src *byte, dstStride, srcStride int, groups [][2]int32, table *byte, taps, step int)
+// func band1NEON(dst, src *byte, dstStride, srcStride int, groups []Group, table *byte, taps, step int)
 TEXT ·band1NEON(SB), NOSPLIT, $0-80
 	MOVD groups_base+32(FP), R0
 	MOVD table+56(FP), R1

@@ -15,7 +15,10 @@ func newPortable() *Set {
 	s.installSteps()
 	s.installConversions()
 	s.installWindows()
+	s.installBilateral()
+	s.installRidges()
 	s.installResampling()
+	s.installWarps()
 	s.installFFT()
 	return s
 }

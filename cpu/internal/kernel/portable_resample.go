@@ -10,8 +10,9 @@ import (
 // BandRows is the rows that a BandFunc takes at a time.
 const BandRows = 4
 
-// A Group is up to Lanes neighbouring outputs of a banded matrix, as byte offsets into a row of the result and of the source.
-type Group = [2]int32
+// A Group is up to Lanes neighbouring outputs of a banded matrix.
+// Its fields are byte offsets into a row of the result and of the source.
+type Group struct{ Result, Source int32 }
 
 type (
 	// BlendFunc sums n samples of the sources, each times its weight. It stores floats in canonical form, and saturates integers.
@@ -22,28 +23,16 @@ type (
 	BandFunc func(dst, src *byte, dstStride, srcStride int, groups []Group, table *byte, taps, step int)
 )
 
-// Resampling is the kernels of a Set that resample and gather.
-type Resampling struct {
-	// Blend is indexed by the type of the sources and then of the result. One of them is F32.
-	Blend [plan.F32 + 1][plan.F32 + 1]BlendFunc
-	// Band[0] needs the lanes of a group to start within one vector, and Band[1] within two.
-	Band [2]BandFunc
-	// ClearOutside zeroes the words that a GatherFunc with the same arguments read at a clamped x or y.
-	ClearOutside func(dst *byte, at *[3]Operand, layout *[4]uint32, n int)
-}
-
-// resampling holds them by the name of their set.
-var resampling = map[string]*Resampling{}
-
-// Resampling returns the set's kernels for resampling.
-func (s *Set) Resampling() *Resampling { return resampling[s.Name] }
-
 func (s *Set) installResampling() {
 	s.Gather = [...]GatherFunc{gather[uint8], gather[uint16], gather[uint32]}
-	r := &Resampling{Band: [2]BandFunc{band, band}, ClearOutside: clearOutside}
-	r.Blend[plan.U8][plan.F32], r.Blend[plan.U16][plan.F32] = blend[uint8, uint32], blend[uint16, uint32]
-	r.Blend[plan.F32] = [...]BlendFunc{plan.U8: blend[float32, uint8], plan.U16: blend[float32, uint16], plan.F32: blend[float32, uint32]}
-	resampling[s.Name] = r
+	s.ClearOutside = clearOutside
+	s.Blend[plan.U8][plan.F32] = blend[uint8, uint32]
+	s.Blend[plan.U16][plan.F32] = blend[uint16, uint32]
+	s.Blend[plan.F32][plan.U8] = blend[float32, uint8]
+	s.Blend[plan.F32][plan.U16] = blend[float32, uint16]
+	s.Blend[plan.F32][plan.F32] = blend[float32, uint32]
+	s.Band = [2]BandFunc{band, band}
+	s.Halve = halve
 }
 
 // blend takes a result of uint32 to be the bits of floats.
@@ -77,8 +66,8 @@ func band(dst, src *byte, dstStride, srcStride int, groups []Group, table *byte,
 		entry := Add(table, i*(1+taps)*vectorBytes)
 		starts, weights := Slice[int32](entry, portableLanes), Slice[float32](Add(entry, vectorBytes), taps*portableLanes)
 		for row := range BandRows {
-			in := Slice[float32](Add(src, row*srcStride+int(group[1])), (taps-1)*step/4+2*portableLanes)
-			out := Slice[float32](Add(dst, row*dstStride+int(group[0])), portableLanes)
+			in := Slice[float32](Add(src, row*srcStride+int(group.Source)), (taps-1)*step/4+2*portableLanes)
+			out := Slice[float32](Add(dst, row*dstStride+int(group.Result)), portableLanes)
 			for lane, start := range starts {
 				var sum float32
 				for t := range taps {

@@ -13,7 +13,7 @@ import (
 	"github.com/twinpix/twinpix/internal/plan"
 )
 
-//go:generate go -C ../asmgen run . -dir ../kernel
+//go:generate go -C ../asmgen run -tags purego . -dir ../kernel
 //go:generate go -C ../asmgen run -tags purego ./neon -dir ../kernel
 
 const (
@@ -107,7 +107,33 @@ type Set struct {
 	Sort5            [plan.F32]SortFunc
 	Select           [plan.F32]SelectFunc
 
+	// Bilateral is indexed by how the difference of two pixels is measured.
+	Bilateral [Cityblock + 1]BilateralFunc
+	// RidgeKeys gives the ridge keys of n pixels, from three rows of bytes that start a pixel earlier.
+	// Its keys hold the squared length as an integer.
+	RidgeKeys func(dst, above, middle, below *byte, n int)
+	// RidgePeaks gives the marks of n pixels, from three rows of keys that start a pixel earlier.
+	// A key is weak if it is above low, and strong if it is above high.
+	RidgePeaks func(dst, above, middle, below *byte, low, high int32, n int)
+
 	Gather [plan.F32]GatherFunc
+	// ClearOutside zeroes the words that a GatherFunc with the same arguments read at a clamped x or y.
+	ClearOutside func(dst *byte, at *[3]Operand, layout *[4]uint32, n int)
+
+	// Blend is indexed by the type of the sources and then of the result. One of them is F32.
+	Blend [plan.F32 + 1][plan.F32 + 1]BlendFunc
+	// Band[0] needs the lanes of a group to start within one vector, and Band[1] within two.
+	Band [2]BandFunc
+	// Halve gives n bytes, each the mean of 2x2 samples. HalveRow says what n may be.
+	Halve func(dst, above, below *byte, h *Halving, n int)
+
+	// Locate finds the spots of a row of a warp's tile, from the offset and the fractions of its first pixel.
+	// Where a fraction overflows, the offset grows by right, or by down.
+	Locate func(spots *Spots, course *Course, offset, x, y, right, down uint32)
+	// CubicWeights sets the weights of the spots from their fractions.
+	CubicWeights func(spots *Spots)
+	// Interpolate is indexed by the sample type and the number of channels. Only WarpFormats have entries.
+	Interpolate [plan.F32 + 1][5][plan.Bicubic + 1]InterpolateFunc
 
 	// Lanes is the number of transforms in a block.
 	Lanes             int

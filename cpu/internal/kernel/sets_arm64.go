@@ -7,9 +7,9 @@ package kernel
 var neon = newNEON()
 
 func newNEON() *Set {
-	set, resamplers := *Portable, *Portable.Resampling()
-	set.Name, set.LookupSteps = "neon", 3 // by a count of instructions, not a timing
-	resampling[set.Name] = &resamplers
+	set := *Portable
+	set.Name = "neon"
+	set.LookupSteps = 3 // by a count of instructions, not a timing
 	installNEON(&set)
 	return &set
 }

@@ -114,7 +114,7 @@ func TestWeightedSums(t *testing.T) {
 		from, to := types[0], types[1]
 		compare(t, fmt.Sprint("Blend/", from, "/", to), lengths, func(x *trial, n int) {
 			taps := 1 + x.IntN(5)
-			x.Resampling().Blend[from][to](x.output(to, n), x.inputs(from, taps, skipped+n), x.weights(taps), skipped*from.Size(), n)
+			x.Blend[from][to](x.output(to, n), x.inputs(from, taps, skipped+n), x.weights(taps), skipped*from.Size(), n)
 		})
 	}
 }
@@ -180,7 +180,7 @@ func TestGather(t *testing.T) {
 				*x.output(plan.U8, 1) = 1
 			}
 			copy(Slice[uint32](cleared, n), Slice[uint32](dst, n))
-			x.Resampling().ClearOutside(cleared, &at, &layout, n)
+			x.ClearOutside(cleared, &at, &layout, n)
 		})
 	}
 }
@@ -210,7 +210,7 @@ func TestRanks(t *testing.T) {
 }
 
 func TestBand(t *testing.T) {
-	for window := range Portable.Resampling().Band {
+	for window := range Portable.Band {
 		compare(t, fmt.Sprint(window), between(1, 12), func(x *trial, taps int) {
 			const count, floats = 5, 256
 			step, table, groups := 1+x.IntN(4), memory.Alloc(4*count*(1+taps)*x.Lanes), make([]Group, count)
@@ -225,7 +225,7 @@ func TestBand(t *testing.T) {
 				}
 			}
 			dst, src := x.outputVectors(BandRows*count, 1, 4), x.inputWith(plan.F32, BandRows*floats, 4*taps)
-			x.Resampling().Band[window](dst, src, 4*count*x.Lanes, 4*floats, groups, &table[0], taps, 4*step)
+			x.Band[window](dst, src, 4*count*x.Lanes, 4*floats, groups, &table[0], taps, 4*step)
 			canonicalize(dst, BandRows*count*x.Lanes)
 		})
 	}

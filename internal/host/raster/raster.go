@@ -92,13 +92,3 @@ func Fill[T memory.Number](samples []T, v T) {
 		copy(samples[done:], samples[:done])
 	}
 }
-
-type vectorsKey struct{}
-
-// AllowVectors returns a context that says whether host steps may use assembly. By default they may not.
-func AllowVectors(ctx context.Context, allowed bool) context.Context {
-	return context.WithValue(ctx, vectorsKey{}, allowed)
-}
-
-// MayUseVectors reports whether the device that runs a host step uses vectors: on amd64, AVX2 or better.
-func MayUseVectors(ctx context.Context) bool { return ctx.Value(vectorsKey{}) == true }

@@ -15,19 +15,26 @@ type Filter string
 const (
 	Nearest  Filter = "nearest"
 	Bilinear Filter = "bilinear"
-	Bicubic  Filter = "bicubic" // Keys's, with a = -1/2
-	Lanczos  Filter = "lanczos" // with three lobes
-	Area     Filter = "area"    // the mean over a pixel's footprint; for Resize only
+	Bicubic  Filter = "bicubic"
+	Lanczos  Filter = "lanczos"
+	Area     Filter = "area" // the mean over a pixel's footprint; for Resize only
 )
 
+// Interpolation returns the plan's name for any filter but Area.
+func (f Filter) Interpolation() plan.Interpolation {
+	switch f {
+	case Bilinear:
+		return plan.Bilinear
+	case Bicubic:
+		return plan.Bicubic
+	case Lanczos:
+		return plan.Lanczos
+	}
+	return plan.Nearest
+}
+
 // radius returns the distance from which the weight is zero.
-func (f Filter) radius() int { return map[Filter]int{Bilinear: 1, Bicubic: 2, Lanczos: 3}[f] }
-
-// taps returns the pixels along an axis that the filter reads.
-func (f Filter) taps() int { return max(2*f.radius(), 1) }
-
-// The two pieces of Bicubic, as polynomials in the distance.
-var cubicNear, cubicFar = []float64{1, 0, -2.5, 1.5}, []float64{2, -4, 2.5, -0.5}
+func (f Filter) radius() int { return f.Interpolation().Radius() }
 
 // weight returns the filter's value at a distance that is not negative.
 func (f Filter) weight(d float64) float64 {
@@ -37,22 +44,11 @@ func (f Filter) weight(d float64) float64 {
 	case f == Bilinear || d == 0:
 		return 1 - d
 	case f == Bicubic && d < 1:
-		return exact.Dot(cubicNear, []float64{1, d, d * d, d * d * d})
+		return exact.Dot(plan.CubicNear[:], []float64{1, d, d * d, d * d * d})
 	case f == Bicubic:
-		return exact.Dot(cubicFar, []float64{1, d, d * d, d * d * d})
+		return exact.Dot(plan.CubicFar[:], []float64{1, d, d * d, d * d * d})
 	}
 	wave, _ := exact.SinCos(d / 2)
 	window, _ := exact.SinCos(d / 6)
 	return wave * window / (d * d * (math.Pi * math.Pi / 3))
-}
-
-// weightAt is weight as an expression, for Bicubic and Lanczos within their radius.
-func (f Filter) weightAt(d plan.Float) plan.Float {
-	if f == Bicubic {
-		return plan.Select(d.Less(plan.F(1)), d.Polynomial(cubicNear...), d.Polynomial(cubicFar...))
-	}
-	d = d.Max(plan.F(0x1p-14)) // nearer than this, the weight rounds to 1
-	window, _ := d.Times(1.0 / 6).SinCosTurns()
-	// sin 3a is sin a (3 - 4 sin² a).
-	return window.Square().Times(-4).Plus(3).Mul(window.Div(d).Square()).Times(3 / (math.Pi * math.Pi))
 }

@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/twinpix/twinpix/internal/numeric/exact"
+	"github.com/twinpix/twinpix/internal/plan"
 )
 
 // A Point is x and y. Pixel centres have whole coordinates.
@@ -117,3 +118,21 @@ func (m Mapping) KeepsGrid() bool {
 	}
 	return m.isAffine()
 }
+
+// Through returns the image of the given size whose pixels come from where m says.
+func (m Mapping) Through(in *plan.Node, size image.Point, f Filter, border plan.Border) *plan.Node {
+	m = m.normalized()
+	if m.isPrecise(size) {
+		return plan.NewWarp(in, size, m.affine(), f.Interpolation(), border)
+	}
+	divisor := plan.WeightedCoordinates(m[2])
+	position := func(row [4]float64) plan.Position {
+		return plan.PositionOf(plan.WeightedCoordinates(row).DivOr(divisor, plan.F(plan.Farthest)))
+	}
+	return plan.Interpolate(in, in.Sized(size.X, size.Y), position(m[0]), position(m[1]), f.Interpolation(), border)
+}
+
+// isPrecise reports whether plan.NewWarp takes the normalised m.
+func (m Mapping) isPrecise(size image.Point) bool { return m.isAffine() && m.affine().IsPrecise(size) }
+
+func (m Mapping) affine() plan.Affine { return plan.Affine{[3]float64(m[0][:3]), [3]float64(m[1][:3])} }

@@ -14,14 +14,9 @@ func Resize(in *plan.Node, size image.Point, f Filter, antialias bool) *plan.Nod
 	if f == Nearest {
 		return picked(in, nearestPixels(in.W, size.X), nearestPixels(in.H, size.Y))
 	}
-	resampled := func(from []*plan.Node) *plan.Node {
-		return plan.NewResample(from[0], f.bands(in.W, size.X, antialias), f.bands(in.H, size.Y, antialias), plan.Replicate, in.Type)
-	}
-	averagesFours := size.Mul(2) == in.Bounds().Size() && (f == Area || f == Bilinear && !antialias)
-	if averagesFours && in.Type == plan.U8 && in.C <= maxHalvedChannels {
-		return plan.NewShortcut("halving", in.Sized(size.X, size.Y), halved, resampled, in)
-	}
-	return resampled([]*plan.Node{in})
+	alongRows := f.bands(in.W, size.X, antialias)
+	alongColumns := f.bands(in.H, size.Y, antialias)
+	return plan.NewResample(in, alongRows, alongColumns, plan.Replicate, in.Type)
 }
 
 // nearestPixels lists the pixel under each new centre. It steps from one to the next, to break ties as Pillow does.

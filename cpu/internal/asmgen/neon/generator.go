@@ -39,7 +39,7 @@ func (g *generator) emit(format string, args ...any) { fmt.Fprintf(&g.text, "\t"
 
 // kernel writes the function for a field of kernel.Set.
 func (g *generator) kernel(field, parameters string, body func()) {
-	name := strings.NewReplacer("Resampling().", "", "[plan.", "", "[", "", "]", "").Replace(field) + "NEON"
+	name := strings.NewReplacer("[plan.", "", "[", "", "]", "").Replace(field) + "NEON"
 	name = strings.ToLower(name[:1]) + name[1:]
 	fmt.Fprintf(&g.installs, "s.%s = %s\n", field, name)
 	fmt.Fprintf(&g.stubs, "\n//go:noescape\nfunc %s(%s)\n", name, parameters)

@@ -14,13 +14,13 @@ func (g *generator) resampling() {
 	}
 	g.blend(plan.F32, plan.F32)
 	for window := range 2 {
-		g.kernel(fmt.Sprintf("Resampling().Band[%d]", window),
-			"dst, src *byte, dstStride, srcStride int, groups [][2]int32, table *byte, taps, step int", func() { g.band(window + 1) })
+		g.kernel(fmt.Sprintf("Band[%d]", window),
+			"dst, src *byte, dstStride, srcStride int, groups []Group, table *byte, taps, step int", func() { g.band(window + 1) })
 	}
 }
 
 func (g *generator) blend(from, to plan.Type) {
-	g.kernel("Resampling().Blend"+typeIndex(from)+typeIndex(to), "dst *byte, src []*byte, weights []float32, at, n int", func() {
+	g.kernel("Blend"+typeIndex(from)+typeIndex(to), "dst *byte, src []*byte, weights []float32, at, n int", func() {
 		dst, at, finish := g.argument("dst"), g.argument("at"), g.finisher(to)
 		g.cover(g.argument("n"), rowUnit, func(i register) {
 			offset, next, weights, sums := g.element(at, i, from.Size()), g.base("src"), g.base("weights"), g.zeros(rowUnit/4)

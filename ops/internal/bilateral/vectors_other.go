@@ -1,5 +1,0 @@
-//go:build !amd64 || purego
-
-package bilateral
-
-var vectors = []kernels{portable}
