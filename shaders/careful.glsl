@@ -7,6 +7,7 @@
 uint watched(uint a) { return a; }
 void watchSmall(uint a) {}
 void watchLarge(uint a) {}
+void watchReduced(uint a) {}
 void reportWatched() {}
 
 // An unpacked float is mantissa * 2^(exponent - 150), with bit 23 of the mantissa set.

@@ -9,13 +9,16 @@
 layout(std430, binding = 1) buffer Status { uint extraordinary; };
 
 uint smallestSeen = 0xffffffffu, largestSeen = 0u;
-float largestOrdinary = 0.0;
+float largestOrdinary = 0.0, largestReduced = 0.0;
 
 // Doubling drops the sign, and the subtraction wraps zero to the top.
 void watchSmall(uint a) { smallestSeen = min(smallestSeen, (a << 1) - 1u); }
 
 // watchLarge is for a value that is known to be neither infinite nor NaN.
 void watchLarge(uint a) { largestOrdinary = max(largestOrdinary, abs(uintBitsToFloat(a))); }
+
+// watchReduced is watchLarge for the argument of a polynomial, which has to stay within 4.
+void watchReduced(uint a) { largestReduced = max(largestReduced, abs(uintBitsToFloat(a))); }
 
 uint watched(uint a) {
     watchSmall(a);
@@ -26,7 +29,7 @@ uint watched(uint a) {
 void reportWatched() {
     const uint LEAST = (127u - 48u) << 24, MOST = (127u + 62u) << 24;
     uint largest = max(largestSeen, floatBitsToUint(largestOrdinary) << 1);
-    if (smallestSeen < LEAST - 1u || largest > MOST) atomicOr(extraordinary, 1u);
+    if (smallestSeen < LEAST - 1u || largest > MOST || largestReduced > 4.0) atomicOr(extraordinary, 1u);
 }
 
 uint op_add(uint a, uint b) { return hwAdd(a, b); }

@@ -4,7 +4,7 @@
 // the offset of each tap in the plane. The pairs come first, and have two taps each.
 
 uint floatAt(int bits, int index) {
-    uint word = sampleAt(bits, index);
+    uint word = sampleBelow(bits, index, 0);
     return bits == 32 ? word : smallToFloat(word);
 }
 

@@ -44,6 +44,15 @@ int pixelIndex(ivec2 p, ivec2 size, ivec4 held, int border) {
     return p.y * 4 * quadsPerRow(held) + p.x;
 }
 
+// plainPixelIndex is pixelIndex for a region that does not wrap. A pixel that
+// is not held is one that nobody needs, or one that the border replicates.
+int plainPixelIndex(ivec2 p, ivec2 size, ivec4 held, int border) {
+    if (border == SYMMETRIC || border == MIRROR) p = fold(p, size, border);
+    p = clamp(p, held.xy, held.xy + held.zw - 1);
+    int stride = 4 * quadsPerRow(held);
+    return (p.y - held.y) * stride + (p.x - held.x);
+}
+
 bool isFilled(ivec2 p, ivec2 size, int border) {
     return border >= ZERO && any(greaterThanEqual(uvec2(p), uvec2(size)));
 }

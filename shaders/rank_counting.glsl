@@ -11,12 +11,5 @@ void countRanks(int column, int row, int channel) {
         for (int y = 0; y < opaque(REACH_SIZE.y); y++) below += countBelow(tried, column, row + y, channel);
         found |= uvec4(lessThanEqual(below, uvec4(constants[0]))) << bit;
     }
-    int at = finishedAt(column, row, channel);
-#if LOADED_BITS == 8
-    quads8[at] = found.x | found.y << 8 | found.z << 16 | found.w << 24;
-#elif LOADED_BITS == 16
-    quads16[at] = found.xz | found.yw << 16;
-#else
-    quads32[at] = found;
-#endif
+    putSamples(LOADED_BITS, finishedAt(column, row, channel), found);
 }

@@ -33,12 +33,19 @@ void synchronizeGroup() {
     FOR_EACH_ITEM((width) / size.x, ((height) + size.y - 1) / size.y, function(item.x * (size.x / 4), item.y * size.y, channel)) \
     synchronizeGroup();
 
-// sampleAt returns one sample of a plane, by its index in samples and not in quads.
-uint sampleAt(int bits, int index) {
-    int quad = index >> 2;
+// sampleBelow returns one sample of a plane, by its index in samples, and a further distance in quads.
+uint sampleBelow(int bits, int index, int quads) {
+    int quad = (index >> 2) + quads;
     if (bits == 8) return bitfieldExtract(quads8[quad], (index & 3) * 8, 8);
     if (bits == 16) return bitfieldExtract(quads16[quad][(index >> 1) & 1], (index & 1) * 16, 16);
     return quads32[quad][index & 3];
+}
+
+// putSamples packs four samples into the quad at an index.
+void putSamples(int bits, int index, uvec4 v) {
+    if (bits == 8) quads8[index] = v.x | v.y << 8 | v.z << 16 | v.w << 24;
+    else if (bits == 16) quads16[index] = v.xz | v.yw << 16;
+    else quads32[index] = v;
 }
 
 // fixedStep adds a product to a sum in fixed point. The sum is the upper half of its word,

@@ -22,7 +22,7 @@ type Code struct {
 type Instr struct {
 	Op     Op
 	Args   [3]int
-	Imm    uint32 // the word of a constant, or the number of a loop variable
+	Imm    uint32 // the word of a constant, the number of a loop variable, or ReducedFactor
 	Varies Variation
 
 	// Only reads have these.

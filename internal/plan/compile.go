@@ -145,7 +145,7 @@ func (c *Code) rebuild(inputs []*Node, replace func(*expr) *expr) (out []*expr, 
 		}
 		switch {
 		case in.Op.IsArithmetic():
-			e = apply(in.Op, e.args[:in.Op.Arity()]...)
+			e = e.folded()
 		case in.Op.IsRead():
 			e.node = inputs[in.Input]
 		case in.Op == OpState || in.Op == OpResult:

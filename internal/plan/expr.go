@@ -46,15 +46,20 @@ const oneBits = 0x3f800000
 // apply builds a step, unless its value is already at hand.
 func apply(op Op, args ...*expr) *expr {
 	e := &expr{op: op}
+	copy(e.args[:], args)
+	return e.folded()
+}
+
+// folded returns the arithmetic step e, or its value if that is already at hand.
+func (e *expr) folded() *expr {
 	var words [3]uint32
 	allConstant := true
-	for i, arg := range args {
-		e.args[i] = arg
+	for i, arg := range e.args[:e.op.Arity()] {
 		words[i] = arg.imm
 		allConstant = allConstant && arg.op == OpConst
 	}
 	if allConstant {
-		return constant(op.Apply(words[0], words[1], words[2]))
+		return constant(e.op.Apply(words[0], words[1], words[2]))
 	}
 	return e.simplified()
 }

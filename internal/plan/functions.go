@@ -17,11 +17,19 @@ var (
 // NaN returns the float that is not a number.
 func NaN() Float { return nan }
 
-// Polynomial returns c[0] + c[1] a + c[2] a² + ...
+// ReducedFactor is the Imm of a product whose second factor is expected to stay within ReducedLimit.
+// It changes no result. A GPU checks that factor once, in place of every product, and is slower where it is larger.
+const (
+	ReducedFactor = 1
+	ReducedLimit  = 4
+)
+
+// Polynomial returns c[0] + c[1] a + c[2] a² + ... It is meant for an argument that has been reduced to ReducedLimit.
 func (a Float) Polynomial(c ...float64) Float {
 	sum := F(c[len(c)-1])
 	for i := len(c) - 2; i >= 0; i-- {
-		sum = sum.Mul(a).Plus(c[i])
+		product := &expr{op: OpMul, args: [3]*expr{sum.e, a.e}, imm: ReducedFactor}
+		sum = Float{product.folded()}.Plus(c[i])
 	}
 	return sum
 }

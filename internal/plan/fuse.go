@@ -5,6 +5,8 @@ const (
 	cheapSteps = 6
 	// maxFusedSteps keeps shaders quick to compile, and their values in registers.
 	maxFusedSteps = 1200
+	// maxFusedInputs keeps what a shader is told of its inputs within the uniforms that OpenGL promises.
+	maxFusedInputs = 60
 	// maxUnflattened is the most channels for which a flat map is repeated so that it can be fused.
 	maxUnflattened = 4
 )
@@ -55,6 +57,9 @@ func canInline(reader, n *Node, shared bool) bool {
 		return false
 	}
 	if shared && p.Cost() > cheapSteps {
+		return false
+	}
+	if len(reader.In)+len(n.In) > maxFusedInputs {
 		return false
 	}
 	// A map has room for one loop, and a tally for none.

@@ -21,6 +21,12 @@ type windowDraw struct {
 // reach returns a window that need not hold its own pixel.
 func (d windowDraw) reach() image.Rectangle {
 	size := image.Pt(1+d.IntN(d.maxSide), 1+d.IntN(d.maxSide))
+	switch d.IntN(8) {
+	case 0:
+		size.X = 1
+	case 1:
+		size.Y = 1
+	}
 	return plan.Centered(size.X, size.Y).Add(image.Pt(d.IntN(9)-4, d.IntN(9)-4))
 }
 
@@ -81,6 +87,9 @@ var windowKinds = []windowKind{
 	}},
 	{"sum", integers, func(d windowDraw, in *plan.Node) *plan.Node {
 		return plan.NewSlide(plan.Convert(in, max(in.Type, plan.U16)), plan.Sum, d.reach(), d.border())
+	}},
+	{"sum of floats", []pix.Type{pix.F32}, func(d windowDraw, in *plan.Node) *plan.Node {
+		return plan.NewSlide(in, plan.Sum, d.reach(), d.border())
 	}},
 	{"minimum", integers, func(d windowDraw, in *plan.Node) *plan.Node {
 		return plan.NewSlide(in, plan.Min, d.reach(), plan.Ones)

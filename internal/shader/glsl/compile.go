@@ -18,6 +18,7 @@ func compile(root *plan.Node, tiled bool) []*Pass {
 	root = plan.Fuse(plan.Rewrite(root, func(n, _ *plan.Node) *plan.Node { return lower(n) }))
 	root = plan.Rewrite(root, func(n, _ *plan.Node) *plan.Node { return splitLoop(n) })
 	passes := cutIntoPasses(plan.Sorted(root), tiled)
+	markWrapped(passes)
 	for _, p := range passes {
 		p.generate()
 	}

@@ -18,6 +18,8 @@ type emitter struct {
 	extents []extent
 	sizes   []integerSize
 	indent  string
+	// sums has the additions of the loop's running sums.
+	sums map[int]runningSum
 }
 
 func (g *generator) newEmitter(n *plan.Node) *emitter {
@@ -30,6 +32,7 @@ func (g *generator) newEmitter(n *plan.Node) *emitter {
 		extents:   make([]extent, steps),
 		sizes:     make([]integerSize, steps),
 		indent:    "    ",
+		sums:      runningSums(n.Code()),
 	}
 }
 
@@ -55,6 +58,9 @@ func (e *emitter) emit() {
 
 func (e *emitter) loop() {
 	for i, init := range e.code.Init {
+		if e.isSum(e.code.Next[i]) {
+			e.watch(init)
+		}
 		e.line("    uint state%d = %s;", i, e.names[init])
 	}
 	first := e.uniform(uint32(e.code.First))
@@ -80,7 +86,7 @@ func (e *emitter) statements(first, end int) {
 			e.extents[v] = extentOfConstant(in.Imm)
 		default:
 			e.names[v] = fmt.Sprintf("v%d", v)
-			e.extents[v] = e.extentOf(in)
+			e.extents[v] = e.extentOf(v)
 			e.line("%suint %s = %s;", e.indent, e.names[v], e.value(in))
 		}
 	}
@@ -101,8 +107,17 @@ func (e *emitter) constant(word uint32) string {
 }
 
 // extentOf returns the extent of an instruction's value, having its operands watched if that is what it takes.
-func (e *emitter) extentOf(in *plan.Instr) extent {
-	switch in.Op {
+func (e *emitter) extentOf(v int) extent {
+	if sum, ok := e.sums[v]; ok {
+		return e.extentOfSum(sum)
+	}
+	switch in := &e.code.Instrs[v]; in.Op {
+	case plan.OpNear, plan.OpAt:
+		return extentOfTable(e.node.In[in.Input])
+	case plan.OpResult:
+		if next := e.code.Next[in.Imm]; e.isSum(next) {
+			return e.extents[next]
+		}
 	case plan.OpToFloat:
 		return extentOfInteger(e.sizes[in.Args[0]])
 	case plan.OpAbs:
@@ -118,6 +133,9 @@ func (e *emitter) extentOf(in *plan.Instr) extent {
 	case plan.OpAdd, plan.OpSub, plan.OpMin, plan.OpMax, plan.OpFloor, plan.OpRound:
 		return e.makeSafe(in)
 	case plan.OpMul:
+		if in.Imm == plan.ReducedFactor {
+			e.watchReduced(in.Args[1])
+		}
 		product := e.makeSafe(in)
 		product.nonNegative = product.nonNegative || in.Args[0] == in.Args[1]
 		return product
@@ -173,6 +191,17 @@ func (e *emitter) watchLarge(v int) {
 	if e.extents[v].largest > watchedLargest {
 		e.line("%swatchLarge(%s);", e.indent, e.names[v])
 		e.extents[v] = e.extents[v].watchedLarge()
+	}
+}
+
+// watchReduced holds the plan to its word that a value is small, which spares watching each power of it.
+func (e *emitter) watchReduced(v int) {
+	if !e.extents[v].known {
+		e.watch(v)
+	}
+	if e.extents[v].largest > plan.ReducedLimit {
+		e.line("%swatchReduced(%s);", e.indent, e.names[v])
+		e.extents[v].largest = plan.ReducedLimit
 	}
 }
 

@@ -54,7 +54,11 @@ func (g *generator) declareInputs() {
 func (g *generator) readFunction(input int, n *plan.Node) {
 	size, perWord := imageSize(input), samplesPerWord(n.Type)
 	g.line("uint read%d(ivec2 p, int c, int border) {", input)
-	g.line("    uint i = uint(pixelIndex(p, %s, %s, border) * %d + clamp(c, 0, %d));", size, heldRegion(input), n.C, n.C-1)
+	index := "plainPixelIndex"
+	if g.wrapped[n] {
+		index = "pixelIndex"
+	}
+	g.line("    uint i = uint(%s(p, %s, %s, border) * %d + clamp(c, 0, %d));", index, size, heldRegion(input), n.C, n.C-1)
 	g.line("    uint word = %s[uint(%s) + i / %du];", inputBuffer(input), firstWord(input), perWord)
 	if perWord > 1 {
 		g.line("    word = bitfieldExtract(word, int(i %% %du) * %d, %[2]d);", perWord, sampleBits(n.Type))
@@ -93,4 +97,16 @@ func (g *generator) sourceFunction(border plan.Border, wrap string) {
 	}
 	word = fmt.Sprintf("filled ? %s : (%s) & %s", literal(border.Fill(in.Type)), word, literal(in.Type.Max()))
 	g.line("    return "+wrap+";\n}", word)
+}
+
+// markWrapped tells each pass which nodes some pass reads through a wrapping border.
+// Only the buffer of such a node may hold a region that goes round the image's edge.
+func markWrapped(passes []*Pass) {
+	wrapped := map[*plan.Node]bool{}
+	for _, p := range passes {
+		p.wrapped = wrapped
+		p.Needs(itself, func(input *plan.Node, part plan.Need) {
+			wrapped[input] = wrapped[input] || part.Border == plan.Wrap
+		})
+	}
 }

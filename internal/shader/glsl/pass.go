@@ -37,6 +37,8 @@ type Pass struct {
 	// defines and body are the generated text, which goes before and after the files that all shaders share.
 	defines, body string
 	hasFloatSteps bool
+	// wrapped has the inputs whose buffers may hold a region that wraps around.
+	wrapped map[*plan.Node]bool
 	// coreSteps, if it is set, estimates the core's steps for each pixel better than the plan does.
 	coreSteps int
 	// groups returns the workgroups that cover a region.

@@ -147,6 +147,12 @@ func (l *layout) steps() float64 {
 	return total
 }
 
+// time is steps with a penalty for a group so small that it leaves a GPU's lanes idle.
+func (l *layout) time() float64 {
+	const lanes = 64
+	return l.steps() * lanes / float64(min(l.threads, lanes))
+}
+
 // iterations bounds the loops of one invocation, in the fast and in the careful shader.
 func (l *layout) iterations() int {
 	rounds := func(p *plane, item image.Point) int {
@@ -182,7 +188,7 @@ func bestLayout(n *plan.Node, tiles []image.Point, addPhases func(*layout) bool)
 			continue
 		}
 		// An earlier tile is kept unless a later one is clearly better, so that fewer shapes need compiling.
-		if best == nil || l.steps() < 0.9*best.steps() {
+		if best == nil || l.time() < 0.9*best.time() {
 			best = l
 		}
 	}

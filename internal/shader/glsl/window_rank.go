@@ -1,6 +1,7 @@
 package glsl
 
 import (
+	"fmt"
 	"image"
 	"math"
 
@@ -8,8 +9,12 @@ import (
 	"github.com/twinpix/twinpix/internal/plan"
 )
 
-// minHistogramArea is the window from which a histogram is cheaper than counting for each bit.
-const minHistogramArea = 13
+const (
+	// minHistogramArea is the window from which a histogram of bytes is cheaper than a network.
+	minHistogramArea = 30
+	// maxNetworkArea is the most samples that every GPU can hold in registers.
+	maxNetworkArea = 81
+)
 
 func rankLayout(n *plan.Node, p *plan.Rank) *layout {
 	if sortnet.Supports(p.MedianSide()) {
@@ -19,6 +24,9 @@ func rankLayout(n *plan.Node, p *plan.Rank) *layout {
 		if l := bestLayout(n, histogramTiles, func(l *layout) bool { return l.addHistogram(p) }); l != nil {
 			return l
 		}
+	}
+	if p.Area() <= maxNetworkArea {
+		return bestLayout(n, tiles, func(l *layout) bool { return l.addSelectionNetwork(p) })
 	}
 	return bestLayout(n, tiles, func(l *layout) bool { return l.addCounting(p) })
 }
@@ -46,7 +54,33 @@ func (l *layout) addMedianNetwork(p *plan.Rank) bool {
 	return true
 }
 
-// histogramTiles have a row for each invocation. The first that fits is taken, since it runs the most of them.
+// addSelectionNetwork finds any rank by a network, one pixel after another so that the code stays short.
+func (l *layout) addSelectionNetwork(p *plan.Rank) bool {
+	write := func(w *windowWriter) {
+		w.line("// The rank of the window whose first sample has the given index.")
+		w.line("uint rankAt(int first) {")
+		b := w.newBlock("    ")
+		var samples []string
+		for _, offset := range plan.Offsets(p.Reach.Sub(p.Reach.Min)) {
+			rowStart := b.typed("int", fmt.Sprint("first + ", offset.X))
+			samples = append(samples, b.word(fmt.Sprintf("sampleBelow(LOADED_BITS, %s, %d)", rowStart, offset.Y*l.loaded.rowStride)))
+		}
+		w.line("    return %s;\n}", sortnet.Select(b, samples, p.Index))
+		w.include("rank_network")
+	}
+	const stepsPerSample = 16
+	l.phases = []*phase{{
+		name:       "selectRanks",
+		to:         l.addResult(true),
+		item:       oneQuad,
+		write:      write,
+		steps:      stepsPerSample * p.Area(),
+		iterations: quadPixels,
+	}}
+	return true
+}
+
+// histogramTiles have a row for each invocation.
 var histogramTiles = []image.Point{{X: 64, Y: 64}, {X: 32, Y: 64}, {X: 64, Y: 32}, {X: 32, Y: 32}, {X: 32, Y: 16}, {X: 32, Y: 8}}
 
 // addHistogram has each invocation slide a histogram of its own along a row of the tile.
@@ -69,7 +103,7 @@ func (l *layout) addHistogram(p *plan.Rank) bool {
 		to:         l.addResult(true),
 		item:       image.Pt(l.tile.X, 1),
 		write:      write,
-		steps:      (stepsPerSample*p.Reach.Dy() + searchSteps) * groupThreads / l.threads,
+		steps:      stepsPerSample*p.Reach.Dy()*(2*l.tile.X+p.Reach.Dx())/(2*l.tile.X) + searchSteps,
 		iterations: wordsEach + (2*l.tile.X+p.Reach.Dx())*(p.Reach.Dy()+2) + 2*16*l.tile.X,
 	}}
 	return true
