@@ -84,7 +84,7 @@ func (e *Engine) execute(ctx context.Context, j job, out plan.Buffer) (Report, e
 
 // isDeviceFailure reports whether err is an error that another device might not give.
 func isDeviceFailure(ctx context.Context, err error) bool {
-	return err != nil && ctx.Err() == nil && !memory.IsShortage(err) || errors.As(err, new(device.InputError))
+	return err != nil && ctx.Err() == nil && !memory.IsShortage(err) && !errors.As(err, new(device.InputError))
 }
 
 // noteFailure tells the scheduler and the log that a GPU failed, and returns the cause with the GPU's name.

@@ -8,6 +8,7 @@ import (
 	"sync"
 
 	"github.com/twinpix/twinpix/internal/device"
+	"github.com/twinpix/twinpix/internal/host/memory"
 	"github.com/twinpix/twinpix/internal/lowering"
 	"github.com/twinpix/twinpix/internal/plan"
 	"github.com/twinpix/twinpix/ops"
@@ -59,7 +60,8 @@ func (e *Engine) newResident(format pix.Format, samples *storage) *Resident {
 
 // Upload copies an image to the engine's best GPU, which it opens if need be. Under Auto without a usable GPU, and
 // under CPU and Reference, the copy is in host memory. The caller may change in afterwards, and closes the result.
-func (e *Engine) Upload(ctx context.Context, in *pix.Image) (*Resident, error) {
+func (e *Engine) Upload(ctx context.Context, in *pix.Image) (_ *Resident, err error) {
+	defer memory.Recover(&err)
 	if err := checkInput(in); err != nil {
 		return nil, err
 	}
@@ -124,7 +126,8 @@ func (r *Resident) Close() error {
 }
 
 // use calls do with the samples, which stay until it returns.
-func (r *Resident) use(do func(*storage) error) error {
+func (r *Resident) use(do func(*storage) error) (err error) {
+	defer memory.Recover(&err)
 	if r == nil {
 		return errors.New("the resident image is nil")
 	}
@@ -220,8 +223,8 @@ func (e *Engine) executeOnGPU(ctx context.Context, j job, in *storage, shape pla
 	start, w := e.sched.now(), in.gpu
 	ctx = e.limitThreads(ctx)
 	t := e.sched.assign(w, j.task, "the image is resident there")
+	defer e.sched.abandon(t) // a time without transfers says nothing of other runs
 	image, stats, err := j.programOn(w).(device.ResidentProgram).RunResident(ctx, in.onGPU, j.inputs[1:])
-	e.sched.abandon(t) // a time without transfers says nothing of other runs
 	report := newReport(t, stats)
 
 	fetchInput := func() error {

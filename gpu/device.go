@@ -3,26 +3,27 @@
 package gpu
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
-	"slices"
-	"strings"
 	"sync"
-	"sync/atomic"
 
 	"github.com/twinpix/twinpix/internal/device"
 	"github.com/twinpix/twinpix/internal/host/memory"
-	"github.com/twinpix/twinpix/internal/plan"
-	"github.com/twinpix/twinpix/internal/shader/glsl"
 	"github.com/twinpix/twinpix/internal/shader/selftest"
 	"github.com/twinpix/twinpix/internal/shader/tiling"
 )
 
-// lanesPerDevice lets one run's transfers overlap another's shaders.
-const lanesPerDevice = 2
+// How many runs may be under way on a card. Two large ones let the transfers and host steps of one
+// overlap the shaders of the other. A small one takes at most smallShare of the memory of a large one.
+const (
+	largeRuns  = 2
+	smallRuns  = 32
+	smallShare = 64
+)
 
-// A card is one OpenGL device. Its contexts are opened as runs need them, and anew after a failure.
+// A card is one OpenGL device. It has one context at a time, and opens a new one after a failure.
 type card struct {
 	settings
 	adapter adapter
@@ -30,150 +31,150 @@ type card struct {
 	limits  tiling.Limits
 	host    *memory.Pool[[]byte]
 
-	busy chan struct{} // a token for each lane in use
-	mu   sync.Mutex
-	idle []*lane
-	// objects counts the buffers and programs that exist.
-	objects atomic.Int64
+	// large and small hold a token for each run under way.
+	large, small chan struct{}
+
+	mu    sync.Mutex
+	queue *queue // nil while the card has no sound context
 }
 
 const softwareRefused = "it is a software renderer, which is slower than the CPU path"
 
-func (s settings) openDevice(a adapter) (*card, error) {
-	d := &card{settings: s, adapter: a, host: memory.NewHostPool(), busy: make(chan struct{}, lanesPerDevice)}
-	if a.software && !s.Software {
-		d.info = device.Info{Name: "Mesa", Software: true, Refused: softwareRefused}
-		return d, nil
+// refusedCard returns the entry of a device that is not opened.
+func refusedCard(info device.Info) *card { return &card{info: info, host: memory.NewHostPool()} }
+
+// openCard returns a card that has passed the self-test, or one that says why it is refused.
+func (s settings) openCard(a adapter) (*card, error) {
+	d := &card{
+		settings: s, adapter: a, host: memory.NewHostPool(),
+		large: make(chan struct{}, largeRuns), small: make(chan struct{}, smallRuns),
 	}
-	l, err := d.openLane()
+	q, err := d.openQueue()
 	if err != nil {
 		return nil, err
 	}
-	d.info, d.idle = l.info, []*lane{l}
-	d.limits = tiling.Limits{Buffer: min(l.maxBuffer, s.maxBuffer), Memory: s.Memory}
-	if d.info.Software && !s.Software {
-		d.info.Refused = softwareRefused
-	} else if err := selftest.Run(d); err != nil {
-		d.info.Refused = "it failed the self-test: " + err.Error()
+	d.queue = q
+	d.limits = tiling.Limits{Buffer: min(q.driver.maxBuffer, s.maxBuffer), Memory: s.Memory, Band: s.band}
+	d.info = device.Info{
+		Name:       q.driver.renderer,
+		Driver:     fmt.Sprintf("OpenGL %s, through %s", q.driver.version, a.backend),
+		Software:   q.driver.software,
+		Integrated: q.driver.isIntegrated(),
 	}
+	d.info.Refused = d.whyRefused(q.driver)
 	if d.info.Refused != "" {
 		return d, d.Close()
 	}
 	return d, nil
 }
 
+func (d *card) whyRefused(found driver) string {
+	switch {
+	case found.software && !d.Software:
+		return softwareRefused
+	case d.cudaRestricted && found.isNVIDIA() && d.adapter.cuda != cudaVisible:
+		return cudaUnconfirmed
+	case d.skipSelfTest:
+		return ""
+	}
+	// A user's tight limit on memory is no fault of the device.
+	limits := d.limits
+	defer func() { d.limits = limits }()
+	d.limits = tiling.Limits{Buffer: selftest.Memory, Memory: selftest.Memory}
+	if err := selftest.Run(d); err != nil {
+		return "it failed the self-test: " + err.Error()
+	}
+	return ""
+}
+
 func (d *card) Info() device.Info { return d.info }
 
+// Close is called when no run is under way.
 func (d *card) Close() error {
-	for range lanesPerDevice {
-		d.busy <- struct{}{}
+	d.mu.Lock()
+	q := d.queue
+	d.queue = nil
+	d.mu.Unlock()
+	if q != nil {
+		q.stop()
+		if q.broken() == nil { // a hung driver may never let go
+			<-q.closed
+		}
 	}
-	for _, l := range d.idle {
-		<-l.close()
-	}
-	d.idle = nil
 	d.host.Drain()
-	for range lanesPerDevice {
-		<-d.busy
-	}
 	return nil
 }
 
-// onLane runs job on the thread of a context. A context that fails is thrown away.
-func (d *card) onLane(ctx context.Context, job func(*lane) error) error {
+// admit waits until the card has room for a run that holds so many bytes.
+func (d *card) admit(ctx context.Context, bytes int) (leave func(), err error) {
+	tokens := d.large
+	if bytes <= d.Memory/smallShare {
+		tokens = d.small
+	}
 	select {
-	case d.busy <- struct{}{}:
-		defer func() { <-d.busy }()
+	case tokens <- struct{}{}:
+		return func() { <-tokens }, nil
 	case <-ctx.Done():
-		return ctx.Err()
+		return nil, ctx.Err()
 	}
-	var l *lane
-	var err error
+}
+
+// acquire returns the card's queue, whose context stays until it is released. If wanted
+// is not nil, no other queue will do: the error then says what became of it.
+func (d *card) acquire(wanted *queue) (*queue, error) {
 	d.mu.Lock()
-	if last := len(d.idle) - 1; last >= 0 {
-		l, d.idle = d.idle[last], d.idle[:last]
+	defer d.mu.Unlock()
+	d.retireIfBroken()
+	if wanted != nil && wanted != d.queue {
+		return nil, cmp.Or(wanted.broken(), errors.New("its GPU has been closed"))
 	}
-	d.mu.Unlock()
-	if l == nil {
-		if l, err = d.openLane(); err != nil {
+	if d.queue == nil {
+		q, err := d.openQueue()
+		if err != nil {
+			return nil, err
+		}
+		d.queue = q
+	}
+	d.queue.users++
+	return d.queue, nil
+}
+
+func (d *card) release(q *queue) {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	q.users--
+	d.retireIfBroken()
+	if q != d.queue && q.users == 0 {
+		q.stop()
+	}
+}
+
+// retireIfBroken throws away a context that has failed. It lasts until no run can touch its mapped memory.
+func (d *card) retireIfBroken() {
+	q := d.queue
+	if q == nil || q.broken() == nil {
+		return
+	}
+	d.queue = nil
+	if q.users == 0 {
+		q.stop()
+	}
+}
+
+// withQueue calls use with the queue that acquire gives. If any queue will do, and the
+// host program has pulled the context away, it tries once more with a new one.
+func (d *card) withQueue(wanted *queue, use func(*queue) error) error {
+	attempt := func() error {
+		q, err := d.acquire(wanted)
+		if err != nil {
 			return err
 		}
+		defer d.release(q)
+		return use(q)
 	}
-	err = l.do(job)
-	if errors.As(err, new(brokenError)) {
-		l.close() // not awaited: a hung driver may never let go
-		return err
+	err := attempt()
+	if wanted == nil && errors.Is(err, errTerminated) {
+		return attempt()
 	}
-	d.mu.Lock()
-	d.idle = append(d.idle, l)
-	d.mu.Unlock()
 	return err
-}
-
-// A brokenError means that nothing in a context can be trusted any more.
-type brokenError string
-
-func (e brokenError) Error() string { return string(e) }
-
-type program struct {
-	card     *card
-	segments []*tiling.Segment
-	problem  error
-	// neverFast is set if the weights call for careful shaders. lastCareful counts down the
-	// runs that go straight to them after one needed them, as a batch with NaNs will.
-	neverFast   bool
-	lastCareful atomic.Int32
-}
-
-const carefulRuns = 4
-
-func (d *card) Compile(root *plan.Node) device.Program {
-	passes, p := glsl.Compile(root), &program{card: d}
-	for _, pass := range glsl.Shaders(passes) {
-		p.neverFast = p.neverFast || pass.NeedsCare
-	}
-	p.segments, p.problem = tiling.Schedule(passes, d.limits)
-	if p.problem != nil || slices.ContainsFunc(p.segments, func(s *tiling.Segment) bool { return len(s.Tiles) > 1 }) {
-		p.segments, p.problem = tiling.Schedule(glsl.CompileForTiles(root), d.limits)
-	}
-	return p
-}
-
-func (p *program) Run(ctx context.Context, inputs []plan.Buffer, out plan.Buffer) (device.Stats, error) {
-	if p.problem != nil {
-		return device.Stats{}, p.problem
-	}
-	r := &run{ctx: ctx, mode: p.card.mode, inputs: inputs, onHost: map[*plan.Node]plan.Buffer{}}
-	r.mode.Careful = r.mode.Careful || p.neverFast || p.lastCareful.Load() > 0
-	startedCareful := r.mode.Careful
-	err := p.card.onLane(ctx, func(l *lane) error {
-		r.lane = l
-		return r.segments(p.segments, out)
-	})
-	if startedCareful {
-		p.lastCareful.Store(max(p.lastCareful.Load()-1, 0))
-	} else if r.mode.Careful {
-		p.lastCareful.Store(carefulRuns)
-	}
-	return r.stats, err
-}
-
-func (p *program) Explain() string {
-	if p.problem != nil {
-		return p.problem.Error() + "\n"
-	}
-	var text strings.Builder
-	number := 0
-	for _, s := range p.segments {
-		for _, pass := range s.Passes {
-			number++
-			fmt.Fprintf(&text, "%3d  %-18s %s\n", number, pass.Result.Shape, pass)
-		}
-		if len(s.Tiles) > 1 {
-			fmt.Fprintf(&text, "     then to the host, in %d tiles\n", len(s.Tiles))
-		} else if !s.Last().IsHost() {
-			text.WriteString("     then to the host\n")
-		}
-	}
-	return text.String()
 }

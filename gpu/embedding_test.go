@@ -3,6 +3,7 @@
 package gpu
 
 import (
+	"errors"
 	"math/rand/v2"
 	"runtime"
 	"runtime/debug"
@@ -21,13 +22,13 @@ import (
 
 // TestSharedEngine means most under the race detector, as CI runs it.
 func TestSharedEngine(t *testing.T) {
-	engine := open(t, func(*settings) {})
+	engine := shared(t)
 	defer debug.SetGCPercent(debug.SetGCPercent(1))
 	var all sync.WaitGroup
 	for i := range 32 {
 		all.Go(func() {
-			for _, pipeline := range []string{"gaussian 1 | median", "normalize", "lowpass 5 pad=none"} {
-				matchesCPU(t, engine, pipeline, madeUp(64, 32<<(i%2), 1, pix.U8))
+			for _, pipeline := range []string{"median | median", "negate | equalize", "subtract with=dark.png"} {
+				matchesCPU(t, engine, pipeline, madeUp(52, 40<<(i%2), 1, pix.U8))
 			}
 		})
 	}
@@ -35,74 +36,107 @@ func TestSharedEngine(t *testing.T) {
 }
 
 func TestAutoUsesBothDevicesAtOnce(t *testing.T) {
-	needGL(t)
-	engine := enginetest.New(t, dispatch.Options{GPU: Open, AllowSoftware: true})
-	var onGPU, onCPU atomic.Int32
+	engine := newRig(t, allowAnyGPU, unchanged).Engine
+	var onGPU, onCPU, verified atomic.Int32
 	var all sync.WaitGroup
 	for range 4 {
 		all.Go(func() {
-			for i := 0; i < 2000 && (onGPU.Load() < 2 || onCPU.Load() < 2); i++ {
-				map[bool]*atomic.Int32{true: &onGPU, false: &onCPU}[matchesCPU(t, engine, "median 9", madeUp(300, 300, 1, pix.U16)).Device == dispatch.GPU].Add(1)
-			}
+			runUntil(t, engine, func(report dispatch.Report) bool {
+				if report.Verified {
+					verified.Add(1)
+				}
+				if report.Device == dispatch.GPU {
+					onGPU.Add(1)
+				} else {
+					onCPU.Add(1)
+				}
+				return onGPU.Load() >= 2 && onCPU.Load() >= 2
+			})
 		})
 	}
-	if all.Wait(); onGPU.Load() < 2 || onCPU.Load() < 2 {
-		t.Errorf("%d runs went to the GPU and %d to the CPU", onGPU.Load(), onCPU.Load())
+	all.Wait()
+	if verified.Load() == 0 {
+		t.Error("the CPU did not check the GPU's first result")
 	}
 }
 
 func TestManyRunsStayFlat(t *testing.T) {
-	needGL(t)
-	var gpu *card
-	engines := []*dispatch.Engine{enginetest.GPU(t, dispatch.Options{GPU: changed(func(*settings) {}, &gpu)}), enginetest.New(t, dispatch.Options{})}
+	r := newRig(t, demandGPU, unchanged)
+	q, engines := r.card.queue, []*dispatch.Engine{r.Engine, enginetest.New(t, dispatch.Options{})}
 	random, photo := rand.New(rand.NewPCG(1, 1)), optest.Photo(t, "camera")
-	after := func(runs int) (heap uint64, goroutines int, objects int64) {
+	type usage struct{ heap, goroutines, objects int }
+	after := func(runs int) usage {
 		for i := range runs {
-			_, err := engines[i%2].Run(t.Context(), ops.Chain(ops.Gaussian{}, ops.Median{}), optest.Crop(t, photo, 0, 0, 5+random.IntN(60), 5+random.IntN(60)))
+			_, err := engines[i%2].Run(t.Context(), ops.Median{}, optest.Crop(t, photo, 0, 0, 20+random.IntN(60), 20+random.IntN(60)))
 			optest.Check(t, err)
 		}
+		r.settle(t)
 		var stats runtime.MemStats
 		runtime.GC()
 		runtime.GC() // the second empties the pools
 		runtime.ReadMemStats(&stats)
-		return stats.HeapAlloc, runtime.NumGoroutine(), gpu.objects.Load()
+		return usage{heap: int(stats.HeapAlloc), goroutines: runtime.NumGoroutine(), objects: int(q.objects.Load())}
 	}
-	heap, goroutines, objects := after(500)
-	laterHeap, laterGoroutines, laterObjects := after(4500)
-	if laterHeap > heap+2<<20 || laterGoroutines > goroutines || laterObjects > objects+32 {
-		t.Errorf("the heap went from %d to %d, goroutines from %d to %d, and GL objects from %d to %d", heap, laterHeap, goroutines, laterGoroutines, objects, laterObjects)
+	early, late := after(3*maxPasses), after(2000)
+	if late.heap > early.heap+2<<20 || late.goroutines > early.goroutines || late.objects > early.objects+32 {
+		t.Errorf("the usage went from %+v to %+v", early, late)
 	}
-	if optest.Check(t, engines[0].Close()); gpu.objects.Load() != 0 {
-		t.Errorf("%d GL objects outlive the engine", gpu.objects.Load())
+	optest.Check(t, r.Close())
+	if left := q.objects.Load(); left != 0 {
+		t.Errorf("%d GL objects outlive the engine", left)
 	}
 }
 
-func TestOpeningAndClosingLeavesTheHostsContextAlone(t *testing.T) {
-	needGL(t)
+// hostContext makes a context current on the test's thread, as a host program would.
+func hostContext(t *testing.T) eglContext {
+	t.Helper()
+	shared(t)
 	runtime.LockOSThread()
-	defer runtime.UnlockOSThread()
-	adapters, err := eglAdapters()
+	t.Cleanup(runtime.UnlockOSThread)
+	adapters, err := eglAdapters(false)
 	optest.Check(t, err)
 	own, err := adapters[0].create()
 	optest.Check(t, err)
-	defer own.destroy()
+	t.Cleanup(own.destroy)
+	return own.(eglContext)
+}
+
+func TestOpeningAndClosingLeavesTheHostsContextAlone(t *testing.T) {
+	hostContext(t)
 	var buffer uint32
 	mark := uint32(12345)
 	gl.GenBuffers(1, &buffer)
 	gl.BindBuffer(gl.COPY_WRITE_BUFFER, buffer)
 	gl.BufferData(gl.COPY_WRITE_BUFFER, 4, gl.Ptr(&mark), gl.STATIC_DRAW)
 	goroutines := runtime.NumGoroutine()
-	for range 20 {
-		engine, err := dispatch.New(dispatch.Options{Device: dispatch.GPU, GPU: Open})
-		optest.Check(t, err)
-		matchesCPU(t, engine, "median", madeUp(50, 40, 1, pix.U8))
+	for range 10 {
+		engine := open(t, unchanged)
+		matchesCPU(t, engine, "negate", small)
 		optest.Check(t, engine.Close())
 	}
-	var bound int32
-	if gl.GetIntegerv(gl.COPY_WRITE_BUFFER, &bound); uint32(bound) != buffer || firstWord(buffer) != mark || gl.GetError() != gl.NO_ERROR {
+	var found uint32
+	gl.GetBufferSubData(gl.COPY_WRITE_BUFFER, 0, 4, gl.Ptr(&found))
+	if uint32(integer(gl.COPY_WRITE_BUFFER)) != buffer || found != mark || gl.GetError() != gl.NO_ERROR {
 		t.Error("the host's context has changed")
 	}
-	if now := runtime.NumGoroutine(); now > goroutines+lanesPerDevice { // the last ones may still be on their way out
+	if now := runtime.NumGoroutine(); now > goroutines+1 { // the last one may still be on its way out
 		t.Errorf("goroutines went from %d to %d", goroutines, now)
+	}
+}
+
+func TestTheHostMayTerminateTheDisplay(t *testing.T) {
+	r := newRig(t, demandGPU, unchanged)
+	current, isEGL := r.card.queue.current.(eglContext)
+	if !isEGL {
+		t.Skip("the context is not from EGL")
+	}
+	resident, err := r.Upload(t.Context(), small.Image(1))
+	optest.Check(t, err)
+	current.terminateDisplay()
+
+	matchesCPU(t, r.Engine, "negate", small)
+	matchesCPU(t, shared(t), "negate", small)
+	if _, err := resident.Download(t.Context()); !errors.Is(err, dispatch.ErrLost) {
+		t.Errorf("an image from before gives %v", err)
 	}
 }

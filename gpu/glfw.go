@@ -15,7 +15,7 @@ import (
 
 var glfwBackend = []backend{{"glfw", glfwAdapters}}
 
-func glfwAdapters() ([]adapter, error) {
+func glfwAdapters(bool) ([]adapter, error) {
 	// With no display the binding logs a message, reports success, and panics later.
 	if runtime.GOOS == "linux" && os.Getenv("DISPLAY") == "" {
 		return nil, errors.New("there is no display")
@@ -81,6 +81,8 @@ func createGLFW() (glContext, error) {
 }
 
 func (glfwContext) procAddress(name string) unsafe.Pointer { return glfw.GetProcAddress(name) }
+
+func (glfwContext) isValid() bool { return true }
 
 func (c glfwContext) destroy() {
 	// Nothing can be done about a window that will not go.

@@ -4,289 +4,178 @@ package gpu
 
 import (
 	"context"
-	"image"
 	"slices"
+	"sync/atomic"
 	"time"
 
-	"github.com/go-gl/gl/v4.3-core/gl"
-
 	"github.com/twinpix/twinpix/internal/device"
-	"github.com/twinpix/twinpix/internal/host/memory"
-	"github.com/twinpix/twinpix/internal/host/scratch"
-	"github.com/twinpix/twinpix/internal/plan"
 	"github.com/twinpix/twinpix/internal/shader/glsl"
-	"github.com/twinpix/twinpix/internal/shader/tiling"
 )
 
-// maxSubmission is the work, in plan's steps, after which the GPU is waited for. It takes a
-// weak GPU a fraction of the two seconds that Windows allows, and lets a run be cancelled.
-const maxSubmission = 1 << 31
+const (
+	// maxSubmission is the most work, in a plan's steps, between two fences. It takes a weak GPU
+	// a fraction of the two seconds that Windows allows, and lets a run be cancelled.
+	maxSubmission = 1 << 31
+	// maxCommands and flushBytes are how much is recorded or staged before the GPU is told to begin.
+	maxCommands = 512
+	flushBytes  = 512 << 10
+	// A run gets no further ahead of the GPU than this much work, or these staged bytes.
+	maxWorkAhead  = 2 * maxSubmission
+	maxBytesAhead = 8 * stagingChunk
+)
 
-// A run is one execution of a program, on the thread of its lane.
+// A run is one use of a queue: an execution of a program, or a transfer of a resident image.
+// It lives on its caller's goroutine. There it records commands, and from time to time it
+// flushes them to the queue's thread as a job. It waits only when it needs something back.
 type run struct {
-	*lane
-	ctx    context.Context
-	mode   glsl.Mode
-	stats  device.Stats
-	inputs []plan.Buffer
-	onHost map[*plan.Node]plan.Buffer
+	ctx   context.Context
+	q     *queue
+	mode  glsl.Mode
+	stats device.Stats
 
-	// The state of the current tile.
-	held    map[*plan.Node]image.Rectangle
-	onCard  map[*plan.Node]memory.Block[uint32]
-	pending float64
+	// status is the buffer in which shaders set their flags. It is nil until one runs.
+	status *buffer
+	// changed is the flag of a loop's step, as the last download found it.
+	changed bool
+
+	next      batch    // recorded, and not yet flushed
+	ahead     []*batch // flushed, and not yet waited for; the oldest first
+	downloads []*download
+
+	// The thread skips the commands of a run that has failed or has been abandoned.
+	abandoned atomic.Bool
+	failure   error // for the thread alone
+	// The thread's share of the stats.
+	compile, kernel, constantBytes atomic.Int64
 }
 
-func (r *run) hostBuffer(n *plan.Node) plan.Buffer {
-	if n.IsSource() {
-		return n.Source(r.inputs)
+// A batch is the commands of one job.
+type batch struct {
+	commands   []func()
+	afterwards []func() // what the thread does once the GPU has carried them out
+	work       float64
+	// uploaded and downloaded count the bytes that the commands move through staging buffers.
+	uploaded, downloaded int
+	job                  *job
+}
+
+// record adds a command, which the thread will run.
+func (r *run) record(command func() error) {
+	r.next.commands = append(r.next.commands, func() {
+		if r.failure == nil && !r.abandoned.Load() {
+			r.failure = command()
+			r.q.noteIfBroken(r.failure)
+		}
+	})
+}
+
+// allocate returns a new buffer that the run holds.
+func (r *run) allocate(size int) *buffer {
+	b := newBuffer(size)
+	r.record(func() error { return r.q.allocate(b) })
+	return b
+}
+
+// drop lets go of a buffer after the commands so far. Unlike those, it is never skipped.
+func (r *run) drop(b *buffer) {
+	r.next.commands = append(r.next.commands, func() { r.q.drop(b) })
+}
+
+// afterwards has the thread do something once the GPU has carried out the commands so far.
+func (r *run) afterwards(do func()) { r.next.afterwards = append(r.next.afterwards, do) }
+
+// flush hands what has been recorded to the thread.
+func (r *run) flush() {
+	b := r.next
+	if len(b.commands) == 0 && len(b.afterwards) == 0 {
+		return
 	}
-	return r.onHost[n]
+	r.next = batch{}
+	b.job = r.q.post(&job{
+		fenced: true,
+		work:   b.work,
+		issue: func() error {
+			callAll(b.commands)
+			return r.failure
+		},
+		afterwards: func() { callAll(b.afterwards) },
+	})
+	for _, d := range r.downloads {
+		if d.job == nil {
+			d.job = b.job
+		}
+	}
+	r.ahead = append(r.ahead, &b)
 }
 
-func (r *run) segments(segments []*tiling.Segment, out plan.Buffer) error {
-	lent := map[*plan.Node]memory.Block[[]byte]{}
-	defer func() {
-		for _, block := range lent {
-			r.card.host.Put(block)
-		}
-	}()
-	for i, s := range segments {
-		n, result := s.Last().Result, out
-		if i < len(segments)-1 {
-			lent[n] = r.card.host.Get(n.Bytes())
-			result = plan.BufferOver(n.Shape, lent[n].Data)
-		}
-		r.onHost[n] = result
-		if err := r.segment(s, result); err != nil {
+func callAll(functions []func()) {
+	for _, call := range functions {
+		call()
+	}
+}
+
+// pace flushes if enough has been recorded, and waits if the run is too far ahead of the GPU.
+// It returns an error if the run has been cancelled.
+func (r *run) pace() error {
+	if b := r.next; b.work >= maxSubmission || len(b.commands) >= maxCommands || b.uploaded+b.downloaded >= flushBytes {
+		r.flush()
+	}
+	for r.isTooFarAhead() {
+		if err := r.await(r.ahead[0].job); err != nil {
 			return err
 		}
-		for n, block := range lent {
-			if !slices.ContainsFunc(segments[i+1:], func(later *tiling.Segment) bool { return later.Reads(n) }) {
-				r.card.host.Put(block)
-				delete(lent, n)
-			}
-		}
 	}
-	return nil
+	return r.ctx.Err()
 }
 
-func (r *run) segment(s *tiling.Segment, out plan.Buffer) error {
-	if s.Last().IsHost() {
-		var in []plan.Buffer
-		for _, n := range s.Last().Inputs {
-			in = append(in, r.hostBuffer(n))
-		}
-		if p, isHost := s.Last().Result.Primitive.(plan.Host); isHost {
-			return device.RunHost(scratch.From(r.ctx, r.card.host), p, in, out)
-		}
-		return r.iterate(s.Loop, in, out)
+func (r *run) isTooFarAhead() bool {
+	work, bytes := 0.0, 0
+	for _, b := range r.ahead {
+		work += b.work
+		bytes += b.uploaded
 	}
-	if _, isTally := s.Last().Result.Primitive.(*plan.Tally); isTally {
-		clear(out.Row(0))
-	}
-	for _, tile := range s.Tiles {
-		r.stats.Tiles++
-		if err := r.carefullyIfNeeded(func() (bool, error) { return r.tile(s, tile, out) }); err != nil {
-			return err
-		}
-	}
-	return nil
+	return len(r.ahead) > 1 && (work > maxWorkAhead || bytes > maxBytesAhead)
 }
 
-// carefullyIfNeeded repeats attempt with careful shaders if the fast ones met a float that is not ordinary.
-func (r *run) carefullyIfNeeded(attempt func() (ordinary bool, err error)) error {
-	ordinary, err := attempt()
-	if err == nil && !ordinary {
-		r.mode.Careful = true
-		_, err = attempt()
-	}
-	return err
-}
-
-// tile computes one tile, and stores it if its floats were ordinary.
-func (r *run) tile(s *tiling.Segment, tile image.Rectangle, out plan.Buffer) (ordinary bool, err error) {
-	regions := s.Regions(tile)
-	defer r.begin(regions.Held)()
-	if err := r.passes(s, regions, false); err != nil {
-		return false, err
-	}
-	if ordinary, err := r.wasOrdinary(); err != nil || !ordinary {
-		return false, err
-	}
-	return true, r.download(s.Last().Result, tile, out)
-}
-
-// begin starts with nothing on the card, and returns the function that frees what is there by then.
-func (r *run) begin(held map[*plan.Node]image.Rectangle) (end func()) {
-	r.held, r.onCard, r.pending = held, map[*plan.Node]memory.Block[uint32]{}, 0
-	clearBuffer(r.status)
-	return func() {
-		for n := range r.onCard {
-			r.release(n)
-		}
-	}
-}
-
-func (r *run) release(n *plan.Node) {
-	r.buffers.Put(r.onCard[n])
-	delete(r.onCard, n)
-}
-
-func (r *run) passes(s *tiling.Segment, regions tiling.Regions, keepSources bool) error {
-	for i, pass := range s.Passes {
-		if err := r.pass(pass, regions.Computed[i]); err != nil {
-			return err
-		}
-		for _, n := range pass.Inputs {
-			if s.IsLastRead(n, i) && (!keepSources || !n.IsSource()) {
-				r.release(n)
-			}
-		}
-	}
-	return nil
-}
-
-// wasOrdinary waits for the GPU, and reads the flag of the fast shaders.
-func (r *run) wasOrdinary() (bool, error) {
-	r.stats.Waits++
-	if err := r.finish(r.ctx); err != nil {
-		return false, err
-	}
-	return firstWord(r.status) == 0, nil
-}
-
-func clearBuffer(buffer uint32) {
-	gl.BindBuffer(gl.COPY_WRITE_BUFFER, buffer)
-	gl.ClearBufferData(gl.COPY_WRITE_BUFFER, gl.R32UI, gl.RED_INTEGER, gl.UNSIGNED_INT, nil)
-}
-
-func (r *run) bytes(n *plan.Node) int { return tiling.Bytes(n, r.held[n]) }
-
-func (r *run) allocate(n *plan.Node) error {
-	r.onCard[n] = r.buffers.Get(r.bytes(n))
-	return r.check()
-}
-
-func (r *run) pass(pass *glsl.Pass, region image.Rectangle) error {
-	start := time.Now()
-	s, constants, err := r.prepare(pass, r.mode)
-	if r.stats.Compile += time.Since(start); err != nil {
-		return err
-	}
-	var inputBytes []int
-	for _, n := range pass.Inputs {
-		if _, there := r.onCard[n]; !there {
-			if err := r.upload(n); err != nil {
-				return err
-			}
-		}
-		inputBytes = append(inputBytes, r.bytes(n))
-	}
-	if err := r.allocate(pass.Result); err != nil {
-		return err
-	}
-	if _, isTally := pass.Result.Primitive.(*plan.Tally); isTally {
-		clearBuffer(r.onCard[pass.Result].Data)
-	}
-	r.stats.Traffic += pass.Traffic(r.bytes(pass.Result), inputBytes)
-
-	gl.UseProgram(s.program)
-	gl.Uniform4i(s.region, int32(region.Min.X), int32(region.Min.Y), int32(region.Dx()), int32(region.Dy()))
-	if len(pass.Values) > 0 {
-		gl.Uniform4uiv(s.values, int32(len(pass.Values)/4), &pass.Values[0])
-	}
-	gl.BindBufferBase(gl.SHADER_STORAGE_BUFFER, glsl.ResultBinding, r.onCard[pass.Result].Data)
-	gl.BindBufferBase(gl.SHADER_STORAGE_BUFFER, glsl.StatusBinding, r.status)
-	gl.BindBufferBase(gl.SHADER_STORAGE_BUFFER, glsl.ConstantsBinding, constants)
-	defer r.bindInputs(s, pass.Inputs)()
-	return r.dispatch(s, pass.Groups(region), pass.Work(region))
-}
-
-// bindInputs returns a function that frees the buffer in which inputs beyond the last binding were joined.
-func (r *run) bindInputs(s *shader, inputs []*plan.Node) (release func()) {
-	var joined memory.Block[uint32]
-	release = func() {}
-	if len(inputs) > glsl.LastInput+1 {
-		size := 0
-		for _, n := range inputs[glsl.LastInput:] {
-			size += r.bytes(n)
-		}
-		joined, release = r.buffers.Get(size), func() { r.buffers.Put(joined) }
-	}
-	var described []int32
-	next := 0
-	for i, n := range inputs {
-		buffer, held, first := r.onCard[n].Data, r.held[n], 0
-		if i >= glsl.LastInput && joined.Size > 0 {
-			gl.BindBuffer(gl.COPY_READ_BUFFER, buffer)
-			gl.BindBuffer(gl.COPY_WRITE_BUFFER, joined.Data)
-			gl.CopyBufferSubData(gl.COPY_READ_BUFFER, gl.COPY_WRITE_BUFFER, 0, next, r.bytes(n))
-			buffer, first, next = joined.Data, next/4, next+r.bytes(n)
-		}
-		gl.BindBufferBase(gl.SHADER_STORAGE_BUFFER, uint32(glsl.FirstInputBinding+min(i, glsl.LastInput)), buffer)
-		for _, v := range []int{held.Min.X, held.Min.Y, held.Dx(), held.Dy(), n.W, n.H, first, 0} {
-			described = append(described, int32(v))
-		}
-	}
-	if len(inputs) > 0 {
-		gl.Uniform4iv(s.inputs, int32(2*len(inputs)), &described[0])
-	}
-	return release
-}
-
-// dispatch runs the workgroups in slices that respect the driver's limit and maxSubmission.
-func (r *run) dispatch(s *shader, groups image.Point, work float64) error {
-	// Even a cancelled pass has to be ordered before the next run, which takes over its buffers.
-	defer gl.MemoryBarrier(gl.SHADER_STORAGE_BARRIER_BIT | gl.BUFFER_UPDATE_BARRIER_BIT)
-	perGroup := work / float64(groups.X*groups.Y)
-	if r.mode.Careful {
-		perGroup *= 8
-	}
-	most := int(max(maxSubmission/perGroup, 1))
-	slice := image.Pt(min(groups.X, most, r.card.maxGroups), min(max(most/groups.X, 1), r.card.maxGroups))
-	for y := 0; y < groups.Y; y += slice.Y {
-		for x := 0; x < groups.X; x += slice.X {
-			if err := r.ctx.Err(); err != nil {
-				return err
-			}
-			w, h := min(slice.X, groups.X-x), min(slice.Y, groups.Y-y)
-			gl.Uniform2i(s.firstGroup, int32(x), int32(y))
-			if err := r.submit(w, h, float64(perGroup*float64(w*h))); err != nil {
-				return err
-			}
-		}
-	}
-	return nil
-}
-
-func (r *run) submit(w, h int, work float64) error {
-	r.stats.Dispatches++
-	r.stats.Careful = r.stats.Careful || r.mode.Careful
-	if r.card.Timers {
-		return r.submitTimed(w, h)
-	}
-	gl.DispatchCompute(uint32(w), uint32(h), 1)
-	if r.pending += work; r.pending < maxSubmission {
+// await waits until the GPU has done a job of the run, and so all before it.
+func (r *run) await(j *job) error {
+	i := slices.IndexFunc(r.ahead, func(b *batch) bool { return b.job == j })
+	if i < 0 {
 		return nil
 	}
-	r.pending = 0
-	return r.finish(r.ctx)
-}
-
-func (r *run) submitTimed(w, h int) error {
-	start := time.Now()
-	gl.BeginQuery(gl.TIME_ELAPSED, r.timer)
-	gl.DispatchCompute(uint32(w), uint32(h), 1)
-	gl.EndQuery(gl.TIME_ELAPSED)
-	if err := r.finish(r.ctx); err != nil {
+	r.stats.Waits++
+	if err := j.wait(r.ctx); err != nil {
 		return err
 	}
-	var nanoseconds uint64
-	gl.GetQueryObjectui64v(r.timer, gl.QUERY_RESULT, &nanoseconds)
-	if r.info.Software { // their timer queries do not see compute shaders
-		nanoseconds = uint64(time.Since(start))
-	}
-	r.stats.Kernel += time.Duration(nanoseconds)
+	r.ahead = r.ahead[i+1:]
 	return nil
+}
+
+// finish waits until the GPU has done all that was recorded.
+func (r *run) finish() error {
+	r.flush()
+	if len(r.ahead) == 0 {
+		return nil
+	}
+	return r.await(r.ahead[len(r.ahead)-1].job)
+}
+
+// end abandons what has not been issued, gives back what the run holds, and adds its figures to stats. It does not wait.
+func (r *run) end(stats *device.Stats) {
+	r.abandoned.Store(true)
+	for _, d := range r.downloads {
+		r.afterwards(func() { r.q.recycle(d.staging) })
+	}
+	if r.status != nil {
+		r.drop(r.status)
+	}
+	if len(r.next.afterwards) > 0 {
+		r.flush()
+	} else if commands := r.next.commands; len(commands) > 0 {
+		r.q.later(func() { callAll(commands) }) // only drops are left, which need no fence
+	}
+	r.stats.Compile += time.Duration(r.compile.Load())
+	r.stats.Kernel += time.Duration(r.kernel.Load())
+	r.stats.UploadBytes += r.constantBytes.Load()
+	stats.Add(r.stats)
 }

@@ -151,8 +151,13 @@ func writeShaders(folder string, cases []verify.Case) (count int, err error) {
 		}
 		return err
 	}
-	if err = os.MkdirAll(folder, 0o777); err != nil || write("self-test", selftest.Plan()) != nil {
+	if err = os.MkdirAll(folder, 0o777); err != nil {
 		return 0, err
+	}
+	for _, root := range selftest.Plans() {
+		if err := write("self-test", root); err != nil {
+			return 0, err
+		}
 	}
 	for _, c := range cases {
 		op, in, err := c.Prepare()

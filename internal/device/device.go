@@ -73,6 +73,22 @@ type Stats struct {
 	Careful bool
 }
 
+// Add counts a further part of a run.
+func (s *Stats) Add(more Stats) {
+	s.Compile += more.Compile
+	s.Upload += more.Upload
+	s.Kernel += more.Kernel
+	s.Download += more.Download
+	s.Uploads += more.Uploads
+	s.Dispatches += more.Dispatches
+	s.Tiles += more.Tiles
+	s.Traffic += more.Traffic
+	s.UploadBytes += more.UploadBytes
+	s.DownloadBytes += more.DownloadBytes
+	s.Waits += more.Waits
+	s.Careful = s.Careful || more.Careful
+}
+
 // GPUConfig is what the engine asks of the GPUs that it opens.
 type GPUConfig struct {
 	Memory int  // bytes of buffers that one run may hold; 0 for the default

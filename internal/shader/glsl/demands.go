@@ -6,9 +6,6 @@ type Demands struct {
 	Whole bool
 	// Cleared is set if the result has to start as zeros. A tally's always does. It implies Whole.
 	Cleared bool
-	// InPlace is set if the result has to start as the samples of Inputs[0], which has the same size in bytes.
-	// The two may be one buffer, so the shader reads them through the result alone. It implies Whole.
-	InPlace bool
 	// FlagsChange is set on a pass in the step of a loop that tells by itself whether the step changed the state.
 	// If it did, the shader sets the word ChangedWord of the status buffer. The loop then compares no states.
 	FlagsChange bool
@@ -24,4 +21,4 @@ const (
 )
 
 // IsIndivisible reports whether the pass can only be run over its whole domain.
-func (d Demands) IsIndivisible() bool { return d.Whole || d.Cleared || d.InPlace }
+func (d Demands) IsIndivisible() bool { return d.Whole || d.Cleared }

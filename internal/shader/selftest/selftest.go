@@ -1,80 +1,58 @@
-// Package selftest checks what GLSL leaves open, above all the rounding mode, before a GPU is trusted.
+// Package selftest checks, before a GPU is trusted, what GLSL leaves open and what drivers get wrong:
+// the rounding of floats, the careful form of the shaders, shared memory and atomics.
 package selftest
 
 import (
 	"context"
-	"fmt"
-	"math"
 	"math/rand/v2"
 
 	"github.com/twinpix/twinpix/internal/device"
 	"github.com/twinpix/twinpix/internal/plan"
 )
 
-// A probe is a calculation whose right answer is known.
-type probe struct {
-	name   string
-	shader func(a, b plan.Float) plan.Float
-	right  func(a, b float32) float32
+// Memory is enough bytes for each check to run without tiles.
+const Memory = 1 << 20
+
+// A check is a plan of one input whose right result is known.
+type check struct {
+	plan *plan.Node
+	// fill makes up the input.
+	fill func(in plan.Buffer, random *rand.Rand)
+	// judge returns the first wrong answer, as an error.
+	judge func(in, out plan.Buffer) error
 }
 
-var probes = []probe{
-	{"a + b", plan.Float.Add, func(a, b float32) float32 { return a + b }},
-	{"a - b", plan.Float.Sub, func(a, b float32) float32 { return a - b }},
-	{"a * b", plan.Float.Mul, func(a, b float32) float32 { return a * b }},
-	{"a / b", plan.Float.Div, func(a, b float32) float32 { return a / b }},
-	{
-		"a * a + b, rounded twice", func(a, b plan.Float) plan.Float { return a.Square().Add(b) },
-		func(a, b float32) float32 { return float32(a*a) + b },
-	},
-	{
-		"(a + b) - a, in that order", func(a, b plan.Float) plan.Float { return a.Add(b).Sub(a) },
-		func(a, b float32) float32 { return (a + b) - a },
-	},
-	{
-		"sqrt(|a|)", func(a, _ plan.Float) plan.Float { return a.Abs().Sqrt() },
-		func(a, _ float32) float32 { return float32(math.Sqrt(math.Abs(float64(a)))) },
-	},
-	{
-		"a to the nearest even integer", func(a, _ plan.Float) plan.Float { return a.Round() },
-		func(a, _ float32) float32 { return float32(math.RoundToEven(float64(a))) },
-	},
-}
-
-const pairs = 1024
-
-var shape = plan.Shape{W: pairs / 16, H: 16, C: 2, Type: plan.F32}
-
-// Plan returns the map that computes each probe, as a channel.
-func Plan() *plan.Node {
-	operands, results := plan.NewInput(0, shape), make([]plan.Float, len(probes))
-	for i, p := range probes {
-		results[i] = p.shader(operands.Here(plan.I(0)).Float(), operands.Here(plan.I(1)).Float())
+// checks are made anew for each device, since they are small and seldom needed.
+func checks() []check {
+	return []check{
+		arithmetic(fillOrdinary),
+		arithmetic(fillExtraordinary),
+		window(),
+		votes("atomics in shared memory", plan.Sum, fewBins),
+		votes("atomics in a buffer", plan.Max, manyBins),
 	}
-	return plan.NewMap(shape.With(len(probes), plan.F32), results...)
+}
+
+// Plans returns the plans that Run runs.
+func Plans() []*plan.Node {
+	var plans []*plan.Node
+	for _, c := range checks() {
+		plans = append(plans, c.plan)
+	}
+	return plans
 }
 
 // Run returns the first wrong answer of a device, as an error.
 func Run(d device.Device) error {
-	in, out := plan.NewBuffer(shape), plan.NewBuffer(shape.With(len(probes), plan.F32))
 	random := rand.New(rand.NewPCG(1, 2))
-	for y := range in.H {
-		row := plan.RowOf[uint32](in, y)
-		for i := range row {
-			// Rows with short mantissas make ties.
-			row[i] = random.Uint32()&0x807fffff>>y<<y | (120+random.Uint32N(24))<<23
+	for _, c := range checks() {
+		in, out := plan.NewBuffer(c.plan.In[0].Shape), plan.NewBuffer(c.plan.Shape)
+		c.fill(in, random)
+		if _, err := d.Compile(c.plan).Run(context.Background(), []plan.Buffer{in}, out); err != nil {
+			return err
 		}
-	}
-	if _, err := d.Compile(Plan()).Run(context.Background(), []plan.Buffer{in}, out); err != nil {
-		return err
-	}
-	for c, p := range probes {
-		for i := range pairs {
-			x, y := i%in.W, i/in.W
-			a, b := math.Float32frombits(in.Word(x, y, 0)), math.Float32frombits(in.Word(x, y, 1))
-			if got, want := math.Float32frombits(out.Word(x, y, c)), p.right(a, b); got != want {
-				return fmt.Errorf("for a = %g and b = %g it computes %s as %g, not %g", a, b, p.name, got, want)
-			}
+		if err := c.judge(in, out); err != nil {
+			return err
 		}
 	}
 	return nil
