@@ -93,7 +93,7 @@ struct Writer { int index; int shift; uint word; };
 
 Writer writerAt(ivec2 inRegion) {
     int sampleIndex = (inRegion.y * 4 * quadsPerRow(region) + inRegion.x) * OUT_CHANNELS;
-    return Writer(sampleIndex / (32 / OUT_BITS), 0, 0u);
+    return Writer(int(uint(sampleIndex) / uint(32 / OUT_BITS)), 0, 0u);
 }
 
 // putStored takes a value that is already as a sample holds it.

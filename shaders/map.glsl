@@ -15,9 +15,11 @@ void main() {
 
     Writer writer = writerAt(ivec2(0, id.y));
     writer.index += FLAT ? id.x : id.x * OUT_CHANNELS;
-    for (int i = first; i < first + (PER_WORD > 1 ? opaque(PER_WORD) : 1); i++) {
-        int x = min(int(uint(i) / uint(perPixel)), region.z - 1);
-        emit(writer, region.xy + ivec2(x, id.y), int(uint(i) % uint(perPixel)));
+    for (int i = 0; i < (PER_WORD > 1 ? opaque(PER_WORD) : 1); i++) {
+        uint place = uint(first + i);
+        // The last word of a row may reach past the region.
+        int x = min(int(place / uint(perPixel)), region.z - 1);
+        emit(writer, region.xy + ivec2(x, id.y), int(place % uint(perPixel)));
     }
     reportWatched();
 }
