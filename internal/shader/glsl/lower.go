@@ -26,7 +26,7 @@ func lower(n *plan.Node) *plan.Node {
 	case *plan.FFT:
 		return lowerFFT(n, p)
 	case plan.Unfold:
-		return unfoldAsMap(n)
+		return lowerUnfold(n)
 	}
 	return n
 }

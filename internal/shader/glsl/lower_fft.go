@@ -1,131 +1,155 @@
 package glsl
 
 import (
-	"fmt"
+	"slices"
 
 	"github.com/twinpix/twinpix/internal/host/memory"
-	"github.com/twinpix/twinpix/internal/numeric/fourier"
 	"github.com/twinpix/twinpix/internal/plan"
 )
 
-// fftPart is the stages of a complex FFT that one dispatch takes.
-type fftPart struct {
-	*plan.FFT
-	stages []fourier.Stage
-	// The earlier stages left transforms of span samples. These merge points of them.
-	span, points int
-}
-
-func (p *fftPart) String() string {
-	return fmt.Sprintf("%s: %d of its stages", p.FFT, len(p.stages))
-}
-
 const (
-	// maxPoints is the complex samples that fit in 32 KiB of shared memory, with a little to spare.
-	maxPoints = 4032
-	// minBatch is the neighbouring transforms that make a 64-byte access.
-	minBatch = 8
+	// maxPoints is the complex numbers that fit in the 32 KiB of shared memory that OpenGL promises.
+	maxPoints = 4096
+	// usualPoints leaves room for several workgroups at a time.
+	usualPoints = 2048
+	// wideBatch is the neighbouring transforms that make an access of 64 bytes.
+	wideBatch = 8
 )
 
+// lowerFFT returns an FFT as a chain of as few parts as shared memory allows.
 func lowerFFT(n *plan.Node, p *plan.FFT) *plan.Node {
-	switch in := n.In[0]; {
+	var parts []*fftPart
+	if p.Chirp == nil {
+		parts = splitStages(p)
+	} else {
+		parts = bluesteinParts(p)
+	}
+	first, last := parts[0], parts[len(parts)-1]
+	first.from, last.to = complexLine(p.Length), complexLine(p.Length)
+	last.scale, last.isLast = p.Scale, true
+	if p.Inverse {
+		first.before = slices.Insert(first.before, 0, swapParts)
+		last.after = append(last.after, swapParts)
+	}
+
+	samples := lineForm{packing: realRows, pixels: p.Length, numbers: p.Length}
+	spectra := lineForm{packing: halfSpectra, pixels: p.Length/2 + 1, numbers: p.Length}
+	switch {
 	case p.Real && p.Inverse:
-		return toRealPairs(in, n.Shape, p)
+		first.from, last.to = spectra, samples
+	case p.Real && len(parts) == 1:
+		first.from, last.to = samples, spectra
 	case p.Real:
-		return fromRealPairs(in, n.Shape, p)
-	case p.Chirp != nil:
-		return bluestein(in, p)
+		// Opposite frequencies are in different workgroups, so a map has to bring them together.
+		first.from, last.scale = samples, 1
+		return separatePairs(chainParts(n.In[0], parts), n.Shape, p.Scale)
 	}
-	limit := maxPoints / minBatch
-	if p.Axis == plan.AlongRows && p.Length <= maxPoints {
-		limit = maxPoints
-	}
-	result, rest := n.In[0], p.Stages
-	for span := 1; span == 1 || len(rest) > 0; {
-		part := &fftPart{FFT: p, span: span, points: 1}
-		for len(rest) > 0 && part.points*rest[0].Radix <= limit {
-			part.stages, part.points, rest = append(part.stages, rest[0]), part.points*rest[0].Radix, rest[1:]
+	return chainParts(n.In[0], parts)
+}
+
+func chainParts(in *plan.Node, parts []*fftPart) *plan.Node {
+	height := in.H
+	for _, p := range parts {
+		shape := in.Shape
+		if p.Axis == plan.AlongColumns {
+			shape.H = in.H / p.from.pixels * p.to.pixels
+		} else {
+			shape.W = in.W / p.from.pixels * p.to.pixels
 		}
-		result, span = &plan.Node{Shape: n.Shape, Primitive: part, In: []*plan.Node{result}}, max(span*part.points, 2)
-	}
-	return result
-}
-
-func unscaledFFT(in *plan.Node, axis plan.Axis, length int, inverse bool) *plan.Node {
-	return lower(plan.NewFFT(in, axis, length, inverse, 1))
-}
-
-func bluestein(in *plan.Node, p *plan.FFT) *plan.Node {
-	position, padded := plan.X(), in.Sized(p.Size, in.H)
-	if p.Axis == plan.AlongColumns {
-		position, padded = plan.Y(), in.Sized(in.W, p.Size)
-	}
-	factor := func(values []complex64) plan.Complex {
-		table := plan.NewTable(plan.Shape{W: len(values), H: 1, C: 2, Type: plan.F32}, values)
-		return table.ComplexAt(position, plan.I(0), 0, plan.Replicate)
-	}
-	swapped := func(z plan.Complex) plan.Complex {
-		if p.Inverse {
-			return plan.Complex{Re: z.Im, Im: z.Re}
+		shape.C = 2 * p.channels(in)
+		if p.to.packing == realRows {
+			shape.C /= 2
 		}
-		return z
-	}
-	chirp, filter, channels := factor(p.Chirp), factor(p.Filter), in.C/2
-	spectrum := unscaledFFT(plan.NewComplexMap(padded.W, padded.H, channels, func(c int) plan.Complex {
-		part := func(i int) plan.Float { return in.Offset(0, 0, plan.I(2*c+i), plan.Zero).Float() }
-		return swapped(plan.Complex{Re: part(0), Im: part(1)}).Mul(chirp)
-	}), p.Axis, p.Size, false)
-	convolved := unscaledFFT(plan.NewComplexMap(padded.W, padded.H, channels, func(c int) plan.Complex {
-		return spectrum.Complex(c).Mul(filter)
-	}), p.Axis, p.Size, true)
-	return plan.NewComplexMap(in.W, in.H, channels, func(c int) plan.Complex {
-		return swapped(convolved.Complex(c).Mul(chirp)).Scale(plan.F(float64(p.Scale)))
-	})
-}
-
-func pairOfRow() (pair plan.Int, isEven plan.Bool) {
-	return plan.Y().ShiftRight(plan.I(1)), plan.Y().And(plan.I(1)).Equal(plan.I(0))
-}
-
-func fromRealPairs(in *plan.Node, out plan.Shape, p *plan.FFT) *plan.Node {
-	pairs := unscaledFFT(plan.NewComplexMap(in.W, memory.CeilDiv(in.H, 2), in.C, func(c int) plan.Complex {
-		row := func(i int) plan.Float {
-			return in.At(plan.X(), plan.Y().Times(2).Plus(i), plan.I(c), plan.Zero).Float()
+		// Between the parts of a real transform, a row is a pair of the image's.
+		if p.from.rows() > p.to.rows() {
+			shape.H = memory.CeilDiv(height, 2)
+		} else if p.from.rows() < p.to.rows() {
+			shape.H = height
 		}
-		return plan.Complex{Re: row(0), Im: row(1)}
-	}), plan.AlongRows, in.W, false)
-	y, isEven := pairOfRow()
-	return plan.NewComplexMap(out.W, out.H, in.C, func(c int) plan.Complex {
-		z, opposite := pairs.ComplexAt(plan.X(), y, c, plan.Wrap), pairs.ComplexAt(plan.I(0).Sub(plan.X()), y, c, plan.Wrap)
+		in = &plan.Node{Shape: shape, Primitive: p, In: []*plan.Node{in}}
+	}
+	return in
+}
+
+// channels returns how many lines share their pixels in the part's input.
+func (p *fftPart) channels(in *plan.Node) int {
+	if p.from.packing == realRows {
+		return in.C
+	}
+	return in.C / 2
+}
+
+// splitStages shares the stages of a complex transform among parts.
+func splitStages(p *plan.FFT) []*fftPart {
+	// Saving a trip through memory is worth accesses as narrow as this.
+	const leastColumns = 3
+	if p.Size*leastColumns <= maxPoints || p.Axis == plan.AlongRows && p.Size <= maxPoints {
+		return stagesUpTo(p, p.Size)
+	}
+	small, large := stagesUpTo(p, usualPoints/wideBatch), stagesUpTo(p, maxPoints/wideBatch)
+	if len(large) < len(small) {
+		return large
+	}
+	return small
+}
+
+// stagesUpTo gives each part as many stages as merge no more than limit points.
+func stagesUpTo(p *plan.FFT, limit int) []*fftPart {
+	newPart := func(span int) *fftPart {
+		return &fftPart{FFT: p, from: complexLine(p.Size), to: complexLine(p.Size), span: span, points: 1, scale: 1}
+	}
+	part := newPart(1)
+	parts := []*fftPart{part}
+	for _, stage := range p.Stages {
+		if part.points*stage.Radix > limit {
+			part = newPart(stage.Span)
+			parts = append(parts, part)
+		}
+		part.stages = append(part.stages, stage)
+		part.points *= stage.Radix
+	}
+	return parts
+}
+
+// bluesteinParts returns the two transforms of Bluestein's method, as package fourier lays it down.
+func bluesteinParts(p *plan.FFT) []*fftPart {
+	// Staying in shared memory saves three trips through memory, which is worth even narrower accesses.
+	const leastColumns = 2
+	before := []fftStep{{factors: p.Chirp}}
+	between := []fftStep{{factors: p.Filter}, swapParts}
+	after := []fftStep{swapParts, {factors: p.Chirp}}
+	if p.Size*leastColumns <= maxPoints || p.Axis == plan.AlongRows && p.Size <= maxPoints {
+		whole := stagesUpTo(p, p.Size)[0]
+		whole.before, whole.after = before, after
+		whole.between = between
+		return []*fftPart{whole}
+	}
+	forward, back := splitStages(p), splitStages(p)
+	forward[0].before = before
+	back[0].before = between
+	back[len(back)-1].after = after
+	return append(forward, back...)
+}
+
+// separatePairs returns the half spectra of two real rows from the spectrum of the line that they made.
+func separatePairs(pairs *plan.Node, out plan.Shape, scale float32) *plan.Node {
+	y := plan.Y().ShiftRight(plan.I(1))
+	isEven := plan.Y().And(plan.I(1)).Equal(plan.I(0))
+	oppositeX := plan.Select(plan.X().Equal(plan.I(0)), plan.I(0), plan.I(pairs.W).Sub(plan.X()))
+	return plan.NewComplexMap(out.W, out.H, out.C/2, func(c int) plan.Complex {
+		z := pairs.ComplexAt(plan.X(), y, c, plan.Replicate)
+		opposite := pairs.ComplexAt(oppositeX, y, c, plan.Replicate)
 		return plan.Complex{
 			Re: plan.Select(isEven, z.Re.Add(opposite.Re), z.Im.Add(opposite.Im)),
 			Im: plan.Select(isEven, z.Im.Sub(opposite.Im), opposite.Re.Sub(z.Re)),
-		}.Scale(plan.F(float64(p.Scale)))
+		}.Scale(plan.F(float64(scale)))
 	})
 }
 
-func toRealPairs(in *plan.Node, out plan.Shape, p *plan.FFT) *plan.Node {
-	stored := plan.X().Less(plan.I(in.W))
-	k := plan.Select(stored, plan.X(), plan.I(out.W).Sub(plan.X()))
-	isReal := k.Equal(plan.I(0)).Or(k.Times(2).Equal(plan.I(out.W)))
-	pairs := unscaledFFT(plan.NewComplexMap(out.W, memory.CeilDiv(out.H, 2), out.C, func(c int) plan.Complex {
-		row := func(i int) plan.Complex {
-			z := in.ComplexAt(k, plan.Y().Times(2).Plus(i), c, plan.Zero)
-			return plan.Complex{Re: z.Re, Im: plan.Select(isReal, plan.F(0), plan.Select(stored, z.Im, z.Im.Neg()))}
-		}
-		return plan.Complex{Re: row(0).Re.Sub(row(1).Im), Im: row(1).Re.Add(row(0).Im)}
-	}), plan.AlongRows, out.W, true)
-	y, isEven := pairOfRow()
-	channel := plan.Channel().Times(2).Add(isEven.Not().Int())
-	return plan.NewMap(out, pairs.At(plan.X(), y, channel, plan.Replicate).Float().Times(float64(p.Scale)))
-}
-
-func unfoldAsMap(n *plan.Node) *plan.Node {
+// lowerUnfold has the last part of the transform along columns store the right half of the spectrum too.
+func lowerUnfold(n *plan.Node) *plan.Node {
 	half := n.In[0]
-	stored := plan.X().Less(plan.I(half.W))
-	x, y := plan.Select(stored, plan.X(), plan.I(n.W).Sub(plan.X())), plan.Select(stored, plan.Y(), plan.I(0).Sub(plan.Y()))
-	return plan.NewComplexMap(n.W, n.H, n.C/2, func(c int) plan.Complex {
-		z := half.ComplexAt(x, y, c, plan.Wrap)
-		return plan.Complex{Re: z.Re, Im: plan.Select(stored, z.Im, z.Im.Neg())}
-	})
+	unfolding := *half.Primitive.(*fftPart)
+	unfolding.to.packing = unfoldedColumns
+	return &plan.Node{Shape: n.Shape, Primitive: &unfolding, In: half.In}
 }
