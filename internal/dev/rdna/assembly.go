@@ -137,8 +137,12 @@ func parseInstruction(statement string) (instruction, error) {
 }
 
 func parseOperand(text string) (operand, error) {
+	text = strings.Replace(text, "compute_lds@abs32@lo+", "", 1)
 	if value, err := strconv.ParseInt(text, 0, 64); err == nil {
 		return operand{value: value}, nil
+	}
+	if value, err := strconv.ParseUint(text, 0, 64); err == nil {
+		return operand{value: int64(value)}, nil
 	}
 	if value, err := strconv.ParseFloat(text, 32); err == nil {
 		return operand{value: int64(math.Float32bits(float32(value)))}, nil
@@ -155,7 +159,7 @@ func parseOperand(text string) (operand, error) {
 	var o operand
 	var err error
 	switch {
-	case text == "off":
+	case text == "off", text == "compute_lds@abs32@lo": // Shared memory starts at 0.
 	case strings.HasPrefix(text, "-"):
 		o, err = parseOperand(text[1:])
 		o.negate = true
