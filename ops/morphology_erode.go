@@ -12,7 +12,7 @@ import (
 // Erode takes the minimum under an element.
 type Erode struct {
 	Element    Element `help:"the shape; by default square:3, or all of heights"`
-	Heights    Matrix  `help:"a height for each position of the element, which erosion subtracts and dilation adds"`
+	Heights    Matrix  `help:"a height for each position of the element, which erosion subtracts and dilation adds; only the final result saturates"`
 	Iterations int     `default:"1" range:"[1,1000]" help:"how often each erosion and dilation is repeated"`
 }
 
@@ -43,10 +43,10 @@ func morphology(name, summary string, examples ...string) about {
 var (
 	_ = declare[Erode](morphology("erode", "Take the minimum under an element", "erode element=disk:3", "erode square:15", "erode heights=0,5,0;5,9,5;0,5,0"))
 	_ = declare[Dilate](morphology("dilate", "Take the maximum under the reflected element", "dilate element=line:9:30", "dilate rect:4x2 iterations=2", "dilate 1,1,0;0,1,0 heights=1,2,3;4,5,6"))
-	_ = declare[Open](morphology("open", "Erode and then dilate, which removes small bright details", "open element=diamond:2"))
+	_ = declare[Open](morphology("open", "Erode and then dilate, which removes small bright details", "open element=diamond:2", "open heights=0,5,0;5,9,5;0,5,0"))
 	_ = declare[Close](morphology("close", "Dilate and then erode, which fills small dark details", "close element=disk:2"))
 	_ = declare[MorphGradient](morphology("morph-gradient", "Subtract the erosion from the dilation", "morph-gradient"))
-	_ = declare[Tophat](morphology("tophat", "Subtract the opening, which leaves small bright details", "tophat element=disk:5"))
+	_ = declare[Tophat](morphology("tophat", "Subtract the opening, which leaves small bright details", "tophat element=disk:5", "tophat heights=0,0.7,0;0.7,9,0.7;0,0.7,0"))
 	_ = declare[Bottomhat](morphology("bottomhat", "Subtract the image from its closing, which leaves small dark details", "bottomhat element=cross:5"))
 	_ = declare[Boundary](morphology("boundary", "Subtract the erosion, which leaves the inner boundary", "boundary"))
 )
@@ -85,7 +85,7 @@ func (o Erode) morph(in frame, series, minus []plan.Combine) (frame, error) {
 	if minus != nil {
 		out = difference(out, o.series(color, minus))
 	}
-	return out.withAlphaOf(in), nil
+	return color.stored(out.Node).withAlphaOf(in), nil
 }
 
 func (o *Erode) fillElement() error {
@@ -103,17 +103,31 @@ func (o *Erode) fillElement() error {
 	return o.Heights.checkWindow("heights")
 }
 
+// series applies erosions and dilations in turn. With heights it gives floats, so that nothing saturates between them.
 func (o Erode) series(in frame, steps []plan.Combine) frame {
+	if o.Heights != nil && len(steps) == 0 {
+		return in.holding(plan.Convert(in.Node, plan.F32))
+	}
+	out := in
 	for _, how := range steps {
 		for range o.Iterations {
 			if o.Heights != nil {
-				in = o.withHeights(in, how)
+				out = o.withHeights(out, how, in.Type)
 			} else {
-				in = in.extremum(how, o.Element)
+				out = out.extremum(how, o.Element)
 			}
 		}
 	}
-	return in
+	// Taking a height off and adding it again may round past the sample, which no opening or closing does.
+	if o.Heights != nil && len(steps) == 2 {
+		v, limit := out.value(), in.value()
+		passes := v.Greater(limit)
+		if steps[0] == plan.Max {
+			passes = v.Less(limit)
+		}
+		out = out.mapped(plan.F32, plan.Select(passes, limit, v))
+	}
+	return out
 }
 
 // extremum erodes or dilates every channel with a flat element.
@@ -133,7 +147,8 @@ func (in frame) extremum(how plan.Combine, element Element) frame {
 	return in.mapped(plan.F32, keys.Here(plan.Channel()).Int().FromKey())
 }
 
-func (o Erode) withHeights(in frame, how plan.Combine) frame {
+// withHeights erodes or dilates once, and gives floats. original is the type that the samples first had.
+func (o Erode) withHeights(in frame, how plan.Combine, original plan.Type) frame {
 	sign, corner := map[plan.Combine]int{plan.Min: 1, plan.Max: -1}[how], o.Heights.size().window().Min
 	offsets := plan.RunOffsets(o.Element.runs())
 	var entries []float64
@@ -142,10 +157,10 @@ func (o Erode) withHeights(in frame, how plan.Combine) frame {
 		entries = append(entries, float64(offsets[i].X), float64(offsets[i].Y), float64(-sign)*o.Heights[p.Y-corner.Y][p.X-corner.X])
 	}
 	table, ignored := floatTable(len(offsets), 1, 3, entries), plan.NaN()
-	if in.Type != plan.F32 { // a number keeps the GPU on its fast path
+	if original != plan.F32 { // a number keeps the GPU on its fast path
 		ignored = plan.F(float64(sign) * 0x1p60)
 	}
-	return in.mapped(in.Type, plan.Fold(len(offsets), ignored, func(i plan.Int, best plan.Float) plan.Float {
+	return in.mapped(plan.F32, plan.Fold(len(offsets), ignored, func(i plan.Int, best plan.Float) plan.Float {
 		dx, dy := table.Entry(i, 0).Float().Int(), table.Entry(i, 1).Float().Int()
 		v := in.Near(dx, dy, plan.Channel(), plan.Hull(offsets), plan.Replicate).Float().Add(table.Entry(i, 2).Float())
 		if v = plan.Select(in.contains(plan.X().Add(dx), plan.Y().Add(dy)), v, ignored); how == plan.Min {

@@ -109,6 +109,11 @@ def shapes() -> None:
     name = archive.store(heights)
     archive.case(f"erode heights={name}", u8, erode(u8.astype(float), square, heights), tolerance=0)
     archive.case(f"dilate heights={name}", u8, dilate(u8.astype(float), square, heights), tolerance=0)
+    eroded, dilated = erode(u8.astype(float), square, 9 * heights), dilate(u8.astype(float), square, 9 * heights)
+    opened, closed = dilate(eroded, square, 9 * heights), erode(dilated, square, 9 * heights)
+    compound = {"open": opened, "close": closed, "tophat": u8 - opened, "bottomhat": closed - u8}
+    for operation, answer in (compound | {"morph-gradient": dilated - eroded, "boundary": u8 - eroded}).items():
+        archive.case(f"{operation} heights={archive.store(9 * heights)}", u8, answer, tolerance=0)
     mask = np.pad(random.random((20, 25)) < 0.6, 1)
     found = ndimage.binary_hit_or_miss(mask, [[0, 0, 0], [0, 1, 1], [0, 1, 0]], [[0, 1, 0], [1, 0, 0], [0, 0, 0]])
     archive.case("hit-or-miss 0,0,0;0,1,1;0,1,0 miss=0,1,0;1,0,0;0,0,0", mask, 255 * found, np.uint8, 0)
