@@ -21,6 +21,11 @@ func meanPixel(n *plan.Node) *plan.Node {
 	return plan.NewMap(n.As(plan.F32), n.Here(plan.Channel()).Float().Times(1/pixels))
 }
 
+// ofChannel reads a node of one pixel, in the channel that a flat map is computing.
+func ofChannel(pixel *plan.Node) plan.Float {
+	return pixel.At(plan.I(0), plan.I(0), plan.Channel(), plan.Replicate).Float()
+}
+
 // noiseVariance returns a node of one pixel with the variance of each channel's noise: the given one, or else Immerkær's
 // estimate, from the mean magnitude of a second difference along both axes, which cancels most of a picture.
 func (in frame) noiseVariance(given *float64) *plan.Node {
@@ -49,7 +54,7 @@ var _ = declare[AdaptiveDenoise](about{
 
 func (o AdaptiveDenoise) lower(in frame) (frame, error) {
 	color := in.withoutAlpha()
-	noise := color.noiseVariance(o.Variance).At(plan.I(0), plan.I(0), plan.Channel(), plan.Replicate).Float()
+	noise := ofChannel(color.noiseVariance(o.Variance))
 	if o.Variance != nil {
 		noise = plan.F(*o.Variance)
 	}

@@ -13,13 +13,16 @@ import (
 type deconvolution struct {
 	spectrum
 	h plan.Complex
+	// image is the blurred image itself. The spectrum may be of what is left without its mean.
+	image frame
 }
 
 // A restorer returns that factor for channel c.
 type restorer func(c int) plan.Float
 
 const deconvolutionDetails = ` The default padding suits a photograph, whose edges hold light from outside: it fades each edge into the
-	opposite one over four widths of the PSF, and then replaces that margin by its own restoration, blurred again. One NaN spoils its whole channel.`
+	opposite one over four widths of the PSF, and then replaces that margin by its own restoration, blurred again. It takes the
+	mean to be free of noise, so a flat image keeps its level. One NaN spoils its whole channel.`
 
 // deconvolve restores the colour channels, with the factor that design chooses.
 func (in frame) deconvolve(psf PSF, pad Padding, design func(d deconvolution) (restorer, error)) (frame, error) {
@@ -30,11 +33,18 @@ func (in frame) deconvolve(psf PSF, pad Padding, design func(d deconvolution) (r
 		} else if pad != PadNone {
 			region = color.grownBy(image.Pt(max(in.W, b.reach.Dx()), max(in.H, b.reach.Dy())))
 		}
-		s, err := color.spectrumOver(region, pad)
+		// The mean is kept out of the transforms, whose rounding grows with it and is then amplified.
+		// Zeros around the image would not move with the mean.
+		detail, mean := color, meanPixel(color.Node)
+		centered := pad != PadZero && b.keepsLight()
+		if centered {
+			detail = color.mapped(plan.F32, color.value().Sub(ofChannel(mean)))
+		}
+		s, err := detail.spectrumOver(region, pad)
 		if err != nil {
 			return color, err
 		}
-		d := deconvolution{s, b.response(s)}
+		d := deconvolution{spectrum: s, h: b.response(s), image: color}
 		factor, err := design(d)
 		if err != nil {
 			return color, err
@@ -43,8 +53,25 @@ func (in frame) deconvolve(psf PSF, pad Padding, design func(d deconvolution) (r
 			d.Node = plan.RealFFT2(d.aroundImage(d.reblurred(factor)))
 		}
 		restored := d.inverse(func(g plan.Complex, c int) plan.Complex { return g.Mul(d.h.Conj().Scale(factor(c))) })
-		return color.stored(d.cropped(restored).Node), nil
+		v := d.cropped(restored).value()
+		if centered {
+			v = v.Add(ofChannel(d.restoredMean(mean, pad, factor)))
+		}
+		return color.mapped(color.Type, v), nil
 	})
+}
+
+// restoredMean returns what becomes of a pixel of means. A map of one pixel sees the filter at frequency zero.
+func (d deconvolution) restoredMean(mean *plan.Node, pad Padding, factor restorer) *plan.Node {
+	levels := make([]plan.Float, mean.C)
+	for c := range levels {
+		gain := d.h.Re.Mul(factor(c))
+		if pad == PadSmooth { // dimming the mean would leave a step between the image and its restored margin, which rings
+			gain = reciprocalOrZero(d.h.Re)
+		}
+		levels[c] = mean.Here(plan.I(c)).Float().Mul(gain)
+	}
+	return onePixel(levels...)
 }
 
 // reblurred returns the whole padded region, restored and blurred again.
@@ -162,13 +189,13 @@ func (o GeometricRestore) noiseToSignal(d deconvolution) (func(c int) plan.Float
 	}, errors.Join(errNoise, errSignal)
 }
 
-// powerSpectrum reads an operand, of the image's size, at the frequency nearest to that of a map over s.
-func (s spectrum) powerSpectrum(o Operand) (func(c int) plan.Float, error) {
+// powerSpectrum reads an operand, of the image's size, at the frequency nearest to that of a map over the spectrum.
+func (d deconvolution) powerSpectrum(o Operand) (func(c int) plan.Float, error) {
 	if o.source == fromNumber {
-		return func(int) plan.Float { return plan.F(o.number * float64(s.of.W*s.of.H)) }, nil
+		return func(int) plan.Float { return plan.F(o.number * float64(d.image.W*d.image.H)) }, nil
 	}
-	power, err := s.of.openMatching(o)
-	u, v := s.frequency()
+	power, err := d.image.openMatching(o)
+	u, v := d.frequency()
 	return func(c int) plan.Float {
 		return power.At(u.Round().Int(), wrappedOnce(v.Round().Int(), power.H), plan.I(c), plan.Replicate).Float()
 	}, err

@@ -45,16 +45,30 @@ func (o RichardsonLucy) lower(in frame) (frame, error) {
 			inside := plan.Extract(plan.NewMap(color.As(plan.F32), plan.F(1)), region, plan.Zero)
 			seen = b.adjoint().apply(color.holding(inside), pad).value()
 		}
+		// In units of its own mean, a faint image is treated as a bright one is.
+		light := color.mapped(plan.F32, color.value().Max(plan.F(0)))
+		unit := light.positiveMean()
 		// Outside the image g is 0, so it corrects nothing there.
-		g := plan.Extract(color.mapped(plan.F32, color.value().Max(plan.F(0))).Node, region, plan.Zero)
+		g := plan.Extract(light.mapped(plan.F32, light.value().Div(unit)).Node, region, plan.Zero)
 		// The floor keeps black areas from sinking to denormals, and a transform's rounding from turning them negative.
-		floor := plan.F(min(in.white, 65535) * 0x1p-30)
-		sharp := plan.Iterate(plan.NewMap(g.Shape, plan.F(min(in.white, 65535)/2)), o.Iterations, func(state *plan.Node) *plan.Node {
+		floor := plan.F(0x1p-30)
+		sharp := plan.Iterate(plan.NewMap(g.Shape, plan.F(1)), o.Iterations, func(state *plan.Node) *plan.Node {
 			f := color.holding(state)
 			ratio := f.mapped(plan.F32, g.Here(plan.Channel()).Float().Div(b.apply(f, pad).value().Max(floor)))
-			correction := b.adjoint().apply(ratio, pad).value().Div(seen.Max(plan.F(total * 0x1p-10)))
+			// A pixel of the margin that is hardly seen stays much as it is.
+			weight := seen.Max(plan.F(total * 0x1p-10))
+			correction := b.adjoint().apply(ratio, pad).value().Add(weight.Sub(seen)).Div(weight)
 			return plan.NewMap(g.Shape, f.value().Mul(correction).Max(floor))
 		})
-		return color.stored(plan.Extract(sharp, color.Bounds().Sub(region.Min), plan.Replicate)), nil
+		v := plan.Extract(sharp, color.Bounds().Sub(region.Min), plan.Replicate).Here(plan.Channel()).Float()
+		return color.mapped(color.Type, plan.Select(v.Greater(floor), v, plan.F(0)).Mul(unit)), nil
 	})
+}
+
+// positiveMean returns the mean of the channel that a flat map is computing, or 1 if that is 0.
+// The samples are floats, none negative, and an infinite one counts as 0.
+func (in frame) positiveMean() plan.Float {
+	finite := in.mapped(plan.F32, plan.Select(in.value().IsFinite(), in.value(), plan.F(0)))
+	mean := meanPixel(finite.Node).Here(plan.Channel()).Float()
+	return ofChannel(plan.NewMap(finite.Sized(1, 1), plan.Select(mean.Equal(plan.F(0)), plan.F(1), mean.Min(plan.F(0x1p126)))))
 }

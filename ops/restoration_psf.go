@@ -185,6 +185,15 @@ func (b blur) response(s spectrum) plan.Complex {
 	return plan.NewFFT(columns, plan.AlongColumns, size.Y, false, 1).Complex(0)
 }
 
+// keepsLight reports whether a flat image survives the blur, as it does unless the weights all but cancel.
+func (b blur) keepsLight() bool {
+	magnitudes := 0.0
+	for _, w := range b.weights {
+		magnitudes += math.Abs(w)
+	}
+	return math.Abs(b.sum()) >= magnitudes/16
+}
+
 // adjoint returns the blur turned by 180 degrees.
 func (b blur) adjoint() blur {
 	b.kernel = b.turned()
