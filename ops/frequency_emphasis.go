@@ -27,12 +27,12 @@ var _ = declare[Homomorphic](about{
 
 func (o Homomorphic) lower(in frame) (frame, error) {
 	color := in.withoutAlpha()
-	lifted := color.mapped(plan.F32, color.value().Max(plan.F(0)).Times(255/in.white).Plus(1))
-	light := lifted
+	levels := color.mapped(plan.F32, color.value().Max(plan.F(0)).Times(255/in.white))
+	light := levels
 	if color.space == pix.RGB {
-		light = lifted.bands(plan.NewMap(lifted.With(1, plan.F32), weighted(lumaWeights, lifted.colorValues())))
+		light = levels.bands(plan.NewMap(levels.With(1, plan.F32), weighted(lumaWeights, levels.colorValues())))
 	}
-	logarithm := light.mapped(plan.F32, light.value().Log())
+	logarithm := light.mapped(plan.F32, light.value().Log1p())
 	out, err := logarithm.transfer(o.Pad, plan.F32, func(u, v plan.Float) plan.Float {
 		gain := profile{shape: "gaussian"}.lowpass(u, v, o.Cutoff/math.Sqrt(2*o.Slope)).Times(*o.Low - *o.High).Plus(*o.High)
 		if o.Brightness == "keep" {
@@ -43,7 +43,13 @@ func (o Homomorphic) lower(in frame) (frame, error) {
 	if err != nil {
 		return in, err
 	}
-	return color.mapped(in.Type, out.value().Exp().Mul(lifted.value().Div(light.value())).Plus(-1).Times(in.white/255)).withAlphaOf(in), nil
+	level := out.value().Expm1()
+	if color.space == pix.RGB {
+		// This scales 1 + each channel as 1 + the luma was scaled, without adding 1 to a faint sample.
+		gain := level.Plus(1).Div(light.value().Plus(1))
+		level = levels.value().Sub(light.value()).Mul(gain).Add(level)
+	}
+	return color.mapped(in.Type, level.Times(in.white/255)).withAlphaOf(in), nil
 }
 
 // Emphasis is the high-frequency-emphasis filter, offset + amount times [Highpass].

@@ -159,6 +159,6 @@ func (Spectrum) lower(in frame) (_ frame, err error) {
 			return in, err
 		}
 	}
-	in, _ = in.part(func(z plan.Complex) plan.Float { return magnitude(z).Plus(1).Log() })
+	in, _ = in.part(func(z plan.Complex) plan.Float { return magnitude(z).Log1p() })
 	return in.then(FFTShift{}, Normalize{})
 }

@@ -96,11 +96,11 @@ var (
 )
 
 func (o Log) lower(in frame) (frame, error) {
-	return in.tonedFromZero(func(v plan.Float) plan.Float { return v.Times(o.Gain).Plus(1).Log().Times(1 / exact.Log(1+o.Gain)) }), nil
+	return in.tonedFromZero(func(v plan.Float) plan.Float { return v.Times(o.Gain).Log1p().Times(1 / exact.Log(1+o.Gain)) }), nil
 }
 
 func (o Exp) lower(in frame) (frame, error) {
-	return in.tonedFromZero(func(v plan.Float) plan.Float { return v.Times(exact.Log(1 + o.Gain)).Exp().Plus(-1).Times(1 / o.Gain) }), nil
+	return in.tonedFromZero(func(v plan.Float) plan.Float { return v.Times(exact.Log(1 + o.Gain)).Expm1().Times(1 / o.Gain) }), nil
 }
 
 // Gamma raises the samples to a power.

@@ -43,6 +43,14 @@ func (a Float) Exp() Float {
 	return Select(a.IsNaN(), nan, scaledExp(r, n))
 }
 
+// Expm1 returns e**a - 1, and stays accurate where a is near zero.
+func (a Float) Expm1() Float {
+	const reach = 0.35
+	x := a.Clamp(-reach, reach)
+	series := x.Polynomial(1, 1.0/2, 1.0/6, 1.0/24, 1.0/120, 1.0/720, 1.0/5040).Mul(x)
+	return Select(a.Abs().Less(F(reach)), series, a.Exp().Plus(-1))
+}
+
 // scaledExp returns e**r * 2**n, for |r| <= 0.35 and a whole |n| <= 250.
 func scaledExp(r, n Float) Float {
 	power := r.Polynomial(1, 1, 1.0/2, 1.0/6, 1.0/24, 1.0/120, 1.0/720, 1.0/5040)
@@ -77,6 +85,14 @@ func (a Float) Log() Float {
 	ofPositive := Select(a.IsFinite(), exponent.Times(math.Ln2).Add(rest), a)
 	ofOthers := Select(a.Equal(F(0)), inf.Neg(), nan)
 	return Select(a.Greater(F(0)), ofPositive, ofOthers)
+}
+
+// Log1p returns the logarithm of 1 + a, and stays accurate where a is near zero.
+func (a Float) Log1p() Float {
+	// Near 1 the logarithm has a slope of 1, so what the sum rounded away can be added back.
+	sum := a.Plus(1)
+	lost := Select(a.Abs().Less(F(0.5)), a.Sub(sum.Plus(-1)), F(0))
+	return sum.Log().Add(lost)
 }
 
 // Pow returns a**b, with the special cases of C's pow.
