@@ -9,6 +9,7 @@ import (
 
 // localMoments returns the mean and the population variance over a window, for the channel
 // that a flat map is computing. Neither suffers from cancellation, and the variance is never negative.
+// A flat window gives exactly its level and 0, so that both can be compared with a threshold.
 func localMoments(in *plan.Node, window image.Rectangle, border plan.Border) (mean, variance plan.Float) {
 	if float64(window.Dx()*window.Dy())*float64(in.Type.Max()) <= math.MaxInt32 {
 		return integerMoments(in, window, border)
@@ -38,22 +39,36 @@ func integerMoments(in *plan.Node, window image.Rectangle, border plan.Border) (
 	return mean, squares.Times(1 / n).Sub(offset.Square()).Max(plan.F(0))
 }
 
-// floatMoments adds the variance within the window's rows to that between them, each about its own mean.
+// floatMoments adds the variance within the window's rows to that between them. Each is taken about a rough
+// mean, and the mean of the deviations then tells what rounding left in that.
 func floatMoments(in *plan.Node, window image.Rectangle, border plan.Border) (mean, variance plan.Float) {
-	row, column := image.Rect(window.Min.X, 0, window.Max.X, 1), image.Rect(0, window.Min.Y, 1, window.Max.Y)
 	c, zero := plan.Channel(), plan.I(0)
-	rowMeans := boxMean(in, row, border)
-	within := plan.NewMap(rowMeans.Shape, plan.Fold(row.Dx(), plan.F(0), func(step plan.Int, sum plan.Float) plan.Float {
-		return sum.Add(in.Near(step.Plus(row.Min.X), zero, c, row, border).Float().Sub(rowMeans.Here(c).Float()).Square())
-	}).Times(1/float64(row.Dx())))
-	mean = boxMean(rowMeans, column, border).Here(c).Float()
-	sums := plan.Loop(column.Dy(), []plan.Float{plan.F(0), plan.F(0)}, func(step plan.Int, sums []plan.Float) []plan.Float {
-		read := func(n *plan.Node) plan.Float { return n.Near(zero, step.Plus(column.Min.Y), c, column, border).Float() }
-		d := read(rowMeans).Sub(mean)
-		return []plan.Float{sums[0].Add(d), sums[1].Add(d.Square().Add(read(within)))}
-	})
-	// The first sum is what rounding left in the mean.
-	share := 1 / float64(column.Dy())
-	variance = sums[1].Times(share).Sub(sums[0].Times(share).Square())
-	return mean, plan.NewMap(rowMeans.Shape, plan.Select(variance.Less(plan.F(0)), plan.F(0), variance)).Here(c).Float()
+	store := func(v plan.Float) *plan.Node { return plan.NewMap(in.As(plan.F32), v) }
+	// These divide, since a product with the reciprocal would not be exact for equal terms.
+	meanOver := func(steps int, term func(step plan.Int) plan.Float) plan.Float {
+		sum := plan.Fold(steps, plan.F(0), func(step plan.Int, sum plan.Float) plan.Float { return sum.Add(term(step)) })
+		return sum.Div(plan.F(float64(steps)))
+	}
+
+	row := image.Rect(window.Min.X, 0, window.Max.X, 1)
+	roughRows := boxMean(in, row, border)
+	inRow := func(step plan.Int) plan.Float {
+		return in.Near(step.Plus(row.Min.X), zero, c, row, border).Float().Sub(roughRows.Here(c).Float())
+	}
+	rowErrors := store(meanOver(row.Dx(), inRow))
+	rowSquares := meanOver(row.Dx(), func(step plan.Int) plan.Float { return inRow(step).Square() })
+	within := store(rowSquares.Sub(rowErrors.Here(c).Float().Square()))
+
+	column := image.Rect(0, window.Min.Y, 1, window.Max.Y)
+	rough := boxMean(roughRows, column, border).Here(c).Float()
+	ofRow := func(n *plan.Node, step plan.Int) plan.Float {
+		return n.Near(zero, step.Plus(column.Min.Y), c, column, border).Float()
+	}
+	inColumn := func(step plan.Int) plan.Float { return ofRow(roughRows, step).Sub(rough).Add(ofRow(rowErrors, step)) }
+	missed := meanOver(column.Dy(), inColumn)
+	squares := meanOver(column.Dy(), func(step plan.Int) plan.Float { return inColumn(step).Square().Add(ofRow(within, step)) })
+
+	mean = plan.Select(rough.IsFinite(), rough.Add(missed), rough)
+	variance = squares.Sub(missed.Square())
+	return store(mean).Here(c).Float(), store(plan.Select(variance.Less(plan.F(0)), plan.F(0), variance)).Here(c).Float()
 }

@@ -54,7 +54,7 @@ func (o LocalThreshold) lower(in frame) (frame, error) {
 	mean, variance := localMoments(gray.Node, window, border)
 	switch {
 	case o.Method == "gaussian":
-		mean = Gaussian{Sigma: max(float64(window.Dx()-1)/6, 0.1), Border: o.Border}.blur(gray.Node).Here(plan.I(0)).Float()
+		mean = o.gaussianMean(gray)
 	case o.Method == "median":
 		mean = plan.NewRank(gray.Node, window, o.Size.area()/2, border).Here(plan.I(0)).Float()
 	case o.Method == "moving-average":
@@ -62,8 +62,7 @@ func (o LocalThreshold) lower(in frame) (frame, error) {
 	case o.Method == "sauvola":
 		mean = mean.Mul(variance.Sqrt().Times(2 / gray.white).Plus(-1).Times(*o.K).Plus(1))
 	case o.Global:
-		whole := gray.whole(24)
-		mean = whole.original(whole.sumsByGroup(1, plan.I(0)).mean(plan.I(0), plan.I(0), plan.F(0)))
+		mean = globalMean(gray)
 	}
 	level := mean.Times(*cmp.Or(o.Scale, new(1.0)))
 	if spread := variance.Sqrt().Times(o.Deviations); o.Method == "both" {
@@ -72,6 +71,23 @@ func (o LocalThreshold) lower(in frame) (frame, error) {
 		level = level.Add(spread)
 	}
 	return in.maskImage(v.Greater(level)), nil
+}
+
+// gaussianMean returns the blur, or the pixel itself where the two differ by no more than the blur's rounding.
+// Otherwise that rounding would decide the mask wherever the image is flat, or an even slope.
+func (o LocalThreshold) gaussianMean(gray frame) plan.Float {
+	blur := Gaussian{Sigma: max(float64(o.Size.window().Dx()-1)/6, 0.1), Border: o.Border}
+	rounding := (2 + math.Sqrt(float64(2*len(blur.weights())))) * 0x1p-23
+	v, mean := gray.channel(0), blur.blur(gray.Node).Here(plan.I(0)).Float()
+	return plan.Select(mean.Sub(v).Abs().Less(v.Abs().Times(rounding)), v, mean)
+}
+
+// globalMean returns the mean of the image. That of a flat one is its level, although a large sum is rounded.
+func globalMean(gray frame) plan.Float {
+	whole := gray.whole(24)
+	mean := whole.original(whole.sumsByGroup(1, plan.I(0)).mean(plan.I(0), plan.I(0), plan.F(0)))
+	low, high := gray.extremes()
+	return mean.Max(low).Min(high)
 }
 
 func (o LocalThreshold) aboveTileLevel(gray frame, v plan.Float) plan.Bool {
@@ -96,7 +112,8 @@ func zigzagMean(in *plan.Node, n int) plan.Float {
 	position := plan.X().Plus(rowsBack*in.W - (n - 1))
 	y := plan.Y().Plus(-rowsBack).Add(position.Div(plan.I(in.W)))
 	scan := plan.NewMap(in.Sized(in.W+n-1, in.H), in.At(column(position.Mod(plan.I(in.W)), y), y, plan.I(0), plan.Zero).Raw())
-	return boxMean(scan, image.Rect(0, 0, n, 1), plan.Replicate).At(column(plan.X(), plan.Y()), plan.Y(), plan.I(0), plan.Replicate).Float()
+	mean, _ := localMoments(scan, image.Rect(0, 0, n, 1), plan.Replicate)
+	return plan.NewMap(scan.As(plan.F32), mean).At(column(plan.X(), plan.Y()), plan.Y(), plan.I(0), plan.Replicate).Float()
 }
 
 // BandThreshold labels each pixel by the band of levels that it lies in.
