@@ -27,10 +27,13 @@ type Backproject struct {
 
 var _ = declare[Backproject](about{
 	name: "backproject", family: familyTransform, takes: realSamples,
-	examples: []string{"radon angles=60 | backproject filter=ramp", "backproject hann beam=fan arc=250 circle=true"},
-	summary:  "Reconstruct an image from its projections, as f32",
+	examples: []string{
+		"radon angles=60 | backproject filter=ramp", "backproject hann beam=fan arc=250 circle=true", "backproject size=32",
+	},
+	summary: "Reconstruct an image from its projections, as f32",
 	details: `As scikit-image's iradon, for a sinogram laid out as by radon, whose geometry it must be told again. Filtered, the result is in the
-		units of the original; filter=none gives the plain sum. A fan over less than 360 degrees takes Parker's weights, and needs 180 plus
+		units of the original; filter=none gives the plain sum. Without circle, a parallel ray beside the detectors adds nothing.
+		A fan over less than 360 degrees takes Parker's weights, and needs 180 plus
 		its own width, which is 57 by default. method=fourier uses the Fourier-slice theorem, and needs parallel rays evenly spaced over 180 degrees.`,
 })
 
@@ -83,7 +86,7 @@ func fromMiddle(size image.Point) (x, y plan.Float) {
 
 // smear adds up, at each pixel, the rays through it. rows has a projection in each row.
 func (o Backproject) smear(s scan, rows *plan.Node, size image.Point) *plan.Node {
-	// A filtered projection has tails beyond its detectors, which the corners may need.
+	// A filtered projection has tails beyond its detectors, which the rim of a circle and the corners of a fan need.
 	diagonal := int(math.Sqrt(float64(size.X*size.X + size.Y*size.Y)))
 	margin := max(diagonal-s.detectors, 0)/2 + 3
 	if o.Filter == "none" {
@@ -97,7 +100,14 @@ func (o Backproject) smear(s scan, rows *plan.Node, size image.Point) *plan.Node
 		sin, cos := table.Entry(angle, 0).Float(), table.Entry(angle, 1).Float()
 		read := func(i plan.Int) plan.Float { return rows.At(i, angle, plan.Channel(), plan.Replicate).Float() }
 		if !s.fan {
-			return interpolated(x.Mul(cos).Add(y.Mul(sin).Plus(middle)), read).Add(sum)
+			position := x.Mul(cos).Add(y.Mul(sin).Plus(middle))
+			ray := interpolated(position, read)
+			if !o.Circle {
+				// Only an object that is known to lie within the circle tells what a ray beside the detectors would have met.
+				hit := isWithin(position, plan.F(float64(margin)), plan.F(float64(margin+s.detectors-1)))
+				ray = plan.Select(hit, ray, plan.F(0))
+			}
+			return ray.Add(sum)
 		}
 		across, ahead := x.Mul(cos).Add(y.Mul(sin)), x.Mul(sin).Add(plan.F(s.distance).Sub(y.Mul(cos)))
 		ray := interpolated(plan.Atan2(across, ahead).Times(s.distance).Plus(middle), read)

@@ -147,6 +147,11 @@ def tomography() -> None:
     archive.case("radon 12 circle=true", disk.astype(np.float32), sinogram)
     archive.case("backproject circle=true", sinogram, transform.iradon(sinogram.astype(float)))
     archive.case("backproject size=11", sinogram, transform.iradon(sinogram.astype(float), None, 11, circle=False))
+    # The corners of these lie beside the detectors at some angles.
+    for side in (16, 17, 40):
+        wide = transform.radon(np.pad(f64[:11, :11] + 1, (0, side - 11), mode="symmetric"), angles, circle=False).astype(np.float32)
+        archive.case("backproject", wide, transform.iradon(wide.astype(float), circle=False))
+    archive.case("backproject size=17", sinogram, transform.iradon(sinogram.astype(float), None, 17, circle=False))
     plain = transform.iradon(sinogram.astype(float), filter_name=None) * 2 * len(angles) / np.pi
     archive.case("backproject none circle=true", sinogram, plain)
     # scikit-image's windows depend on its padding, and two of them are off centre by half a sample of it.
