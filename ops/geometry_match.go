@@ -94,7 +94,8 @@ var _ = declare[Register](about{
 	name: "register", family: familyGeometry, takes: realSamples,
 	summary: "Align the image with a reference, by phase correlation or from tie points",
 	details: `Without tie points, phase correlation of the two images, each the mean of its colour channels and faded out towards its edges,
-		finds a shift of less than half their size. Brightness and contrast do not matter. With tie points, the mapping from the reference to
+		finds a shift of less than half their size. It is repeated on the part that they share, which smooth images need.
+		Brightness and contrast do not matter. With tie points, the mapping from the reference to
 		the image is fitted by least squares. translation needs one point, rigid and similarity two, affine three, and bilinear (ax + by + cxy + d)
 		and projective four. The image is then sampled as by affine.`,
 	examples: []string{
