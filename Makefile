@@ -8,6 +8,10 @@ PYTHON_FILES = $(shell git ls-files '*.py')
 # The C here only passes calls on to OpenGL and libjpeg-turbo, and optimising it would only slow the first build.
 export CGO_CFLAGS ?= -O0
 
+# The tests are to compile their shaders, and to leave the cache of the user alone.
+CHECKS := test test-ops test-sweep test-long test-race test-drivers test-install
+$(CHECKS): export TWINPIX_CACHE := off
+
 .PHONY: demo build test test-ops test-sweep test-long test-install test-drivers test-processors test-race
 .PHONY: test-shaders test-cluster fuzz linter lint generate oracles bench dist
 
