@@ -173,7 +173,10 @@ func (f *compressFlags) run(command *cobra.Command, args []string) error {
 	if err != nil {
 		return err
 	}
-	bed := newTestbed(m, engine, f.files)
+	bed, err := newTestbed(ctx, m, engine, f.files)
+	if err != nil {
+		return fmt.Errorf("%s: %w", args[0], err)
+	}
 	if f.sweep {
 		return f.runSweep(ctx, command.OutOrStdout(), bed, all)
 	}

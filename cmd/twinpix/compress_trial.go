@@ -4,12 +4,12 @@ import (
 	"bytes"
 	"context"
 	"fmt"
-	"math"
 	"time"
 
 	"github.com/twinpix/twinpix/codec"
 	"github.com/twinpix/twinpix/dispatch"
 	"github.com/twinpix/twinpix/imageio"
+	"github.com/twinpix/twinpix/measure"
 	"github.com/twinpix/twinpix/pix"
 )
 
@@ -25,7 +25,7 @@ type trial struct {
 	Ratio        float64 `json:"ratio"`
 	// Entropy is the image's, in bits per pixel: the sum over its channels of that of their histograms.
 	Entropy float64 `json:"entropy"`
-	// The errors are as in a comparison.
+	// The errors are as in a measure.Comparison.
 	Largest  float64  `json:"max_difference"`
 	RMSE     float64  `json:"rmse"`
 	SNR      *float64 `json:"snr_db"`
@@ -44,7 +44,8 @@ func (t trial) String() string {
 	if t.Lossless {
 		return text + "lossless\n"
 	}
-	return text + fmt.Sprintf("largest error  %g\nRMSE           %.4f\nSNR            %s dB\nPSNR           %s dB\n", t.Largest, t.RMSE, figure(t.SNR, "-"), figure(t.PSNR, "-"))
+	return text + fmt.Sprintf("largest error  %g\nRMSE           %.4f\nSNR            %s dB\nPSNR           %s dB\n",
+		t.Largest, t.RMSE, figure(t.SNR, "-"), figure(t.PSNR, "-"))
 }
 
 func figure(decibels *float64, missing string) string {
@@ -63,40 +64,37 @@ type testbed struct {
 	rawBytes int
 }
 
-func newTestbed(m *pix.Image, engine *dispatch.Engine, files imageio.Options) testbed {
-	f, bed := m.Format(), testbed{image: m, engine: engine, files: files}
-	pixels, depth := f.Width*f.Height, 8*f.Channels*f.Type.Size()
-	counts := make([]int, int(f.White)+1)
-	for c := range f.Channels {
-		if clear(counts); f.Type == pix.U8 {
-			countLevels[uint8](counts, m, c)
-		} else {
-			countLevels[uint16](counts, m, c)
-		}
-		for _, n := range counts {
-			if n > 0 {
-				bed.entropy += float64(n) / float64(pixels) * math.Log2(float64(pixels)/float64(n))
-			}
-		}
-	}
-	if f.Channels == 1 && counts[0]+counts[len(counts)-1] == pixels {
-		depth = 1 // a ratio against a byte for each pixel of a bilevel page would flatter
-	}
-	bed.rawBytes = (pixels*depth + 7) / 8
-	return bed
-}
-
-func countLevels[T uint8 | uint16](counts []int, m *pix.Image, channel int) {
+func newTestbed(ctx context.Context, m *pix.Image, engine *dispatch.Engine, files imageio.Options) (testbed, error) {
+	// A .tpx file holds the samples alone, so they are judged without a no-data value or a white of their own.
 	f := m.Format()
-	for y := range f.Height {
-		for i, row := channel, pix.Row[T](m, y); i < len(row); i += f.Channels {
-			counts[row[i]]++
-		}
+	m, err := m.As(pix.Format{Width: f.Width, Height: f.Height, Channels: f.Channels, Type: f.Type, Space: f.Space, Alpha: f.Alpha})
+	if err != nil {
+		return testbed{}, err
 	}
+	bed := testbed{image: m, engine: engine, files: files}
+	for c := range f.Channels {
+		stats, err := measure.Stats(ctx, engine, m, measure.StatsOptions{Channel: &c})
+		if err != nil {
+			return testbed{}, err
+		}
+		bed.entropy += stats.Entropy
+	}
+	pixels := f.Width * f.Height
+	bed.rawBytes = pixels * f.Channels * f.Type.Size()
+	if f.Channels > 1 {
+		return bed, nil
+	}
+	levels, err := measure.Histogram(ctx, engine, m, measure.HistogramOptions{})
+	if err == nil && levels.Counts[0]+levels.Counts[len(levels.Counts)-1] == pixels {
+		bed.rawBytes = (pixels + 7) / 8 // A ratio against a byte for each pixel of a bilevel page would flatter.
+	}
+	return bed, err
 }
 
 // try encodes the image, decodes it again, and returns the figures and the file.
-func (b testbed) try(method string, encode func() ([]byte, error), decode func([]byte) (*pix.Image, error)) (trial, []byte, error) {
+func (b testbed) try(
+	ctx context.Context, method string, encode func() ([]byte, error), decode func([]byte) (*pix.Image, error),
+) (trial, []byte, error) {
 	began := time.Now()
 	data, err := encode()
 	if err != nil {
@@ -113,23 +111,28 @@ func (b testbed) try(method string, encode func() ([]byte, error), decode func([
 		BitsPerPixel: 8 * float64(len(data)) / float64(f.Width*f.Height), Ratio: float64(b.rawBytes) / float64(len(data)),
 		EncodeMS: encoded.Sub(began).Seconds() * 1000, DecodeMS: time.Since(encoded).Seconds() * 1000,
 	}
-	if t.Lossless = back.Equal(b.image); !t.Lossless {
-		c := compare([]*pix.Image{b.image}, []*pix.Image{back})
-		t.Largest, t.RMSE, t.SNR, t.PSNR = c.Largest, c.RMSE, c.SNR, c.PSNR
+	t.Lossless = back.Equal(b.image)
+	if t.Lossless {
+		return t, data, nil
 	}
-	return t, data, nil
+	c, err := measure.Compare(ctx, b.engine, b.image, back, measure.CompareOptions{})
+	t.Largest, t.RMSE = c.MaxDifference, c.RMSE
+	t.SNR, t.PSNR = c.SNR, c.PSNR
+	return t, data, err
 }
 
 func (b testbed) tryCodec(ctx context.Context, o codec.Options) (trial, []byte, error) {
 	o.Engine = b.engine
-	t, data, err := b.try(string(o.Method), func() ([]byte, error) { return codec.Encode(ctx, b.image, o) }, func(data []byte) (*pix.Image, error) {
+	encode := func() ([]byte, error) { return codec.Encode(ctx, b.image, o) }
+	t, data, err := b.try(ctx, string(o.Method), encode, func(data []byte) (*pix.Image, error) {
 		return codec.Decode(ctx, data, codec.DecodeOptions{MaxPixels: b.files.MaxPixels, Engine: b.engine})
 	})
 	if err != nil {
 		return t, nil, err
 	}
 	info, err := codec.Inspect(data)
-	if t.Quality = info.Quality; info.Lossless && !t.Lossless {
+	t.Quality = info.Quality
+	if info.Lossless && !t.Lossless {
 		err = fmt.Errorf("%s did not give the image back, which is a fault in twinpix or in this machine", o.Method)
 	}
 	return t, data, err
@@ -138,7 +141,7 @@ func (b testbed) tryCodec(ctx context.Context, o codec.Options) (trial, []byte, 
 // tryFormat is tryCodec for png or jpeg.
 func (b testbed) tryFormat(ctx context.Context, name string, quality int) (trial, error) {
 	b.files.Quality = quality
-	t, _, err := b.try(name, func() ([]byte, error) {
+	t, _, err := b.try(ctx, name, func() ([]byte, error) {
 		var file bytes.Buffer
 		_, err := imageio.Encode(ctx, &file, name, &imageio.Document{Pages: []*pix.Image{b.image}}, b.files)
 		return file.Bytes(), err

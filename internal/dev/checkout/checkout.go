@@ -4,17 +4,21 @@ package checkout
 import (
 	"os"
 	"path/filepath"
+	"sync"
 )
 
-// root is found at the start, since tests may change their working folder later.
-var root = findRoot()
+// start is noted at once, since tests may change their working folder later.
+var start, errStart = os.Getwd()
+
+// root is found on first use, so that a test binary may stand in for a command in any folder.
+var root = sync.OnceValue(findRoot)
 
 // findRoot goes up from the working folder to the one that holds the listings of the API.
 func findRoot() string {
-	folder, err := os.Getwd()
-	if err != nil {
-		panic(err)
+	if errStart != nil {
+		panic(errStart)
 	}
+	folder := start
 	for {
 		if _, err := os.Stat(filepath.Join(folder, "api", "go.txt")); err == nil {
 			return folder
@@ -28,4 +32,4 @@ func findRoot() string {
 }
 
 // Path returns the absolute path of a file of the project. Without parts it returns the project's folder.
-func Path(parts ...string) string { return filepath.Join(root, filepath.Join(parts...)) }
+func Path(parts ...string) string { return filepath.Join(root(), filepath.Join(parts...)) }
