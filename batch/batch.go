@@ -3,19 +3,13 @@
 package batch
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"io"
-	"runtime"
-	"slices"
-	"sync"
 
 	"github.com/twinpix/twinpix/dispatch"
 	"github.com/twinpix/twinpix/imageio"
-	"github.com/twinpix/twinpix/internal/host/workers"
-	"github.com/twinpix/twinpix/internal/lowering/bind"
 	"github.com/twinpix/twinpix/ops"
 )
 
@@ -47,6 +41,7 @@ type Job struct {
 	Workers int
 	// Memory is the bytes that files and images under way may hold. Zero means 2 GiB. The oldest
 	// of them never waits, and so may go over it. The engine's working memory is not counted.
+	// On Linux, an input that the memory at hand cannot hold even alone fails with imageio.ErrTooLarge.
 	Memory int
 	// Stdin and Stdout are what "-" stands for. If they are nil, it is an error.
 	Stdin  io.Reader
@@ -86,7 +81,11 @@ func Run(ctx context.Context, engine *dispatch.Engine, job Job) (Summary, error)
 
 // Each is Run without outputs: use gets each input after the pipeline, with its index among all.
 // It is called on several goroutines at once, and may not keep the pages. An error from it fails that input.
-func Each(ctx context.Context, engine *dispatch.Engine, job Job, use func(ctx context.Context, index int, input string, doc *imageio.Document) error) (Summary, error) {
+// If that error is a lack of memory from this library, use gets the input once more, with no other under way.
+func Each(
+	ctx context.Context, engine *dispatch.Engine, job Job,
+	use func(ctx context.Context, index int, input string, doc *imageio.Document) error,
+) (Summary, error) {
 	job.Output = ""
 	r, err := newRunner(ctx, engine, job)
 	if err != nil {
@@ -99,84 +98,4 @@ func Each(ctx context.Context, engine *dispatch.Engine, job Job, use func(ctx co
 		}
 		return use(ctx, t.Index, t.Input, doc)
 	})
-}
-
-// A runner is a job under way.
-type runner struct {
-	Job
-	engine *dispatch.Engine
-	*inputs
-	recipe  string
-	oneFile bool
-	journal *journal
-	memory  *governor
-	places  places
-}
-
-func newRunner(ctx context.Context, engine *dispatch.Engine, job Job) (*runner, error) {
-	if engine == nil {
-		return nil, invalid("there is no engine")
-	}
-	if err := errors.Join(job.Files.Check(), job.Shard.check()); err != nil {
-		return nil, invalid("%w", err)
-	}
-	if job.Workers < 0 || job.Memory < 0 {
-		return nil, invalid("the workers and the memory cannot be negative")
-	}
-	job.Shard.Count = max(job.Shard.Count, 1)
-	r := &runner{Job: job, engine: engine, memory: newGovernor(cmp.Or(job.Memory, 2<<30))}
-	pipeline, err := bind.Pipeline(cmp.Or(job.Pipeline, ops.Chain()))
-	if err != nil {
-		return nil, err
-	}
-	r.recipe = recipeOf(pipeline, job.Files)
-	r.inputs, err = findInputs(ctx, job.Inputs, job.Output)
-	return r, err
-}
-
-// spareWorkers keep the cores busy while others wait for a disk or a GPU.
-const spareWorkers = 2
-
-func (r *runner) all(ctx context.Context, do func(context.Context, *task) error) (Summary, error) {
-	var mine []int
-	for i, in := range r.items {
-		if r.Shard.holds(in.relative) {
-			mine = append(mine, i)
-		}
-	}
-	if r.OnStart != nil {
-		r.OnStart(len(mine), r.ignored)
-	}
-	var mu sync.Mutex
-	summary := Summary{Missing: len(mine), Failures: []Result{}}
-	// Both defer, so that a panic in the caller's functions leaves no other worker waiting.
-	attempt := func(t *task) error {
-		defer t.lease.end()
-		return do(ctx, t)
-	}
-	record := func(result Result) {
-		mu.Lock()
-		defer mu.Unlock()
-		if summary.add(result); r.OnResult != nil {
-			r.OnResult(result)
-		}
-	}
-	workers.Draw(ctx, cmp.Or(r.Workers, runtime.GOMAXPROCS(0)+spareWorkers), len(mine), func(draw func(func(int) bool)) {
-		for i := range draw {
-			in := &r.items[mine[i]]
-			t := &task{runner: r, item: in, lease: r.memory.lease()}
-			t.Result = Result{Input: in.path, Output: in.output, Status: Done, Index: mine[i], Total: len(r.items), Shard: r.Shard, ShardFiles: len(mine)}
-			if err := attempt(t); err != nil && ctx.Err() != nil {
-				return
-			} else if err != nil {
-				t.Status, t.Err, t.Error = Failed, err, err.Error()
-			}
-			record(t.Result)
-		}
-	})
-	slices.SortFunc(summary.Failures, func(a, b Result) int { return a.Index - b.Index })
-	if summary.Missing == 0 {
-		return summary, nil
-	}
-	return summary, ctx.Err()
 }

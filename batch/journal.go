@@ -12,6 +12,7 @@ import (
 	"fmt"
 	"hash/crc32"
 	"io"
+	"io/fs"
 	"os"
 	"path/filepath"
 	"strings"
@@ -19,6 +20,7 @@ import (
 
 	"github.com/twinpix/twinpix/imageio"
 	"github.com/twinpix/twinpix/internal/lowering"
+	"github.com/twinpix/twinpix/internal/text/filename"
 )
 
 // journalFolder, in the output folder, has a file of JSON Lines from each run, so that machines never share one.
@@ -26,7 +28,10 @@ const journalFolder = ".twinpix"
 
 // An entry says that an output was made. One that a release does not understand only costs it that work again.
 type entry struct {
-	Output string `json:"output"`
+	// Output and the names of the Files have U+FFFD for each byte that is not UTF-8. OutputBytes is
+	// then the exact name, but not every release wrote it: without it, the checksums alone tell such names apart.
+	Output      string `json:"output"`
+	OutputBytes []byte `json:"output_bytes,omitempty"`
 	// Recipe and Input are checksums of the pipeline with its options, and of the input's bytes.
 	Recipe string        `json:"recipe"`
 	Input  string        `json:"input"`
@@ -43,12 +48,13 @@ type writtenFile struct {
 // A checksum is two CRCs, which processors compute at the speed of memory, and the size.
 type checksum struct {
 	ieee, castagnoli uint32
-	size             int
+	size             int64
 }
 
 func (c *checksum) Write(data []byte) (int, error) {
-	c.ieee, c.castagnoli = crc32.Update(c.ieee, crc32.IEEETable, data), crc32.Update(c.castagnoli, crc32.MakeTable(crc32.Castagnoli), data)
-	c.size += len(data)
+	c.ieee = crc32.Update(c.ieee, crc32.IEEETable, data)
+	c.castagnoli = crc32.Update(c.castagnoli, crc32.MakeTable(crc32.Castagnoli), data)
+	c.size += int64(len(data))
 	return len(data), nil
 }
 
@@ -101,7 +107,7 @@ func (r *runner) openJournal(ctx context.Context) (*journal, error) {
 	}
 	for _, in := range r.items {
 		if r.Shard.holds(in.relative) {
-			j.earlier[keyOf(j.name(in.output))] = nil
+			j.earlier[keyOf(filename.Replaced(j.name(in.output)))] = nil
 		}
 	}
 	names, err := os.ReadDir(filepath.Join(j.root, journalFolder))
@@ -150,7 +156,11 @@ func (j *journal) start(t *task) entry {
 	}
 	var input checksum
 	_, _ = input.Write(t.data) // it cannot fail
-	return entry{Output: j.name(t.Output), Recipe: t.runner.recipe + t.item.format, Input: input.String()}
+	name := j.name(t.Output)
+	return entry{
+		Output: filename.Replaced(name), OutputBytes: filename.Exact(name),
+		Recipe: t.runner.recipe + t.item.format, Input: input.String(),
+	}
 }
 
 // recall reports whether what a task would write is there already, and fills in its result if so.
@@ -161,14 +171,12 @@ func (j *journal) recall(wanted entry, t *task) bool {
 	for line := range bytes.Lines(j.earlier[keyOf(wanted.Output)]) {
 		var e entry
 		_ = json.Unmarshal(line, &e) // it has been read once
-		intact := e.Recipe == wanted.Recipe && len(e.Files) > 0 && (e.Input == wanted.Input || t.item.inPlace && e.Files[0].Checksum == wanted.Input)
-		var paths []string
-		for _, file := range e.Files {
-			paths = append(paths, filepath.Join(filepath.Dir(t.Output), filepath.Base(file.Name)))
-			intact = intact && checksumOf(paths[len(paths)-1]) == file.Checksum
+		if !e.isOfSameWork(wanted, t.item.inPlace) {
+			continue
 		}
-		if intact {
-			if t.Hash, t.Pages = e.Hash, e.Pages; len(paths) > 1 {
+		if paths := e.intactFiles(t.Output); paths != nil {
+			t.Hash, t.Pages = e.Hash, e.Pages
+			if len(paths) > 1 {
 				t.PageFiles = paths
 			}
 			return true
@@ -177,10 +185,50 @@ func (j *journal) recall(wanted entry, t *task) bool {
 	return false
 }
 
-func (j *journal) add(e entry) error {
+// isOfSameWork reports whether e was made from the input and by the recipe that are wanted now.
+// An input that was processed in place has become e's output.
+func (e entry) isOfSameWork(wanted entry, inPlace bool) bool {
+	if e.Recipe != wanted.Recipe || len(e.Files) == 0 || e.OutputBytes != nil && !bytes.Equal(e.OutputBytes, wanted.OutputBytes) {
+		return false
+	}
+	return e.Input == wanted.Input || inPlace && e.Files[0].Checksum == wanted.Input
+}
+
+// intactFiles returns the paths of e's files, or nil if any has changed since it was written.
+func (e entry) intactFiles(output string) (paths []string) {
+	// Each name starts with the stem of the output, whose exact bytes the entry lacks.
+	stem := strings.TrimSuffix(filepath.Base(output), filepath.Ext(output))
+	for _, file := range e.Files {
+		name := filepath.Base(file.Name)
+		if name == filename.Replaced(filepath.Base(output)) {
+			name = filepath.Base(output)
+		} else if rest, ok := strings.CutPrefix(name, filename.Replaced(stem)); ok {
+			name = stem + rest
+		}
+		path := filepath.Join(filepath.Dir(output), name)
+		if checksumOf(path) != file.Checksum {
+			return nil
+		}
+		paths = append(paths, path)
+	}
+	return paths
+}
+
+// add notes an entry. That of an input that is replaced goes to the disk at once, or a power cut could have it processed twice.
+func (j *journal) add(e entry, inPlace bool) error {
 	if j == nil {
 		return nil
 	}
+	if err := j.write(e, inPlace); err != nil {
+		if failure, ok := errors.AsType[*fs.PathError](err); ok {
+			err = failure.Err // With its path, it would be taken for an error about the output.
+		}
+		return fmt.Errorf("the record for resuming, in %s, cannot be written: %w", filepath.Join(j.root, journalFolder), err)
+	}
+	return nil
+}
+
+func (j *journal) write(e entry, sync bool) error {
 	j.mu.Lock()
 	defer j.mu.Unlock()
 	if j.file == nil {
@@ -191,6 +239,9 @@ func (j *journal) add(e entry) error {
 		j.file = file
 	}
 	err := json.NewEncoder(j.file).Encode(e)
+	if err == nil && sync {
+		err = j.file.Sync()
+	}
 	if err != nil { // a full disk may have left half a line, which would spoil the next
 		j.close()
 		j.file = nil

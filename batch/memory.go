@@ -1,6 +1,7 @@
 package batch
 
 import (
+	"fmt"
 	"math"
 	"slices"
 	"sync"
@@ -15,19 +16,19 @@ type governor struct {
 	pool   *memory.Pool[[]byte]
 	freed  sync.Cond
 	budget int
-	room   int
+	room   int64
 	leases []*lease
 }
 
 func newGovernor(budget int) *governor {
-	return &governor{pool: &memory.Pool[[]byte]{New: memory.Alloc}, freed: sync.Cond{L: new(sync.Mutex)}, budget: budget, room: budget}
+	return &governor{pool: memory.NewHostPool(), freed: sync.Cond{L: new(sync.Mutex)}, budget: budget, room: int64(budget)}
 }
 
 // A lease is the memory of one task.
 type lease struct {
 	*governor
 	blocks []memory.Block[[]byte]
-	held   int
+	held   int64
 }
 
 func (g *governor) lease() *lease {
@@ -37,17 +38,24 @@ func (g *governor) lease() *lease {
 	return g.leases[len(g.leases)-1]
 }
 
-func (l *lease) bytes(n int) []byte {
+// bytes waits until the budget has room for a block. It fails if the memory at hand has none.
+func (l *lease) bytes(n int64) (_ []byte, err error) {
+	if n > math.MaxInt {
+		return nil, memory.Check(n)
+	}
+	defer memory.Recover(&err)
 	l.freed.L.Lock()
 	defer l.freed.L.Unlock()
 	for n > l.room && l.leases[0] != l {
 		l.freed.Wait()
 	}
-	l.room, l.held = l.room-n, l.held+n
 	// The oldest lease may go over the budget. If the pool dropped blocks for that, they would pile up as garbage.
-	l.pool.Limit = max(l.pool.Limit, l.budget+min(l.held, math.MaxInt-l.budget))
-	l.blocks = append(l.blocks, l.pool.Get(n))
-	return l.blocks[len(l.blocks)-1].Data[:n]
+	l.pool.Limit = max(l.pool.Limit, l.budget+int(min(l.held+n, int64(math.MaxInt-l.budget))))
+	block := l.pool.Get(int(n))
+	l.blocks = append(l.blocks, block)
+	l.room -= n
+	l.held += n
+	return block.Data[:n], nil
 }
 
 func (l *lease) image(f pix.Format) (*pix.Image, error) {
@@ -55,7 +63,11 @@ func (l *lease) image(f pix.Format) (*pix.Image, error) {
 	if err != nil {
 		return nil, err
 	}
-	return format.Wrap(l.bytes(f.Width*f.Height*f.Channels*f.Type.Size()), f)
+	data, err := l.bytes(int64(f.Width * f.Height * f.Channels * f.Type.Size()))
+	if err != nil {
+		return nil, fmt.Errorf("a %s image is %w", f, err)
+	}
+	return format.Wrap(data, f)
 }
 
 func (l *lease) end() {
@@ -64,6 +76,7 @@ func (l *lease) end() {
 	for _, block := range l.blocks {
 		l.pool.Put(block)
 	}
-	l.room, l.leases = l.room+l.held, slices.DeleteFunc(l.leases, func(other *lease) bool { return other == l })
+	l.room += l.held
+	l.leases = slices.DeleteFunc(l.leases, func(other *lease) bool { return other == l })
 	l.freed.Broadcast()
 }

@@ -10,8 +10,11 @@ func TestBlocksAreRecycledOverTheBudget(t *testing.T) {
 	}
 	for range 5 {
 		l := g.lease()
-		l.bytes(1000)
-		l.bytes(3000)
+		for _, size := range []int64{1000, 3000} {
+			if _, err := l.bytes(size); err != nil {
+				t.Fatal(err)
+			}
+		}
 		l.end()
 	}
 	if made != 2 || g.room != 100 {

@@ -16,12 +16,17 @@ const (
 type Result struct {
 	Input  string `json:"input"`
 	Output string `json:"output"`
+	// InputBytes and OutputBytes repeat a path that is not UTF-8, which a string in JSON cannot hold. Otherwise they are nil.
+	InputBytes  []byte `json:"input_bytes,omitempty"`
+	OutputBytes []byte `json:"output_bytes,omitempty"`
 	// PageFiles are written instead of Output if its format cannot hold all pages: out-0001.png and so on.
 	PageFiles []string `json:"page_files,omitempty"`
 	Status    Status   `json:"status"`
 	Error     string   `json:"error,omitempty"`
 	Warnings  []string `json:"warnings,omitempty"`
-	Pages     int      `json:"pages,omitempty"`
+	// RunWarnings gives the cause of those Warnings that came from the pipeline or from a measurement.
+	RunWarnings []dispatch.Warning `json:"run_warnings,omitempty"`
+	Pages       int                `json:"pages,omitempty"`
 	// Hash is that of the pipeline's result, from pix.Image.Hash, before any conversion to the output's format.
 	// For several pages it is the SHA-256 of their hashes, joined.
 	Hash string `json:"hash,omitempty"`

@@ -3,9 +3,7 @@ package batch
 import (
 	"crypto/sha256"
 	"encoding/binary"
-	"errors"
 	"fmt"
-	"os"
 	"strconv"
 	"strings"
 )
@@ -48,38 +46,4 @@ func (s Shard) holds(relative string) bool {
 	}
 	hash := sha256.Sum256([]byte(relative))
 	return binary.BigEndian.Uint64(hash[:])%uint64(s.Count) == uint64(s.Index)
-}
-
-// ShardFromEnv returns the shard of a task in a Slurm array, or of a pod in a Kubernetes Indexed Job.
-// The number of shards is TWINPIX_SHARDS if that is set. Kubernetes needs it; with Slurm it makes
-// the task's id the index, so that a few tasks can be submitted again.
-func ShardFromEnv() (s Shard, err error) {
-	number := func(name string, otherwise int) int {
-		v, problem := strconv.Atoi(os.Getenv(name))
-		if problem != nil && (os.Getenv(name) != "" || otherwise < 0) {
-			err = errors.Join(err, fmt.Errorf("%s has to be a number, and is %q", name, os.Getenv(name)))
-		} else if problem != nil {
-			return otherwise
-		}
-		return v
-	}
-	const required = -1
-	switch inSlurm := os.Getenv("SLURM_ARRAY_TASK_ID") != ""; {
-	case inSlurm && os.Getenv("TWINPIX_SHARDS") != "":
-		s = Shard{number("SLURM_ARRAY_TASK_ID", required), number("TWINPIX_SHARDS", required)}
-	case inSlurm:
-		first, step, count := number("SLURM_ARRAY_TASK_MIN", 0), max(number("SLURM_ARRAY_TASK_STEP", 1), 1), number("SLURM_ARRAY_TASK_COUNT", required)
-		if last := first + (count-1)*step; err == nil && number("SLURM_ARRAY_TASK_MAX", max(last, 0)) != last {
-			return s, errors.New("the Slurm array has gaps: set TWINPIX_SHARDS to the size of the whole job")
-		}
-		s = Shard{(number("SLURM_ARRAY_TASK_ID", required) - first) / step, count}
-	case os.Getenv("JOB_COMPLETION_INDEX") != "":
-		s = Shard{number("JOB_COMPLETION_INDEX", required), number("TWINPIX_SHARDS", required)}
-	default:
-		return s, errors.New("this is no task of a Slurm array or a Kubernetes Indexed Job: neither SLURM_ARRAY_TASK_ID nor JOB_COMPLETION_INDEX is set")
-	}
-	if err != nil {
-		return s, err
-	}
-	return s, s.UnmarshalText(fmt.Appendf(nil, "%d/%d", s.Index, s.Count))
 }

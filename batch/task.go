@@ -12,12 +12,14 @@ import (
 	"math"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"time"
 
 	"github.com/twinpix/twinpix/imageio"
 	"github.com/twinpix/twinpix/internal/format"
 	"github.com/twinpix/twinpix/internal/host/atomicfile"
+	"github.com/twinpix/twinpix/internal/host/stream"
 	"github.com/twinpix/twinpix/pix"
 )
 
@@ -36,23 +38,6 @@ func timed(total *float64) func() {
 	return func() { *total = math.Round(float64(*total*1000)+float64(time.Since(start).Microseconds())) / 1000 }
 }
 
-// readStream gives up when ctx is cancelled, since a terminal or a pipe may stay silent for ever.
-func readStream(ctx context.Context, r io.Reader) ([]byte, error) {
-	var data []byte
-	done := make(chan error, 1)
-	go func() {
-		var err error
-		data, err = io.ReadAll(r)
-		done <- err
-	}()
-	select {
-	case err := <-done:
-		return data, err
-	case <-ctx.Done():
-		return nil, ctx.Err()
-	}
-}
-
 func (t *task) load(ctx context.Context) (err error) {
 	if t.data != nil || t.item.problem != nil {
 		return t.item.problem
@@ -62,23 +47,46 @@ func (t *task) load(ctx context.Context) (err error) {
 		if t.runner.Stdin == nil {
 			return errors.New("there is no standard input")
 		}
-		t.data, err = readStream(ctx, t.runner.Stdin)
+		t.data, err = stream.ReadAll(ctx, t.runner.Stdin)
 		return err
 	}
-	data := &bytes.Buffer{}
-	err = format.ReadFile(data, t.Input, func(head []byte) bool {
-		info, err := os.Stat(t.Input)
-		if err != nil || imageio.Sniff(head) == "" {
-			return false
-		}
-		*data = *bytes.NewBuffer(append(t.lease.bytes(int(info.Size()) + format.HeadBytes + bytes.MinRead)[:0], head...))
-		return true
-	})
+	t.data, err = t.readFile(ctx)
 	if failure, ok := errors.AsType[*fs.PathError](err); ok {
 		return failure.Err // a result has the name already
 	}
-	t.data = data.Bytes()
 	return err
+}
+
+// readFile reads the input into leased memory. Of a file that is no image it reads only the head: it may be a huge video, or endless.
+func (t *task) readFile(ctx context.Context) ([]byte, error) {
+	file, err := os.Open(t.Input)
+	if err != nil {
+		return nil, err
+	}
+	defer file.Close()
+	head, err := io.ReadAll(io.LimitReader(file, format.HeadBytes))
+	if err != nil || imageio.Sniff(head) == "" {
+		return head, err
+	}
+	whole := io.MultiReader(bytes.NewReader(head), file)
+	info, err := file.Stat()
+	if err != nil || !info.Mode().IsRegular() || info.Size() < int64(len(head)) {
+		return stream.ReadAll(ctx, whole)
+	}
+	data, err := t.lease.bytes(info.Size())
+	if err != nil {
+		return nil, fmt.Errorf("the file is %w", err)
+	}
+	const bytesPerCheck = 16 << 20
+	for part := range slices.Chunk(data, bytesPerCheck) {
+		if _, err := io.ReadFull(whole, part); err != nil {
+			return nil, format.Truncated(err)
+		}
+		if err := ctx.Err(); err != nil {
+			return nil, err
+		}
+	}
+	return data, nil
 }
 
 // process returns the input after the pipeline.
@@ -92,7 +100,8 @@ func (t *task) process(ctx context.Context) (*imageio.Document, error) {
 	if stop(); err != nil {
 		return nil, err
 	}
-	t.Pages, t.Decoder, t.Warnings = len(doc.Pages), doc.Decoder, doc.Warnings
+	t.Pages, t.Decoder = len(doc.Pages), doc.Decoder
+	t.warn(doc.Warnings)
 	if t.runner.Pipeline != nil {
 		pages := make([]*pix.Image, len(doc.Pages))
 		for i, page := range doc.Pages {
@@ -175,14 +184,6 @@ func (r *runner) convert(ctx context.Context, t *task) error {
 	return nil
 }
 
-func (t *task) warn(warnings []string) {
-	file := format.File{Warnings: t.Warnings}
-	for _, warning := range warnings {
-		file.Warn("%s", warning)
-	}
-	t.Warnings = file.Warnings
-}
-
 func (t *task) encode(ctx context.Context, w io.Writer, extension string, doc *imageio.Document) error {
 	warnings, err := imageio.Encode(ctx, w, extension, doc, t.runner.Files)
 	t.warn(warnings)
@@ -201,9 +202,10 @@ func (t *task) write(ctx context.Context, path, extension string, doc *imageio.D
 		if err := t.encode(ctx, io.MultiWriter(w, &written), extension, doc); err != nil {
 			return err
 		}
-		if finished.Files = append(finished.Files, writtenFile{filepath.Base(path), written.String()}); !last {
+		finished.Files = append(finished.Files, writtenFile{filepath.Base(path), written.String()})
+		if !last {
 			return nil
 		}
-		return t.runner.journal.add(*finished)
+		return t.runner.journal.add(*finished, t.item.inPlace)
 	})
 }

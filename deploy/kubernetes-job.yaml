@@ -12,6 +12,7 @@ spec:
   completions: 8 # the same as TWINPIX_SHARDS
   parallelism: 4
   # A bad file fails its own shard, and must not use up the retries of the others.
+  # No exit status fails the whole Job: wrong usage gives 2, but so does a crash of Go, which a retry may mend.
   backoffLimitPerIndex: 2
   podFailurePolicy:
     rules:
@@ -19,11 +20,6 @@ spec:
         onPodConditions:
           - type: DisruptionTarget
             status: "True"
-      - action: FailJob # wrong usage, which no retry mends
-        onExitCodes:
-          containerName: twinpix
-          operator: In
-          values: [2]
   template:
     spec:
       restartPolicy: Never

@@ -5,8 +5,10 @@
 #   sbatch --array=0-31 deploy/slurm-array.sh PIPELINE INPUT OUTPUT [FLAG...]
 #   twinpix report OUTPUT/reports/*.jsonl --input INPUT -o OUTPUT
 #
-# Further flags go to twinpix run. TWINPIX is the command, if it is not on the PATH. To submit only
-# some tasks again, give the size of the whole array: TWINPIX_SHARDS=32 sbatch --array=3,17 ...
+# Further flags go to twinpix run. TWINPIX is the command, if it is not on the PATH.
+#
+# To submit only some tasks again, or for an array whose ids are not evenly spaced,
+# give the --array of the whole job too: TWINPIX_SHARDS=0-31 sbatch --array=3,17 ...
 #
 #SBATCH --job-name=twinpix
 #SBATCH --array=0-7

@@ -174,8 +174,8 @@ func TestReadMatrix(t *testing.T) {
 		}
 	}
 	for text, cause := range map[string]string{
-		"0,25\n0,5\n0,25": "decimal commas", "1,5;2.5": "one decimal mark", "1,000\t2": "thousands", "a,b\n1,2": "line 1, column 1", "1,2,3\n4,5,6\n\n7,8": "line 4 has 2", "\n": "empty",
-		"#DIV/0!,1\n1,1": "#DIV/0!", "1,1\n#N/A,1": "line 2", "1,1\n\xe9,1": "line 2 is not text", "# none": "only comments",
+		"0,25\n0,5\n0,25": "decimal commas", "1,5;2.5": "one decimal mark", "1,000\t2": "thousands", "a,2\n1,2": "line 1, column 1", "1,2,3\n4,5,6\n\n7,8": "line 4 has 2", "\n": "empty",
+		"#DIV/0!,1\n1,1": "#DIV/0!", "1,1\n#N/A,1": "line 2", "1,1\n\x81,1": "line 2 is not text", "# none": "only comments",
 	} {
 		if got := read(text); !strings.Contains(got, cause) {
 			t.Errorf("%q gives %s", text, got)

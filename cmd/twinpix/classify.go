@@ -2,6 +2,7 @@ package main
 
 import (
 	"cmp"
+	"context"
 	"encoding/json"
 	"fmt"
 	"io"
@@ -13,7 +14,9 @@ import (
 	"github.com/twinpix/twinpix/cmd/internal/cli"
 	"github.com/twinpix/twinpix/cmd/internal/record"
 	"github.com/twinpix/twinpix/internal/host/atomicfile"
+	"github.com/twinpix/twinpix/internal/host/stream"
 	"github.com/twinpix/twinpix/internal/text/option"
+	"github.com/twinpix/twinpix/internal/text/table"
 )
 
 var _ = register(newClassify)
@@ -48,7 +51,7 @@ func describeParameters[T any](command *cobra.Command) {
 type trainParameters struct {
 	classify.Options
 	classSource
-	Features string `help:"the columns to learn from, with commas between them; by default all with numbers, but for those that say where an object lies"`
+	Features string `help:"the columns to learn from, with commas between them; by default all with numbers, except places and row numbers"`
 	Folds    *int   `default:"5" range:"[0,1000]" help:"the folds of the cross-validation; 0 skips it"`
 }
 
@@ -79,7 +82,8 @@ func newTrain() *cobra.Command {
 func train(command *cobra.Command, args []string, output string) error {
 	var p trainParameters
 	names, err := takeParameters(args, option.FormOf(&p))
-	switch err = cmp.Or(err, option.Resolve(&p), cli.CheckNotAnInput(output, names)); {
+	err = cmp.Or(err, option.Resolve(&p), cli.CheckNotAnInput(output, names))
+	switch {
 	case err != nil:
 		return err
 	case output == "" || output == "-":
@@ -121,8 +125,13 @@ func printCompact[T any](w io.Writer, value T) error {
 	return err
 }
 
-func readModel(name string) (*classify.Model, error) {
-	data, err := os.ReadFile(name)
+func readModel(ctx context.Context, name string) (*classify.Model, error) {
+	file, err := os.Open(name)
+	if err != nil {
+		return nil, err
+	}
+	defer file.Close()
+	data, err := stream.ReadAll(ctx, table.Unmarked(file))
 	if err != nil {
 		return nil, err
 	}
@@ -147,7 +156,7 @@ func newLabel() *cobra.Command {
 }
 
 func label(command *cobra.Command, args []string) error {
-	model, err := readModel(args[0])
+	model, err := readModel(command.Context(), args[0])
 	if err != nil {
 		return err
 	}
@@ -166,7 +175,8 @@ func label(command *cobra.Command, args []string) error {
 	added := []string{"predicted", "confidence"}
 	csv := record.AppendRow(nil, append(s.copied(s.columns, added), added...)...)
 	for i, p := range predictions {
-		csv = record.AppendRow(csv, append(s.copied(s.Rows[i], added), record.Text(p.Class), record.Number(p.Confidence))...)
+		cells := append(s.copied(s.Rows[i], added), record.Text(withDecimalPoint(p.Class)), record.Number(p.Confidence))
+		csv = record.AppendRow(csv, cells...)
 	}
 	_, err = command.OutOrStdout().Write(csv)
 	return err
@@ -191,7 +201,7 @@ func evaluate(command *cobra.Command, args []string) error {
 	if err = cmp.Or(err, option.Resolve(&source)); err != nil {
 		return err
 	}
-	model, err := readModel(args[0])
+	model, err := readModel(command.Context(), args[0])
 	if err != nil {
 		return err
 	}
@@ -199,6 +209,7 @@ func evaluate(command *cobra.Command, args []string) error {
 	if err != nil {
 		return err
 	}
+	respell(known.Classes, model.Classes())
 	evaluation, err := model.Evaluate(command.Context(), known)
 	if err != nil {
 		return err

@@ -1,13 +1,13 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
-	"io"
 	"math"
-	"os"
 	"path"
 	"path/filepath"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -27,19 +27,27 @@ type sheet struct {
 }
 
 func readSheet(command *cobra.Command, name string) (*sheet, error) {
-	read := os.ReadFile
-	if name == "-" {
-		read, name = func(string) ([]byte, error) { return io.ReadAll(command.InOrStdin()) }, "standard input"
-	}
-	data, err := read(name)
+	data, err := cli.ReadAll(command, name)
 	if err != nil {
 		return nil, err
+	}
+	if name == "-" {
+		name = "standard input"
 	}
 	t, err := table.Read(data)
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", name, err)
 	}
-	s := &sheet{t, name, t.Rows[0]}
+	if t.GuessedLine > 0 {
+		cli.Warn(command, name, []string{fmt.Sprintf(
+			"line %d is not UTF-8, and was read as Windows-1252: if its letters come out wrong, save the file as CSV UTF-8", t.GuessedLine)})
+	}
+	for _, row := range t.Rows {
+		for i, cell := range row {
+			row[i] = record.FromText(cell)
+		}
+	}
+	s := &sheet{Table: t, name: name, columns: t.Rows[0]}
 	t.Rows, t.Lines = t.Rows[1:], t.Lines[1:]
 	if !slices.ContainsFunc(s.columns, func(cell string) bool { return !s.isNumber(cell) }) {
 		return nil, fmt.Errorf("%s: the first row holds only numbers, and has to name the columns", name)
@@ -60,6 +68,9 @@ func (s *sheet) isNumber(cell string) bool {
 
 // column finds a name, whatever its case.
 func (s *sheet) column(name string) (int, error) {
+	if !slices.Contains(s.columns, name) {
+		name = record.FromText(name) // A model may know it with its escape.
+	}
 	var places []int
 	for i, column := range s.columns {
 		if column == name || strings.EqualFold(column, name) && !slices.Contains(s.columns, name) {
@@ -73,22 +84,6 @@ func (s *sheet) column(name string) (int, error) {
 		return places[0], nil
 	}
 	return 0, fmt.Errorf("%s: %d columns are named %q", s.name, len(places), name)
-}
-
-// notFeatures say where an object lies or what was made of it, rather than what it is like.
-var notFeatures = []string{
-	"", "file", "page", "label", "id", "centroid_x", "centroid_y", "box_x", "box_y", "position_x", "position_y", "orientation", "predicted", "confidence",
-}
-
-// features returns the columns with any number in them, so that a faulty cell is reported and does not drop its column unseen.
-func (s *sheet) features(class string) (names []string) {
-	for i, name := range s.columns {
-		numeric := slices.ContainsFunc(s.Rows, func(row []string) bool { return s.isNumber(row[i]) })
-		if numeric && !strings.EqualFold(name, class) && !slices.Contains(notFeatures, strings.ToLower(name)) {
-			names = append(names, name)
-		}
-	}
-	return names
 }
 
 func (s *sheet) numbers(features []string) ([][]float64, error) {
@@ -131,20 +126,25 @@ func (s *sheet) copied(row, without []string) (cells []string) {
 // A classSource says where the known class of a row comes from.
 type classSource struct {
 	Class     string `default:"class" help:"the column that holds each row's class"`
-	ClassFrom string `default:"column" choices:"column,folder,table" help:"take the class from that column, from the folder in the column file, or from the table's own name"`
+	ClassFrom string `default:"column" choices:"column,folder,table" help:"whether a row's class is in that column, is its file's folder, or is the table's name"`
 }
 
 func (c classSource) classes(s *sheet) ([]string, error) {
 	if c.ClassFrom == "table" {
 		return slices.Repeat([]string{strings.TrimSuffix(filepath.Base(s.name), filepath.Ext(s.name))}, len(s.Rows)), nil
 	}
-	column, err := s.column(map[string]string{"column": c.Class, "folder": "file"}[c.ClassFrom])
+	source := c.Class
+	if c.ClassFrom == "folder" {
+		source = "file"
+	}
+	column, err := s.column(source)
 	if err != nil {
 		return nil, fmt.Errorf("%w\nSay where the classes are, with class=COLUMN, class-from=folder or class-from=table", err)
 	}
 	classes := make([]string, len(s.Rows))
 	for i, row := range s.Rows {
-		if classes[i] = row[column]; c.ClassFrom == "folder" {
+		classes[i] = row[column]
+		if c.ClassFrom == "folder" {
 			_, classes[i] = path.Split(path.Dir(strings.ReplaceAll(row[column], `\`, "/")))
 		}
 		if classes[i] == "" || classes[i] == "." {
@@ -152,6 +152,29 @@ func (c classSource) classes(s *sheet) ([]string, error) {
 		}
 	}
 	return classes, nil
+}
+
+// withDecimalPoint returns a class that is a number with a decimal comma as a labelled table prints it.
+func withDecimalPoint(class string) string {
+	pointed := strings.Replace(class, ",", ".", 1)
+	if _, err := strconv.ParseFloat(pointed, 64); err == nil {
+		return pointed
+	}
+	return class
+}
+
+// respell gives each class the model's spelling, where the two differ only in a decimal mark or in an escape.
+func respell(classes, ofModel []string) {
+	spellings := map[string]string{}
+	for _, class := range ofModel {
+		spellings[withDecimalPoint(record.FromText(class))] = class
+	}
+	for _, class := range ofModel {
+		spellings[class] = class
+	}
+	for i, class := range classes {
+		classes[i] = cmp.Or(spellings[class], spellings[withDecimalPoint(class)], class)
+	}
 }
 
 // read joins tables by the names of their columns. If no features are given, they are those of the first.
@@ -166,7 +189,9 @@ func (c classSource) read(command *cobra.Command, names, features []string) (cla
 			return known, err
 		}
 		if known.Features == nil {
-			known.Features = s.features(c.Class)
+			var warnings []string
+			known.Features, warnings = s.features(c.Class)
+			cli.Warn(command, s.name, warnings)
 		}
 		if len(s.Rows) == 0 || known.Features == nil {
 			return known, fmt.Errorf("%s has no rows, or no column of numbers to learn from", s.name)

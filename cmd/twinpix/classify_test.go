@@ -86,3 +86,53 @@ func TestClassifyNamesWhatIsWrong(t *testing.T) {
 		}
 	}
 }
+
+func TestClassifyLearnsNoRowNumbers(t *testing.T) {
+	t.Chdir(t.TempDir())
+	for _, index := range []string{`""`, "Unnamed: 0", "Unnamed: 0.1", "...1", "index", "No.", "sample"} {
+		text := index + ",area,class\n"
+		for i := range 12 {
+			text += fmt.Sprintf("%d,%d.5,%d\n", i, 100+i%2*50+i, i%2)
+		}
+		saveTable(t, "known.csv", text)
+		out, messages := printed(t, 0, "", "classify train known.csv -o model.json")
+		if !strings.Contains(out, `"features": ["area"]`) || strings.Contains(messages, "counts the rows") != (index == "sample") {
+			t.Errorf("with the column %s: %s%s", index, out, messages)
+		}
+	}
+}
+
+func TestClassifyReadsBackWhatItPrinted(t *testing.T) {
+	t.Chdir(t.TempDir())
+	for _, text := range []string{
+		"area,class\n1,+\n2,+\n9,-\n10,-\n",
+		"-log p,class\n1,=a\n2,=a\n9,'=b\n10,'=b\n",
+		"area;class\n1,5;0,5\n2;0,5\n9,5;2,5\n10;2,5\n",
+		"name,area,class\nbig; round,10,a\nc2,11,a\nc3,30,b\nc4,31,b\n",
+		"Fl\xe4che;class\n1;gro\xdf\n2;gro\xdf\n9;d\xfcnn\n10;d\xfcnn\n",
+	} {
+		saveTable(t, "known.csv", text)
+		printed(t, 0, "", "classify train known.csv method=bayes -o model.json")
+		labelled, _ := printed(t, 0, "", "classify label model.json known.csv")
+		saveTable(t, "labelled.csv", labelled)
+		for _, line := range []string{"known.csv", "labelled.csv", "labelled.csv class=predicted"} {
+			if out, _ := printed(t, 0, "", "classify test model.json "+line); !strings.Contains(out, `"accuracy": 1,`) {
+				t.Errorf("%q, tested on %s, gives %s", text, line, out)
+			}
+		}
+	}
+}
+
+// A model may have been trained on a table whose escapes were taken for a part of its names.
+func TestClassifyKnowsNamesThatAModelHasWithTheirEscapes(t *testing.T) {
+	t.Chdir(t.TempDir())
+	known := classify.Table{Features: []string{"'-x"}, Rows: [][]float64{{1}, {9}}, Classes: []string{"'+", "'-"}}
+	model, err := classify.Train(t.Context(), known, classify.Options{K: 1})
+	optest.Check(t, err)
+	stored, err := model.MarshalJSON()
+	optest.Check(t, err)
+	saveTable(t, "model.json", "\ufeff"+string(stored))
+	if out, _ := printed(t, 0, "'-x,class\n1,'+\n9,'-\n", "classify test model.json -"); !strings.Contains(out, `"accuracy": 1,`) {
+		t.Errorf("got %s", out)
+	}
+}

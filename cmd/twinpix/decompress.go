@@ -76,23 +76,28 @@ func (f *decompressFlags) decode(command *cobra.Command, name string) (*pix.Imag
 		return nil, err
 	}
 	defer engine.Close()
-	var data bytes.Buffer
-	if name == "-" {
-		_, err = data.ReadFrom(command.InOrStdin())
-	} else {
-		err = format.ReadFile(&data, name, func(head []byte) bool { return imageio.Sniff(head) == "tpx" })
-	}
+	data, err := readTPX(command, name)
 	if err != nil {
 		return nil, err
 	}
-	info, err := codec.Inspect(data.Bytes())
+	info, err := codec.Inspect(data)
 	var m *pix.Image
 	if err == nil {
-		m, err = codec.Decode(ctx, data.Bytes(), codec.DecodeOptions{MaxPixels: f.files.MaxPixels, Engine: engine})
+		m, err = codec.Decode(ctx, data, codec.DecodeOptions{MaxPixels: f.files.MaxPixels, Engine: engine})
 	}
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", name, cli.WithAdvice(err))
 	}
 	cli.Warn(command, name, tpx.Warnings(info.Corrected))
 	return m, nil
+}
+
+// readTPX reads no more than the head of a file in another format.
+func readTPX(command *cobra.Command, name string) ([]byte, error) {
+	if name == "-" {
+		return cli.ReadAll(command, name)
+	}
+	var data bytes.Buffer
+	err := format.ReadFile(&data, name, func(head []byte) bool { return imageio.Sniff(head) == "tpx" })
+	return data.Bytes(), err
 }

@@ -2,6 +2,7 @@ package main
 
 import (
 	"log/slog"
+	"math"
 	"slices"
 
 	"github.com/spf13/cobra"
@@ -13,6 +14,11 @@ import (
 )
 
 const mebibyte = 1 << 20
+
+// fromMebibytes returns a budget in bytes. One that an int cannot hold, as 2 GiB on a 32-bit processor, becomes the largest that it can.
+func fromMebibytes(n int) int {
+	return max(min(n, math.MaxInt/mebibyte), math.MinInt/mebibyte) * mebibyte
+}
 
 // readFlags adds the flags of a command that reads images.
 func readFlags(command *cobra.Command, options *imageio.Options) {
@@ -49,7 +55,7 @@ func (f *engineFlags) open(command *cobra.Command, files imageio.Options) (*disp
 	case f.CPU.Threads < 0 || f.gpuMemory < 1 || f.gpuMemory > mebibyte || files.MaxPixels < 1:
 		return nil, cli.Usage("--threads, --gpu-memory and --max-pixels must be positive")
 	}
-	f.Device, f.GPU, f.GPUMemory, f.MaxPixels = dispatch.Device(f.device), gpu.Open, f.gpuMemory*mebibyte, files.MaxPixels
+	f.Device, f.GPU, f.GPUMemory, f.MaxPixels = dispatch.Device(f.device), gpu.Open, fromMebibytes(f.gpuMemory), files.MaxPixels
 	f.Logger = slog.New(slog.NewTextHandler(command.ErrOrStderr(), &slog.HandlerOptions{Level: slog.LevelWarn}))
 	return dispatch.New(f.Options)
 }

@@ -8,6 +8,7 @@ import (
 
 	"github.com/twinpix/twinpix/cmd/internal/cli"
 	"github.com/twinpix/twinpix/imageio"
+	"github.com/twinpix/twinpix/internal/text/filename"
 	"github.com/twinpix/twinpix/pix"
 )
 
@@ -61,7 +62,7 @@ func newInfo() *cobra.Command {
 
 func infoOf(name string, doc *imageio.Document) fileInfo {
 	m := doc.Metadata
-	info := fileInfo{name, doc.Format, doc.Decoder, nil, len(m.Delays) > 1, m.DPI, len(m.ICC) > 0, len(m.EXIF) > 0, len(m.GeoTIFF) > 0, doc.Warnings}
+	info := fileInfo{filename.Escaped(name), doc.Format, doc.Decoder, nil, len(m.Delays) > 1, m.DPI, len(m.ICC) > 0, len(m.EXIF) > 0, len(m.GeoTIFF) > 0, doc.Warnings}
 	for _, page := range doc.Pages {
 		info.Pages = append(info.Pages, pageInfo{page.Format(), page.Hash()})
 	}

@@ -156,7 +156,7 @@ func (s *survey) run(command *cobra.Command, args []string) (err error) {
 }
 
 func (s *survey) fillJob() (err error) {
-	s.Stdin, s.Memory = s.command.InOrStdin(), s.memory*mebibyte
+	s.Stdin, s.Memory = s.command.InOrStdin(), fromMebibytes(s.memory)
 	if s.pipeline != "" {
 		if s.Pipeline, s.Keep, err = cli.ParsePipeline(s.command, s.pipeline, s.Files); err != nil {
 			return err

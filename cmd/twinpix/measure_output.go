@@ -11,6 +11,7 @@ import (
 	"sync"
 
 	"github.com/twinpix/twinpix/cmd/internal/record"
+	"github.com/twinpix/twinpix/internal/text/filename"
 )
 
 // A reading is what was measured on one page.
@@ -98,7 +99,7 @@ func jsonEntry(input string, pages []reading, bare bool) (*entry, error) {
 		return &entry{text: text, ending: "\n"}, err
 	}
 	e := &entry{opening: "[\n", between: ",\n", ending: "\n]\n"}
-	name, _ := record.JSON(input, 0) // any string will do
+	name, _ := record.JSON(filename.Escaped(input), 0) // any string will do
 	for i, page := range pages {
 		result, err := page.json()
 		if err != nil {

@@ -12,6 +12,7 @@ import (
 
 	"github.com/twinpix/twinpix/batch"
 	"github.com/twinpix/twinpix/cmd/internal/cli"
+	"github.com/twinpix/twinpix/internal/text/filename"
 	"github.com/twinpix/twinpix/ops"
 )
 
@@ -22,19 +23,18 @@ type progress struct {
 	files, finished int
 	skipped         int
 	began, shown    time.Time
-	warned          map[string]int
+	warnings        repeats
 }
-
-// maxRepeats is how often one warning is printed. A report has them all.
-const maxRepeats = 5
 
 func newProgress(command *cobra.Command, quiet bool) *progress {
 	file, isFile := command.ErrOrStderr().(*os.File)
-	return &progress{command: command, quiet: quiet, terminal: isFile && term.IsTerminal(int(file.Fd())), warned: map[string]int{}}
+	return &progress{command: command, quiet: quiet, terminal: isFile && term.IsTerminal(int(file.Fd()))}
 }
 
 func (p *progress) start(files, ignored int) {
-	p.files, p.began, p.shown = files, time.Now(), time.Now()
+	p.files = files
+	p.began = time.Now()
+	p.shown = p.began
 	if ignored > 0 && !p.quiet {
 		p.command.PrintErrf("ignoring %s\n", counted(ignored, "file that is no image", "files that are no images"))
 	}
@@ -51,29 +51,33 @@ func (p *progress) line(format string, args ...any) {
 	if p.terminal {
 		p.command.PrintErr("\r\x1b[K")
 	}
-	p.command.PrintErrf(format, args...)
+	p.command.PrintErr(filename.Escaped(fmt.Sprintf(format, args...)))
 }
 
 func (p *progress) add(r batch.Result) {
-	if p.finished++; r.Status == batch.Skipped {
+	p.finished++
+	if r.Status == batch.Skipped {
 		p.skipped++
 	}
-	for _, warning := range r.Warnings {
-		if p.warned[warning]++; p.warned[warning] <= maxRepeats {
-			p.line("warning: %s: %s\n", r.Input, warning)
-		}
+	for _, warning := range p.warnings.fresh(r) {
+		p.line("warning: %s: %s\n", r.Input, warning)
 	}
 	if r.Err != nil {
 		p.line("error: %s: %v\n", r.Input, cli.WithAdvice(r.Err))
 	}
-	interval := map[bool]time.Duration{true: 100 * time.Millisecond, false: 2 * time.Second}[p.terminal]
+	interval := 2 * time.Second
+	if p.terminal {
+		interval = 100 * time.Millisecond
+	}
 	if p.quiet || p.files < 2 || time.Since(p.shown) < interval || p.finished == p.skipped {
 		return
 	}
 	p.shown = time.Now()
 	rate := float64(p.finished-p.skipped) / time.Since(p.began).Seconds()
-	state := fmt.Sprintf("%d/%d, %.1f files/s, %v left", p.finished, p.files, rate, time.Duration(float64(p.files-p.finished)/rate+0.5)*time.Second)
-	if width := 30; p.terminal {
+	left := time.Duration(float64(p.files-p.finished)/rate+0.5) * time.Second
+	state := fmt.Sprintf("%d/%d, %.1f files/s, %v left", p.finished, p.files, rate, left)
+	if p.terminal {
+		const width = 30
 		p.line("[%-*s] %s", width, strings.Repeat("=", width*p.finished/p.files), state)
 	} else {
 		p.line("%s\n", state)
@@ -86,10 +90,8 @@ func (p *progress) finish(s batch.Summary, err error) error {
 		return err
 	}
 	p.line("")
-	for warning, count := range p.warned {
-		if count > maxRepeats {
-			p.line("warning: %d more files: %s\n", count-maxRepeats, warning)
-		}
+	for _, line := range p.warnings.summary() {
+		p.line("%s\n", line)
 	}
 	if p.files != 1 && !p.quiet {
 		p.line("%s, in %.1f s\n%s", describe(s), time.Since(p.began).Seconds(), listFailures(s))

@@ -10,6 +10,7 @@ import (
 	"github.com/twinpix/twinpix/batch"
 	"github.com/twinpix/twinpix/cmd/internal/cli"
 	"github.com/twinpix/twinpix/cmd/internal/reports"
+	"github.com/twinpix/twinpix/internal/text/filename"
 )
 
 var _ = register(newReportCommand)
@@ -69,7 +70,8 @@ func mergeReports(ctx context.Context, files []string, job batch.Job) (m mergedR
 			return m, err
 		}
 		results, err := reports.Read(file)
-		if file.Close(); err != nil {
+		file.Close()
+		if err != nil {
 			return m, fmt.Errorf("%s: %w", name, err)
 		}
 		all = append(all, results...)
@@ -83,7 +85,7 @@ func mergeReports(ctx context.Context, files []string, job batch.Job) (m mergedR
 	}
 	for i, input := range inputs {
 		if !m.Has(i) {
-			m.MissingInputs = append(m.MissingInputs, input)
+			m.MissingInputs = append(m.MissingInputs, filename.Escaped(input))
 		}
 	}
 	return m, err

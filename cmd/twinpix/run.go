@@ -4,11 +4,9 @@ import (
 	"bytes"
 	"cmp"
 	"context"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
-	"math"
 	"os"
 	"path/filepath"
 	"slices"
@@ -19,6 +17,7 @@ import (
 
 	"github.com/twinpix/twinpix/batch"
 	"github.com/twinpix/twinpix/cmd/internal/cli"
+	"github.com/twinpix/twinpix/cmd/internal/reports"
 	"github.com/twinpix/twinpix/dispatch"
 	"github.com/twinpix/twinpix/imageio"
 	"github.com/twinpix/twinpix/internal/format"
@@ -75,7 +74,9 @@ the inputs. An existing output is replaced, but an input only with --overwrite.`
 
 // fillJob reads the arguments, and the flags that are no field of the job.
 func (f *runFlags) fillJob(command *cobra.Command, args []string) (err error) {
-	f.Inputs, f.Memory, f.Hash = args[1:], f.memory*mebibyte, f.report != ""
+	f.Inputs = args[1:]
+	f.Memory = fromMebibytes(f.memory)
+	f.Hash = f.report != ""
 	f.Stdin, f.Stdout = command.InOrStdin(), command.OutOrStdout()
 	if f.Pipeline, f.Keep, err = cli.ParsePipeline(command, args[0], f.Files); err != nil {
 		if _, missing := os.Stat(args[0]); missing == nil {
@@ -100,7 +101,7 @@ func (f *runFlags) fillJob(command *cobra.Command, args []string) (err error) {
 		return cli.Usage("there is no output: add -o FILE or -o FOLDER")
 	case f.Files.Quality < 1:
 		return cli.Usage("--quality must be from 1 to 100, not %d", f.Files.Quality)
-	case f.memory < 1 || f.memory > math.MaxInt/mebibyte:
+	case f.memory < 1:
 		return cli.Usage("--memory must be a positive number of MiB, not %d", f.memory)
 	case f.shard == "auto":
 		f.Shard, err = batch.ShardFromEnv()
@@ -121,15 +122,14 @@ func continuesPipeline(pipeline, word string) bool {
 }
 
 func readList(command *cobra.Command, name string) ([]string, error) {
-	read := os.ReadFile
-	if name == "-" {
-		read = func(string) ([]byte, error) { return io.ReadAll(command.InOrStdin()) }
-	}
-	data, err := read(name)
+	data, err := cli.ReadAll(command, name)
 	if err != nil {
 		return nil, err
 	}
-	return table.Lines(data)
+	return table.Names(data, func(name string) bool {
+		_, err := os.Lstat(name)
+		return err == nil
+	})
 }
 
 func (f *runFlags) run(command *cobra.Command, args []string) error {
@@ -234,7 +234,7 @@ func (r *report) open() {
 
 func (r *report) add(result batch.Result) {
 	if r.err == nil {
-		r.err = json.NewEncoder(r.to).Encode(result)
+		r.err = reports.Write(r.to, result)
 	}
 }
 

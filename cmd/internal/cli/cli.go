@@ -14,6 +14,7 @@ import (
 	"runtime/debug"
 	"strings"
 	"syscall"
+	"time"
 
 	"github.com/spf13/cobra"
 
@@ -22,6 +23,7 @@ import (
 	"github.com/twinpix/twinpix/gpu"
 	"github.com/twinpix/twinpix/imageio"
 	"github.com/twinpix/twinpix/internal/format/jpeg"
+	"github.com/twinpix/twinpix/internal/host/memory"
 	"github.com/twinpix/twinpix/ops"
 	"github.com/twinpix/twinpix/pix"
 )
@@ -36,17 +38,38 @@ func (e usageError) Unwrap() error { return e.error }
 // Usage returns an error that ends a command with status 2.
 func Usage(format string, args ...any) error { return usageError{fmt.Errorf(format, args...)} }
 
+// grace is how long work has to notice an interruption. Ending it then loses nothing, since no output appears before it is whole.
+const grace = 3 * time.Second
+
 // Main runs a program, and stops it cleanly on the first Ctrl-C. A second one ends it at once.
 func Main(root *cobra.Command) {
+	go memory.RestrainGarbage()
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
-	context.AfterFunc(ctx, stop)
+	context.AfterFunc(ctx, func() {
+		stop()
+		time.Sleep(grace)
+		os.Exit(interrupted(root))
+	})
 	os.Exit(Execute(ctx, root))
 }
 
-// Execute returns the exit status: 0 if all went well, 1 if an input failed or a difference was found, 2 for wrong usage, and 130 if interrupted.
+func interrupted(root *cobra.Command) (status int) {
+	fmt.Fprintf(root.ErrOrStderr(), "%s: interrupted\n", root.Name())
+	return 130
+}
+
+// runCommand makes an error of working memory that cannot be had.
+func runCommand(ctx context.Context, root *cobra.Command) (command *cobra.Command, err error) {
+	defer memory.Recover(&err)
+	return root.ExecuteContextC(ctx)
+}
+
+// Execute returns the exit status: 0 if all went well, 1 if an input failed or
+// a difference was found, 2 for wrong usage, and 130 if interrupted.
 func Execute(ctx context.Context, root *cobra.Command) int {
 	started := false
-	root.SilenceErrors, root.SilenceUsage, root.Version = true, true, "-"
+	root.SilenceErrors, root.SilenceUsage = true, true
+	root.Version = "-"
 	root.PersistentPreRunE = func(command *cobra.Command, _ []string) error {
 		err := errors.Join(command.ValidateRequiredFlags(), command.ValidateFlagGroups())
 		started = err == nil
@@ -54,13 +77,12 @@ func Execute(ctx context.Context, root *cobra.Command) int {
 	}
 	cobra.AddTemplateFunc("version", describeBuild)
 	root.SetVersionTemplate("{{.Name}} {{version}}")
-	command, err := root.ExecuteContextC(ctx)
+	command, err := runCommand(ctx, root)
 	switch out := root.ErrOrStderr(); {
 	case err == nil:
 		return 0
 	case ctx.Err() != nil:
-		fmt.Fprintf(out, "%s: interrupted\n", root.Name())
-		return 130
+		return interrupted(root)
 	case errors.Is(err, ErrReported):
 		return 1
 	case !started:
@@ -129,7 +151,7 @@ func ReadDocument(command *cobra.Command, name string, options imageio.Options) 
 	var data []byte
 	if name != "-" {
 		doc, err = imageio.Read(command.Context(), name, options)
-	} else if data, err = io.ReadAll(command.InOrStdin()); err == nil {
+	} else if data, err = ReadAll(command, name); err == nil {
 		doc, err = imageio.Decode(command.Context(), data, options)
 	}
 	if err != nil {

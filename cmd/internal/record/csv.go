@@ -99,10 +99,26 @@ func FileName(path string) string {
 // extensions end no number or date.
 var extensions = strings.Fields(".png .jpg .jpeg .tif .tiff .bmp .gif .webp .npy .pbm .pgm .ppm .pnm .pam .pfm")
 
-// Text returns a cell that a spreadsheet does not run as a formula. Numbers stay as they are.
+// Text returns a cell that a spreadsheet does not run as a formula: it puts an apostrophe before one that looks like it.
+// Numbers stay as they are.
 func Text(cell string) string {
-	if _, err := strconv.ParseFloat(strings.Replace(cell, ",", ".", 1), 64); err != nil && strings.IndexAny(cell, "=+-@") == 0 {
+	if needsEscape(cell) {
 		return "'" + cell
 	}
 	return cell
+}
+
+// FromText undoes Text.
+func FromText(cell string) string {
+	if rest, ok := strings.CutPrefix(cell, "'"); ok && needsEscape(rest) {
+		return rest
+	}
+	return cell
+}
+
+// needsEscape also holds for a cell that would be taken for an escaped one.
+func needsEscape(cell string) bool {
+	cell = strings.TrimLeft(cell, "'")
+	_, err := strconv.ParseFloat(strings.Replace(cell, ",", ".", 1), 64)
+	return err != nil && strings.IndexAny(cell, "=+-@") == 0
 }

@@ -1,8 +1,9 @@
-// Package reports reads the reports of a job's shards, and merges them.
+// Package reports writes and reads the reports of a job's shards, and merges them.
 package reports
 
 import (
 	"bufio"
+	"bytes"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -11,11 +12,34 @@ import (
 	"slices"
 
 	"github.com/twinpix/twinpix/batch"
+	"github.com/twinpix/twinpix/internal/text/filename"
+	"github.com/twinpix/twinpix/internal/text/table"
 )
 
-// Read reads results from JSON Lines. It ignores a last line that was cut off.
+// Write adds a line of JSON. Bytes that are not UTF-8 are escaped, so that two such names stay apart for every reader.
+func Write(w io.Writer, r batch.Result) error {
+	r.Input = filename.Escaped(r.Input)
+	r.Output = filename.Escaped(r.Output)
+	r.Error = filename.Escaped(r.Error)
+	r.PageFiles = filename.AllEscaped(r.PageFiles)
+	r.Warnings = filename.AllEscaped(r.Warnings)
+	return json.NewEncoder(w).Encode(r)
+}
+
+// haveSameName reports whether two results that were read may be of one input.
+// Machines may mount the inputs in different places, so only the last parts of their paths have to agree.
+func haveSameName(a, b batch.Result) bool {
+	nameA := filepath.Base(filename.Restore(a.Input, a.InputBytes))
+	nameB := filepath.Base(filename.Restore(b.Input, b.InputBytes))
+	if a.InputBytes == nil || b.InputBytes == nil { // Not every release wrote the exact bytes.
+		return filename.Replaced(nameA) == filename.Replaced(nameB)
+	}
+	return nameA == nameB
+}
+
+// Read reads results from JSON Lines, and leaves their names as Write escaped them. It ignores a last line that was cut off.
 func Read(r io.Reader) (results []batch.Result, err error) {
-	lines := bufio.NewReader(r)
+	lines := bufio.NewReader(table.Unmarked(r))
 	for number := 1; ; number++ {
 		line, err := lines.ReadBytes('\n')
 		if err != nil && !errors.Is(err, io.EOF) {
@@ -24,7 +48,7 @@ func Read(r io.Reader) (results []batch.Result, err error) {
 		var result batch.Result
 		if json.Unmarshal(line, &result) == nil && result.Index >= 0 && result.Index < result.Total && result.Shard.Count > 0 {
 			results = append(results, result)
-		} else if err == nil && len(line) > 2 {
+		} else if err == nil && len(bytes.TrimSpace(line)) > 0 {
 			return nil, fmt.Errorf("line %d is not a line of a report", number)
 		}
 		if err != nil {
@@ -58,10 +82,10 @@ func Merge(results []batch.Result) (*Merged, error) {
 	for _, r := range results {
 		known, repeated := m.has[r.Index]
 		if r.Total != first.Total || r.Shard.Count != first.Shard.Count {
-			return nil, fmt.Errorf("the reports are of different jobs: one has %d inputs in %d shards, and another %d in %d", first.Total, first.Shard.Count, r.Total, r.Shard.Count)
+			return nil, fmt.Errorf("the reports are of different jobs: one has %d inputs in %d shards, and another %d in %d",
+				first.Total, first.Shard.Count, r.Total, r.Shard.Count)
 		}
-		// Machines may mount the inputs in different places, so only the names have to agree.
-		if repeated && filepath.Base(known.Input) != filepath.Base(r.Input) {
+		if repeated && !haveSameName(known, r) {
 			return nil, fmt.Errorf("the reports are of different jobs: input %d is %s in one, and %s in another", r.Index, known.Input, r.Input)
 		}
 		if !repeated || known.Status == batch.Failed {
