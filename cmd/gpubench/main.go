@@ -3,6 +3,7 @@ package main
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"image"
@@ -30,8 +31,12 @@ func main() { cli.Main(newRoot()) }
 type flags struct {
 	pipeline, input, html string
 	cases, devices, sizes []string
-	sweep, json, gobench  bool
+	sweep, resident       bool
+	json, gobench         bool
 	duration              time.Duration
+
+	// profiler times the shaders alone, in runs of its own, since its timers may hold a GPU up. It is opened when needed.
+	profiler *dispatch.Engine
 }
 
 var sweepSizes = []string{"64x64", "256x256", "512x512", "1024x1024", "1920x1080", "3840x2160"}
@@ -43,9 +48,11 @@ func newRoot() *cobra.Command {
 		Short: "Time pipelines on the GPU and on the CPU, and confirm that they give the same bits",
 		Long: `Time pipelines on the GPU and on the CPU, and confirm that they give the same bits.
 
-A time is one whole run, from host memory to host memory, after a warm-up. With several sizes it
-also finds the one from which the GPU wins. The exit status is 1 if any bits differ.`,
+A time is one whole run after a warm-up: from host memory to host memory, or with --resident from the
+device's memory to its memory. With several sizes it also finds the one from which the GPU wins.
+The exit status is 1 if any bits differ.`,
 		Example: `  gpubench --case gaussian-rgb,edges --sweep
+  gpubench --case richardson-lucy,lowpass --resident
   gpubench --pipeline 'median 5 | unsharp' --input photo.png --html report.html`,
 		Args: cobra.NoArgs,
 		RunE: f.run,
@@ -57,6 +64,7 @@ also finds the one from which the GPU wins. The exit status is 1 if any bits dif
 	set.StringSliceVar(&f.devices, "device", nil, "any of cpu, gpu, auto and reference (default cpu, and gpu if there is one)")
 	set.StringSliceVar(&f.sizes, "sizes", nil, "cut or extend the input to each of these, such as 512x512,1920x1080")
 	set.BoolVar(&f.sweep, "sweep", false, "the same as --sizes "+strings.Join(sweepSizes, ","))
+	set.BoolVar(&f.resident, "resident", false, "keep the input and the result on the device, so that no transfer is timed")
 	set.DurationVar(&f.duration, "time", 300*time.Millisecond, "how long to repeat each row")
 	set.BoolVar(&f.json, "json", false, "print an array of rows as JSON")
 	set.BoolVar(&f.gobench, "go", false, "print Go's benchmark format, for benchstat")
@@ -69,8 +77,10 @@ also finds the one from which the GPU wins. The exit status is 1 if any bits dif
 	return root
 }
 
+func builtInCases() []verify.Case { return append(verify.SpeedCases(), verify.HeavyCases()...) }
+
 func caseNames() (names []string) {
-	for _, c := range verify.SpeedCases() {
+	for _, c := range builtInCases() {
 		names = append(names, c.Group)
 	}
 	return names
@@ -94,15 +104,7 @@ type subject struct {
 
 func (f *flags) subjects(command *cobra.Command) (all []subject, err error) {
 	if f.pipeline != "" {
-		op, files, err := cli.ParsePipeline(command, f.pipeline, imageio.Options{})
-		err = cmp.Or(err, cli.CheckNotAnInput(f.html, append(files, f.input)))
-		return []subject{{f.pipeline, func() (_ ops.Op, in *pix.Image, err error) {
-			if f.input == "" {
-				return op, verify.SpeedCases()[0].Input.Image(1), nil
-			}
-			in, err = cli.ReadImage(command, f.input, imageio.Options{})
-			return op, in, err
-		}}}, err
+		return f.ownSubject(command)
 	}
 	if f.input != "" {
 		return nil, cli.Usage("--input needs --pipeline")
@@ -112,12 +114,27 @@ func (f *flags) subjects(command *cobra.Command) (all []subject, err error) {
 			return nil, cli.Usage("%w", suggest.Unknown("case", name, caseNames()))
 		}
 	}
-	for _, c := range verify.SpeedCases() {
+	for _, c := range builtInCases() {
 		if f.cases == nil || slices.Contains(f.cases, c.Group) {
 			all = append(all, subject{c.Group, c.Prepare})
 		}
 	}
 	return all, nil
+}
+
+func (f *flags) ownSubject(command *cobra.Command) ([]subject, error) {
+	op, files, err := cli.ParsePipeline(command, f.pipeline, imageio.Options{})
+	if err != nil {
+		return nil, err
+	}
+	prepare := func() (ops.Op, *pix.Image, error) {
+		if f.input == "" {
+			return op, builtInCases()[0].Input.Image(1), nil
+		}
+		in, err := cli.ReadImage(command, f.input, imageio.Options{})
+		return op, in, err
+	}
+	return []subject{{f.pipeline, prepare}}, cli.CheckNotAnInput(f.html, append(files, f.input))
 }
 
 // parseSizes returns a zero size for the input's own.
@@ -141,19 +158,27 @@ func (f *flags) parseSizes() (sizes []image.Point, err error) {
 	return sizes, nil
 }
 
-func (f *flags) openEngines(command *cobra.Command) (engines []*dispatch.Engine, err error) {
+// A contender is an engine, under the name by which it was asked for.
+type contender struct {
+	name dispatch.Device
+	*dispatch.Engine
+}
+
+// openEngines returns the engines that it has opened, after an error too.
+func (f *flags) openEngines(command *cobra.Command) (engines []contender, err error) {
 	names := f.devices
 	if names == nil {
 		names = []string{"cpu", "gpu"}
 	}
 	for _, name := range names {
-		engine, err := openEngine(dispatch.Options{Profile: true}, name)
-		if err != nil && f.devices == nil && name == "gpu" {
+		engine, err := openEngine(dispatch.Options{}, name)
+		switch {
+		case err == nil:
+			engines = append(engines, contender{dispatch.Device(name), engine})
+		case f.devices == nil && name == "gpu":
 			command.PrintErrf("timing only the CPU: %v\n", err)
-		} else if err != nil {
+		default:
 			return engines, err
-		} else {
-			engines = append(engines, engine)
 		}
 	}
 	return engines, nil
@@ -172,13 +197,15 @@ func (f *flags) run(command *cobra.Command, _ []string) error {
 	if err != nil {
 		return err
 	}
+	defer f.closeProfiler()
 	out, all := command.OutOrStdout(), results{}
 	for _, s := range subjects {
 		rows, err := f.measure(command, s, sizes, engines)
 		if err != nil {
 			return err
 		}
-		if all = append(all, rows); f.gobench {
+		all = append(all, rows)
+		if f.gobench {
 			printGo(out, rows)
 		} else if !f.json {
 			printTable(out, rows)
@@ -186,6 +213,8 @@ func (f *flags) run(command *cobra.Command, _ []string) error {
 	}
 	if f.json {
 		err = cli.PrintJSON(out, slices.Concat(all...))
+	} else if summary := overallVerdict(all); !f.gobench && len(all) > 1 && summary != "" {
+		fmt.Fprintln(out, summary)
 	}
 	if f.html != "" {
 		err = errors.Join(err, atomicfile.Write(f.html, func(w io.Writer) error { return writePage(w, all) }))
@@ -200,12 +229,14 @@ func (f *flags) run(command *cobra.Command, _ []string) error {
 type row struct {
 	bench.Row
 	SameBits bool `json:"same_bits"`
+	// asked differs from Device under auto.
+	asked dispatch.Device
 }
 
 // results holds the rows of each subject.
 type results [][]row
 
-func (f *flags) measure(command *cobra.Command, s subject, sizes []image.Point, engines []*dispatch.Engine) (rows []row, err error) {
+func (f *flags) measure(command *cobra.Command, s subject, sizes []image.Point, engines []contender) (rows []row, err error) {
 	op, original, err := s.prepare()
 	if err != nil {
 		return nil, err
@@ -218,13 +249,39 @@ func (f *flags) measure(command *cobra.Command, s subject, sizes []image.Point, 
 			}
 		}
 		for _, engine := range engines {
-			timed, err := bench.Time(command.Context(), engine, op, in, f.duration)
+			timed, err := f.time(command.Context(), engine.Engine, op, in)
 			if err != nil {
 				return nil, fmt.Errorf("%s on %s: %w", s.name, in.Format(), err)
 			}
 			timed.Case = s.name
-			rows = append(rows, row{timed, len(rows) == first || timed.Hash == rows[first].Hash})
+			sameBits := len(rows) == first || timed.Hash == rows[first].Hash
+			rows = append(rows, row{Row: timed, SameBits: sameBits, asked: engine.name})
 		}
 	}
 	return rows, nil
+}
+
+func (f *flags) time(ctx context.Context, engine *dispatch.Engine, op ops.Op, in *pix.Image) (bench.Row, error) {
+	timeRuns := bench.Time
+	if f.resident {
+		timeRuns = bench.TimeResident
+	}
+	whole, err := timeRuns(ctx, engine, op, in, f.duration)
+	if err != nil || whole.Device != dispatch.GPU {
+		return whole, err
+	}
+	if f.profiler == nil {
+		if f.profiler, err = openEngine(dispatch.Options{Profile: true}, "gpu"); err != nil {
+			return whole, err
+		}
+	}
+	profiled, err := timeRuns(ctx, f.profiler, op, in, f.duration/4)
+	whole.KernelMS = profiled.KernelMS
+	return whole, err
+}
+
+func (f *flags) closeProfiler() {
+	if f.profiler != nil {
+		f.profiler.Close()
+	}
 }

@@ -12,7 +12,9 @@ import (
 	"github.com/twinpix/twinpix/dispatch"
 )
 
-var headings = []string{"input", "device", "median ms", "quartiles", "Mpixel/s", "compile", "upload", "kernel", "download", "bits"}
+var headings = []string{
+	"input", "device", "median ms", "quartiles", "Mpixel/s", "compile", "upload", "kernel", "download", "MB up", "MB down", "waits", "bits",
+}
 
 func (r row) deviceLabel() string {
 	if r.Software {
@@ -21,43 +23,42 @@ func (r row) deviceLabel() string {
 	return string(r.Device)
 }
 
-func (r row) pixels() float64 { return float64(r.Input.Width * r.Input.Height) }
+func (r row) pixels() float64 { return float64(r.Input.Width) * float64(r.Input.Height) }
 
+// figure gives three digits, or down to thousandths.
 func figure(v float64) string {
-	if v >= 100 {
+	switch {
+	case v >= 99.95:
 		return fmt.Sprintf("%.0f", v)
+	case v < 0.1:
+		return fmt.Sprintf("%.3f", v)
 	}
 	return fmt.Sprintf("%#.3g", v)
 }
 
 func (r row) cells() []string {
-	parts := []string{"", "", "", ""}
-	if r.Device == dispatch.GPU {
-		parts = []string{figure(r.CompileMS), figure(r.UploadMS), figure(r.KernelMS), figure(r.DownloadMS)}
+	device := r.deviceLabel()
+	if r.asked == dispatch.Auto {
+		device = "auto: " + device
+	}
+	if r.Careful {
+		device += ", careful"
 	}
 	quartiles := figure(bench.Quantile(r.SamplesMS, 0.25)) + "-" + figure(bench.Quantile(r.SamplesMS, 0.75))
-	return slices.Concat([]string{r.Input.String(), r.deviceLabel(), figure(r.MedianMS), quartiles, figure(r.pixels() / r.MedianMS / 1000)},
-		parts, []string{map[bool]string{true: "same", false: "DIFFERENT"}[r.SameBits]})
-}
+	cells := []string{r.Input.String(), device, figure(r.MedianMS), quartiles, figure(r.pixels() / r.MedianMS / 1000)}
 
-// verdict says which device to use, or nothing unless both were timed.
-func verdict(rows []row) string {
-	var timed []bench.Row
-	for _, r := range rows {
-		timed = append(timed, r.Row)
+	onGPU := []string{
+		figure(r.CompileMS), figure(r.UploadMS), figure(r.KernelMS), figure(r.DownloadMS),
+		figure(float64(r.UploadBytes) / 1e6), figure(float64(r.DownloadBytes) / 1e6), fmt.Sprint(r.Waits),
 	}
-	gpu := slices.IndexFunc(rows, func(r row) bool { return r.Device == dispatch.GPU })
-	if gpu < 0 || !slices.ContainsFunc(rows, func(r row) bool { return r.Device == dispatch.CPU }) {
-		return ""
+	if r.Device != dispatch.GPU {
+		clear(onGPU)
 	}
-	text := "The CPU wins at the largest size tried."
-	if from, found := bench.Crossover(timed); found {
-		text = fmt.Sprintf("The GPU wins from %dx%d.", from.Width, from.Height)
+	cells = append(cells, onGPU...)
+	if !r.SameBits {
+		return append(cells, "DIFFERENT")
 	}
-	if rows[gpu].Software {
-		text += fmt.Sprintf(" %s is a software renderer: its times say nothing of a real GPU.", rows[gpu].DeviceName)
-	}
-	return text
+	return append(cells, "same")
 }
 
 func title(rows []row) string {
@@ -76,7 +77,10 @@ func printTable(out io.Writer, rows []row) {
 		fmt.Fprintln(columns, strings.Join(r.cells(), "\t")+"\t")
 	}
 	columns.Flush()
-	fmt.Fprintln(out, strings.TrimRight("  "+verdict(rows)+"\n", " \n")+"\n")
+	if race, ok := raceOf(rows); ok {
+		fmt.Fprintln(out, strings.TrimRight("  "+race.String()+" "+softwareWarning(rows), " "))
+	}
+	fmt.Fprintln(out)
 }
 
 var notInName = regexp.MustCompile(`[^A-Za-z0-9.:-]+`)
@@ -84,9 +88,15 @@ var notInName = regexp.MustCompile(`[^A-Za-z0-9.:-]+`)
 // printGo gives benchstat up to ten samples of each row, from all over its runs.
 func printGo(out io.Writer, rows []row) {
 	for _, r := range rows {
-		for i, count := 0, min(len(r.SamplesMS), 10); i < count; i++ {
-			fmt.Fprintf(out, "BenchmarkRun/case=%s/size=%dx%d/device=%s 1 %.0f ns/op\n", notInName.ReplaceAllString(r.Case, "_"), r.Input.Width, r.Input.Height,
-				strings.Trim(notInName.ReplaceAllString(r.deviceLabel(), "-"), "-"), 1e6*r.SamplesMS[i*len(r.SamplesMS)/count])
+		name := notInName.ReplaceAllString(r.Case, "_")
+		device := strings.Trim(notInName.ReplaceAllString(r.deviceLabel(), "-"), "-")
+		if r.Resident {
+			device += "/resident=true"
+		}
+		count := min(len(r.SamplesMS), 10)
+		for i := range count {
+			nanoseconds := 1e6 * r.SamplesMS[i*len(r.SamplesMS)/count]
+			fmt.Fprintf(out, "BenchmarkRun/case=%s/size=%dx%d/device=%s 1 %.0f ns/op\n", name, r.Input.Width, r.Input.Height, device, nanoseconds)
 		}
 	}
 }

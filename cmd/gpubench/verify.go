@@ -55,7 +55,8 @@ The report is fit to paste into a bug. The exit status is 1 if anything differs.
 			if err != nil {
 				return err
 			}
-			fmt.Fprintf(command.OutOrStdout(), "twinpix %s, %s, %s/%s, %d cases\n", cli.Version(), runtime.Version(), runtime.GOOS, runtime.GOARCH, len(cases))
+			fmt.Fprintf(command.OutOrStdout(), "twinpix %s, %s, %s/%s, %d cases\n",
+				cli.Version(), runtime.Version(), runtime.GOOS, runtime.GOARCH, len(cases))
 			return verifyDevices(command, cases, devices)
 		},
 	}
@@ -93,12 +94,17 @@ func verifyDevices(command *cobra.Command, cases []verify.Case, asked []string) 
 }
 
 func verifyEngine(command *cobra.Command, cases []verify.Case, engine *dispatch.Engine, kind dispatch.Device) error {
-	out, start, failures := command.OutOrStdout(), time.Now(), make([]error, len(cases))
+	out, start := command.OutOrStdout(), time.Now()
 	for _, d := range engine.Devices() {
 		if d.Device == kind && d.Problem == "" {
-			fmt.Fprintf(out, "%s: %s, %s%s\n", kind, d.Name, d.Driver, map[bool]string{true: ", a software renderer"}[d.Software])
+			description := d.Name + ", " + d.Driver
+			if d.Software {
+				description += ", a software renderer"
+			}
+			fmt.Fprintf(out, "%s: %s\n", kind, description)
 		}
 	}
+	failures := make([]error, len(cases))
 	// Several at once reach every GPU, and keep the driver's compiler busy.
 	ctx := workers.Limit(command.Context(), max(runtime.GOMAXPROCS(0), 4))
 	if err := workers.Each(ctx, len(cases), func(i int) { failures[i] = cases[i].Check(command.Context(), engine) }); err != nil {
@@ -111,7 +117,8 @@ func verifyEngine(command *cobra.Command, cases []verify.Case, engine *dispatch.
 			fmt.Fprintf(out, "  FAILED %s: %v\n", cases[i].Name(), err)
 		}
 	}
-	if fmt.Fprintf(out, "  %d the same, %d failed, in %.1f s\n", len(cases)-failed, failed, time.Since(start).Seconds()); failed > 0 {
+	fmt.Fprintf(out, "  %d the same, %d failed, in %.1f s\n", len(cases)-failed, failed, time.Since(start).Seconds())
+	if failed > 0 {
 		return cli.ErrReported
 	}
 	return nil
@@ -120,9 +127,10 @@ func verifyEngine(command *cobra.Command, cases []verify.Case, engine *dispatch.
 func newShaders() *cobra.Command {
 	var chosen selection
 	command := &cobra.Command{
-		Use:     "shaders DIR",
-		Short:   "Write every shader that verify compiles, whole, as DIR/*.comp",
-		Long:    "Write every shader that verify compiles, whole, as DIR/*.comp. Each comes in a fast form, and a careful one for NaN and denormals.",
+		Use:   "shaders DIR",
+		Short: "Write every shader that verify compiles, whole, as DIR/*.comp",
+		Long: `Write every shader that verify compiles, whole, as DIR/*.comp.
+One that computes with floats comes in a fast form, and a careful one for NaN and denormals.`,
 		Example: "  gpubench shaders out/shaders --ops gaussian",
 		Args:    cli.Args(1, 1),
 		RunE: func(command *cobra.Command, args []string) error {
@@ -145,11 +153,15 @@ func writeShaders(folder string, cases []verify.Case) (count int, err error) {
 	written := map[string]bool{}
 	write := func(group string, root *plan.Node) error {
 		for name, text := range verify.Shaders(root) {
-			if !written[name] && err == nil {
-				written[name], err = true, os.WriteFile(filepath.Join(folder, group+"-"+name+".comp"), []byte(text), 0o666)
+			if written[text] {
+				continue
+			}
+			written[text] = true
+			if err := os.WriteFile(filepath.Join(folder, group+"-"+name+".comp"), []byte(text), 0o666); err != nil {
+				return err
 			}
 		}
-		return err
+		return nil
 	}
 	if err = os.MkdirAll(folder, 0o777); err != nil {
 		return 0, err

@@ -33,6 +33,18 @@ func SpeedCases() []Case {
 	}
 }
 
+// HeavyCases returns pipelines that do much arithmetic for each byte, where a GPU can repay its transfers.
+func HeavyCases() []Case {
+	rgb, float := Input{1920, 1080, 3, pix.U8, Photo}, Input{1920, 1080, 1, pix.F32, Photo}
+	sinogram := Input{360, 512, 1, pix.F32, Photo}
+	return []Case{
+		{Group: "richardson-lucy", Pipeline: "richardson-lucy psf=gaussian:2 iterations=10", Input: float},
+		{Group: "bilateral", Pipeline: "bilateral sigma=2", Input: rgb},
+		{Group: "lowpass", Pipeline: "lowpass cutoff=10", Input: rgb},
+		{Group: "backproject", Pipeline: "backproject circle=true", Input: sinogram},
+	}
+}
+
 // Resized returns m cut, or extended by its mirror images, to another size.
 func Resized(m *pix.Image, size image.Point) (*pix.Image, error) {
 	f := m.Format()
