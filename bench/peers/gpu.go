@@ -1,42 +1,49 @@
 package main
 
 import (
-	"fmt"
+	"os"
+	"os/exec"
 
 	"github.com/twinpix/twinpix/dispatch"
 	"github.com/twinpix/twinpix/gpu"
 	"github.com/twinpix/twinpix/pix"
 )
 
-// countGPU prints what can be counted without a GPU, and the times of whatever OpenGL and OpenCL there are.
-func countGPU(scratch string, rows []row) {
+// estimateGPU prints what can be counted without a GPU, and the estimate that follows from it.
+func estimateGPU() {
+	command := exec.Command("go", "run", "./internal/dev/gpucost", "-tables", "-cases", *only)
+	command.Dir = *root
+	command.Stdout, command.Stderr = os.Stdout, os.Stderr
+	check(command.Run())
+}
+
+// timeSoftware prints the times of whatever OpenGL and OpenCL there are.
+func timeSoftware(scratch string, rows []row) {
 	engine := must(dispatch.New(dispatch.Options{Device: dispatch.GPU, GPU: gpu.Open}))
 	defer engine.Close()
 	py := startPython(scratch, "OPENCV_OPENCL_DEVICE=:CPU:")
 	defer py.stop()
-	printHeader("Row", "Up, down", "Dispatches", "Traffic ÷ least", engine.Devices()[1].Name+", ms", "OpenCV on PoCL, ms")
+	printHeader("Row", engine.Devices()[1].Name+", ms", "OpenCV on PoCL, ms")
 	for _, r := range rows {
 		op, in, other := r.load()
 		out := must(general.Run(ctx, op, in))
 		py.store(map[string]*pix.Image{"input": in, "other": other, "ours": out})
-		var report dispatch.Report
 		got := out.Clone()
-		own, peers := inGo("twinpix", func() { report = must(engine.RunInto(ctx, op, in, got)) }), py.contenders(request{Prepare: r.peer, Threads: 1, OpenCL: true})
+		own := inGo("twinpix", func() { must(engine.RunInto(ctx, op, in, got)) })
+		peers := py.contenders(request{Prepare: r.peer, Threads: 1, OpenCL: true})
 		for _, c := range append(peers, own) {
-			if c.samples = c.time(1); c.samples[0] < 3000 { // it was the warm-up
+			c.samples = c.time(1)
+			if c.samples[0] < 3000 { // it was the warm-up
 				c.samples = c.time(3)
 			}
 		}
 		if !got.Equal(out) {
 			panic(r.name + " differs on the GPU")
 		}
-		a, _ := in.Bytes()
-		b, _ := out.Bytes()
 		peer := "-"
 		if len(peers) > 0 {
 			peer = figure(peers[0].median())
 		}
-		printRow(r.name, fmt.Sprintf("%d, %d", report.Uploads, report.Tiles), fmt.Sprint(report.Dispatches), figure(float64(report.Traffic)/float64(len(a)+len(b))),
-			figure(own.median()), peer)
+		printRow(r.name, figure(own.median()), peer)
 	}
 }

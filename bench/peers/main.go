@@ -1,4 +1,4 @@
-// Command peers times twinpix beside other libraries, and prints the tables of docs/performance.md.
+// Command peers times twinpix beside other libraries, and prints the tables of docs/performance.md and docs/gpu.md.
 // It is a module of its own, so that no user of twinpix depends on them.
 package main
 
@@ -13,7 +13,7 @@ import (
 )
 
 var (
-	sectionNames = flag.String("sections", "core,varied,more,scaling,gpu,files", "the tables to make")
+	sectionNames = flag.String("sections", "core,varied,more,scaling,gpu,software,files", "the tables to make")
 	only         = flag.String("rows", "", "a regular expression for the rows to run")
 	quick        = flag.Bool("quick", false, "only all cores, and only the peers that may be the fastest")
 	chartPath    = flag.String("chart", "", "write a chart of the core table to this SVG file")
@@ -51,7 +51,9 @@ func main() {
 		case "scaling":
 			scaling(chosen(coreRows()))
 		case "gpu":
-			countGPU(scratch, chosen(coreRows()))
+			estimateGPU()
+		case "software":
+			timeSoftware(scratch, chosen(coreRows()))
 		case "files":
 			endToEnd(scratch)
 		default:

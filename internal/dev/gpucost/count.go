@@ -3,6 +3,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"io"
@@ -41,28 +42,44 @@ type cost struct {
 	launches []launch
 }
 
+// count runs a case on a resident image, since bands would only repeat its shaders in pieces.
 func (c *counter) count(ctx context.Context, subject verify.Case) (cost, error) {
 	op, in, err := subject.Prepare()
 	if err != nil {
 		return cost{}, err
 	}
-	format, err := c.engine.Output(op, in.Format())
+	source, err := c.engine.Upload(ctx, in)
 	if err != nil {
 		return cost{}, err
+	}
+	defer source.Close()
+	trace.start()
+	result, report, err := source.Run(ctx, op)
+	launches, problem := trace.stop()
+	if err := cmp.Or(err, problem, result.Close()); err != nil {
+		return cost{}, err
+	}
+	if len(launches) != report.Dispatches {
+		return cost{}, fmt.Errorf("%d of its %d dispatches were seen", len(launches), report.Dispatches)
+	}
+	return cost{subject, report, launches}, nil
+}
+
+// runFromHost reports on a run from host memory to host memory, which is not traced.
+func (c *counter) runFromHost(ctx context.Context, subject verify.Case) (dispatch.Report, error) {
+	op, in, err := subject.Prepare()
+	if err != nil {
+		return dispatch.Report{}, err
+	}
+	format, err := c.engine.Output(op, in.Format())
+	if err != nil {
+		return dispatch.Report{}, err
 	}
 	out, err := pix.New(format)
 	if err != nil {
-		return cost{}, err
+		return dispatch.Report{}, err
 	}
-	report, err := c.engine.RunInto(ctx, op, in, out)
-	if err != nil {
-		return cost{}, err
-	}
-	launches, err := trace.take()
-	if err == nil && len(launches) != report.Dispatches {
-		err = fmt.Errorf("%d of its %d dispatches were seen", len(launches), report.Dispatches)
-	}
-	return cost{subject, report, launches}, err
+	return c.engine.RunInto(ctx, op, in, out)
 }
 
 func (c cost) pixels() float64 { return float64(c.Input.Width * c.Input.Height) }
@@ -78,26 +95,37 @@ func sum(launches []launch) (total launch) {
 	return total
 }
 
+// mostTaken returns the most registers and shared memory that any of the shaders takes.
+func mostTaken(launches []launch) (registers, sharedBytes int) {
+	for _, l := range launches {
+		registers = max(registers, l.shader.Registers)
+		sharedBytes = max(sharedBytes, l.shader.SharedBytes)
+	}
+	return registers, sharedBytes
+}
+
 // printShaders prints a row for each shader of a case, in instructions for each pixel of its input.
 func printShaders(out io.Writer, c cost) {
 	fmt.Fprintf(out, "%s: %s\n", c.Group, c.Input)
 	table := tabwriter.NewWriter(out, 0, 0, 2, ' ', tabwriter.AlignRight)
 	fmt.Fprintln(table, "shader\tdispatches\tgroups\tvector\tshared\tbuffer\tscalar\tregisters\tshared bytes\twords checked\twrong\t")
-	printRow := func(name string, launches []launch, registers, sharedBytes int) {
+	printRow := func(name string, launches []launch) {
+		registers, sharedBytes := mostTaken(launches)
 		l, pixels := sum(launches), c.pixels()
 		fmt.Fprintf(table, "%s\t%d\t%d\t%.1f\t%.1f\t%.1f\t%.1f\t%d\t%d\t%d\t%d\t\n", name, len(launches), l.groups,
 			l.vector/pixels, l.shared/pixels, l.buffer/pixels, l.scalar/pixels, registers, sharedBytes, l.checked, l.wrong)
 	}
 	var printed []*shader
-	registers, sharedBytes := 0, 0
 	for _, l := range c.launches {
 		if s := l.shader; !slices.Contains(printed, s) {
 			printed = append(printed, s)
 			own := slices.DeleteFunc(slices.Clone(c.launches), func(l launch) bool { return l.shader != s })
-			printRow(s.name, own, s.Registers, s.SharedBytes)
-			registers, sharedBytes = max(registers, s.Registers), max(sharedBytes, s.SharedBytes)
+			printRow(s.name, own)
 		}
 	}
-	printRow("all", c.launches, registers, sharedBytes)
+	printRow("all", c.launches)
 	table.Flush()
+	r := c.report
+	fmt.Fprintf(out, "  resident: %s MB of traffic, %d bytes up, %d down, %d waits, careful %v; an estimated %s ms on an RX 6600\n",
+		megabytes(r.Traffic), r.UploadBytes, r.DownloadBytes, r.Waits, r.Careful, figure(estimateMS(c.launches, r)))
 }

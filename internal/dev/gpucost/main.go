@@ -6,6 +6,7 @@
 // and a sample of its workgroups runs as that machine code, on the same uniforms and buffers. What they store has to be
 // what the driver stored. Run it from the project's folder:
 //
+//	go run ./internal/dev/gpucost -tables
 //	go run ./internal/dev/gpucost -cases 'gaussian|edges'
 //	go run ./internal/dev/gpucost -pipeline 'median 9' -input '1920x1080x3 u8'
 package main
@@ -30,6 +31,7 @@ var (
 	inputText = flag.String("input", "1920x1080x1 u8", "its made-up input: width x height x channels, a type, and optionally blobs")
 	sizeText  = flag.String("size", "", "another size for the built-in cases, such as 1024x576")
 	dry       = flag.Bool("dry", false, "do not let OpenGL run the shaders: quick, but unchecked, and wrong where data steers them")
+	tables    = flag.Bool("tables", false, "print the tables of docs/gpu.md, for which the CPU is timed too")
 	keep      = flag.String("keep", "", "a folder in which to keep each shader and its machine code")
 )
 
@@ -50,7 +52,8 @@ func chosenCases() ([]verify.Case, error) {
 	if err != nil {
 		return nil, err
 	}
-	cases := slices.DeleteFunc(verify.SpeedCases(), func(c verify.Case) bool { return !pattern.MatchString(c.Group) })
+	cases := append(verify.SpeedCases(), verify.HeavyCases()...)
+	cases = slices.DeleteFunc(cases, func(c verify.Case) bool { return !pattern.MatchString(c.Group) })
 	for i := 0; i < len(cases) && *sizeText != ""; i++ {
 		if _, err := fmt.Sscanf(*sizeText, "%dx%d", &cases[i].Input.Width, &cases[i].Input.Height); err != nil {
 			return nil, fmt.Errorf("%q is not a size such as 1024x576", *sizeText)
@@ -85,6 +88,9 @@ func run(ctx context.Context) error {
 		return err
 	}
 	defer counter.close()
+	if *tables {
+		return printTables(ctx, counter, cases)
+	}
 	for _, c := range cases {
 		cost, err := counter.count(ctx, c)
 		if err != nil {
@@ -92,5 +98,20 @@ func run(ctx context.Context) error {
 		}
 		printShaders(os.Stdout, cost)
 	}
+	return nil
+}
+
+func printTables(ctx context.Context, counter *counter, cases []verify.Case) error {
+	var rows []row
+	for _, c := range cases {
+		r, err := counter.row(ctx, c)
+		if err != nil {
+			return fmt.Errorf("%s: %w", c.Group, err)
+		}
+		rows = append(rows, r)
+	}
+	printCounts(os.Stdout, rows)
+	fmt.Println()
+	printEstimates(os.Stdout, rows)
 	return nil
 }

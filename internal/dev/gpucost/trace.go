@@ -50,6 +50,7 @@ type tracer struct {
 
 	sources  map[programKey]string
 	shaders  map[string]*shader
+	counting bool
 	launches []launch
 	problem  error
 	// bound holds the buffers of the dispatch under way, if what it stores can be checked.
@@ -59,13 +60,19 @@ type tracer struct {
 // trace is global because C calls it.
 var trace = tracer{sources: map[programKey]string{}, shaders: map[string]*shader{}}
 
-// take returns the launches since it was last called.
-func (t *tracer) take() ([]launch, error) {
+func (t *tracer) start() {
 	t.Lock()
 	defer t.Unlock()
-	launches, problem := t.launches, t.problem
 	t.launches, t.problem = nil, nil
-	return launches, problem
+	t.counting = true
+}
+
+// stop returns the launches since start.
+func (t *tracer) stop() ([]launch, error) {
+	t.Lock()
+	defer t.Unlock()
+	t.counting = false
+	return t.launches, t.problem
 }
 
 //export programLinked
@@ -92,7 +99,7 @@ func isDry() C.int {
 //export beforeDispatch
 func beforeDispatch(x, y, z C.uint) {
 	trace.Lock() // until afterDispatch
-	if trace.problem == nil {
+	if trace.counting && trace.problem == nil {
 		trace.problem = trace.count([3]int{int(x), int(y), int(z)})
 	}
 }

@@ -13,8 +13,8 @@ func keeping(f step) scalarStep {
 	return func(a, b uint32, condition bool) (uint32, bool) { return f(a, b, 0), condition }
 }
 
-// testing makes a step whose flag says that the result is not zero.
-func testing(f step) scalarStep {
+// flagging makes a step whose flag says that the result is not zero.
+func flagging(f step) scalarStep {
 	return func(a, b uint32, _ bool) (uint32, bool) {
 		result := f(a, b, 0)
 		return result, result != 0
@@ -65,22 +65,22 @@ var scalarSteps = map[string]scalarStep{
 	"bitset0_b32":     keeping(func(a, b, _ uint32) uint32 { return a &^ (1 << (b & 31)) }),
 	"bitset1_b32":     keeping(func(a, b, _ uint32) uint32 { return a | 1<<(b&31) }),
 
-	"not_b32":       testing(steps["not_b32"]),
-	"and_b32":       testing(steps["and_b32"]),
-	"or_b32":        testing(steps["or_b32"]),
-	"xor_b32":       testing(steps["xor_b32"]),
-	"xnor_b32":      testing(steps["xnor_b32"]),
-	"bcnt1_i32_b32": testing(steps["bcnt_u32_b32"]),
-	"andn2_b32":     testing(func(a, b, _ uint32) uint32 { return a &^ b }),
-	"orn2_b32":      testing(func(a, b, _ uint32) uint32 { return a | ^b }),
-	"nand_b32":      testing(func(a, b, _ uint32) uint32 { return ^(a & b) }),
-	"nor_b32":       testing(func(a, b, _ uint32) uint32 { return ^(a | b) }),
-	"lshl_b32":      testing(func(a, b, _ uint32) uint32 { return a << (b & 31) }),
-	"lshr_b32":      testing(func(a, b, _ uint32) uint32 { return a >> (b & 31) }),
-	"ashr_i32":      testing(onSigned(func(a, b, _ int32) int32 { return a >> (b & 31) })),
-	"abs_i32":       testing(onSigned(func(a, _, _ int32) int32 { return max(a, -a) })),
-	"bfe_u32":       testing(func(a, b, _ uint32) uint32 { return field(a, b&31, b>>16&63) }),
-	"bfe_i32":       testing(func(a, b, _ uint32) uint32 { return signExtended(uint32(int32(a)>>(b&31)), b>>16&63) }),
+	"not_b32":       flagging(steps["not_b32"]),
+	"and_b32":       flagging(steps["and_b32"]),
+	"or_b32":        flagging(steps["or_b32"]),
+	"xor_b32":       flagging(steps["xor_b32"]),
+	"xnor_b32":      flagging(steps["xnor_b32"]),
+	"bcnt1_i32_b32": flagging(steps["bcnt_u32_b32"]),
+	"andn2_b32":     flagging(func(a, b, _ uint32) uint32 { return a &^ b }),
+	"orn2_b32":      flagging(func(a, b, _ uint32) uint32 { return a | ^b }),
+	"nand_b32":      flagging(func(a, b, _ uint32) uint32 { return ^(a & b) }),
+	"nor_b32":       flagging(func(a, b, _ uint32) uint32 { return ^(a | b) }),
+	"lshl_b32":      flagging(func(a, b, _ uint32) uint32 { return a << (b & 31) }),
+	"lshr_b32":      flagging(func(a, b, _ uint32) uint32 { return a >> (b & 31) }),
+	"ashr_i32":      flagging(onSigned(func(a, b, _ int32) int32 { return a >> (b & 31) })),
+	"abs_i32":       flagging(onSigned(func(a, _, _ int32) int32 { return max(a, -a) })),
+	"bfe_u32":       flagging(func(a, b, _ uint32) uint32 { return field(a, b&31, b>>16&63) }),
+	"bfe_i32":       flagging(func(a, b, _ uint32) uint32 { return signExtended(uint32(int32(a)>>(b&31)), b>>16&63) }),
 
 	"min_u32": choosing("lt_u32"), "max_u32": choosing("gt_u32"), "min_i32": choosing("lt_i32"), "max_i32": choosing("gt_i32"),
 
