@@ -1,8 +1,6 @@
 package ops
 
 import (
-	"context"
-
 	"github.com/twinpix/twinpix/internal/plan"
 	"github.com/twinpix/twinpix/ops/internal/hough"
 )
@@ -30,13 +28,7 @@ func (o Hough) lower(in frame) (frame, error) {
 	if space.Rows() > maxHoughCells/o.Angles {
 		return in, unsuitable("%d angles by %d distances are more than %d cells: take fewer angles or a larger step", o.Angles, space.Rows(), maxHoughCells)
 	}
-	// A tally visits every pixel for every angle. The CPU does better to list the few that are set.
-	counts := plan.NewShortcut("Hough votes", plan.Shape{W: o.Angles, H: space.Rows(), C: 1, Type: plan.U32},
-		func(ctx context.Context, in []plan.Buffer, out plan.Buffer) error {
-			return space.Count(ctx, in[0], out)
-		},
-		func(in []*plan.Node) *plan.Node { return space.Tally(in[0]) },
-		plan.NewMap(in.With(1, plan.U8), in.anySet().Int()))
+	counts := space.Votes(plan.NewMap(in.With(1, plan.U8), in.anySet().Int()))
 	out := in.bands(plan.Convert(counts, plan.F32))
 	out.white = max(float64(space.Reach)*o.Step*o.Step, 1)
 	return out, nil

@@ -89,13 +89,16 @@ var _ = declare[ConvexHull](about{
 	details: `The result is the mask of the pixels whose centres lie in or on the hull of the set pixels' centres. hit-or-miss adds each pixel that
 		has three set neighbours on its left until nothing changes, does the same apart for the other three sides, and cuts the
 		union to the box around the set pixels.` + labelImages,
-	onHost: "the hulls, except for hit-or-miss",
+	onHost: "for mode=whole, the hull of the ends of the rows",
 })
 
 func (o ConvexHull) lower(in frame) (frame, error) {
 	return in.eachPlane(func(plane frame, _ int) frame {
-		if o.Mode != "hit-or-miss" {
-			return plane.holding(hull.Fill(plane.objects(), o.Mode == "objects", o.Connectivity.neighbors()))
+		switch o.Mode {
+		case "whole":
+			return plane.holding(hull.FillWhole(plane.setBytes().Node))
+		case "objects":
+			return plane.holding(hull.FillEach(plane.objects(), o.Connectivity.neighbors()))
 		}
 		grown := plane.isSet()
 		for side := range 4 {

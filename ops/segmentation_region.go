@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"image"
 	"math"
 
 	"github.com/twinpix/twinpix/internal/plan"
@@ -24,7 +25,8 @@ type RegionGrow struct {
 }
 
 var _ = declare[RegionGrow](about{
-	name: "region-grow", family: familySegmentation, takes: realSamples, onHost: "the growing",
+	name: "region-grow", family: familySegmentation, takes: realSamples,
+	onHost:  "the growing, unless it is a plain flood: a mask with no tolerance, or one point as the reference (in colour, of u8 or u16)",
 	summary: "Grow regions from seeds, over pixels that are like them",
 	details: `Distances are Euclidean over the channels, and low and high apply to each channel. Regions compete: the pixel nearest
 		to its reference joins first, and of those within 1% of each other, the one reached first (Adams and Bischof). A seed always
@@ -47,7 +49,11 @@ func (o RegionGrow) lower(in frame) (frame, error) {
 	if err != nil {
 		return in, err
 	}
-	seeds, err := o.seeds(in)
+	points, err := o.points(in)
+	if err != nil {
+		return in, err
+	}
+	seeds, err := o.seeds(in, points)
 	if err != nil {
 		return in, err
 	}
@@ -62,33 +68,41 @@ func (o RegionGrow) lower(in frame) (frame, error) {
 	if o.Tolerance == nil && (o.Low != nil || o.High != nil) {
 		growth.Tolerance = math.Inf(1)
 	}
-	labels := in.bands(plan.NewHost("region growing", seeds.Shape, func(ctx context.Context, in []plan.Buffer, out plan.Buffer) error {
-		return growth.Run(ctx, in[0], in[1], in[2], out)
-	}, color.finiteFloats(), seeds.Node, in.maskImage(allowed).Node))
-	if o.Output == "mask" {
-		return in.maskImage(labels.anySet()), nil
+	if joins, ok := o.floodRule(color, points, growth); ok {
+		return o.flood(in, joins.And(allowed), seeds, points), nil
 	}
-	return labels, nil
+	shape := seeds.Shape
+	if o.Output == "mask" {
+		shape.Type = plan.U8
+	}
+	return in.bands(plan.NewHost("region growing", shape, func(ctx context.Context, in []plan.Buffer, out plan.Buffer) error {
+		return growth.Run(ctx, in[0], in[1], in[2], out)
+	}, color.finiteFloats(), seeds.Node, in.maskImage(allowed).Node)), nil
 }
 
-func (o RegionGrow) seeds(in frame) (frame, error) {
-	if o.At == nil {
-		return in.openMarkers(o.Seeds)
-	}
-	var xs, ys []int
+// points returns the pixels that At names.
+func (o RegionGrow) points(in frame) ([]image.Point, error) {
+	var points []image.Point
 	for _, p := range o.At {
 		x, y := math.Round(p[0]), math.Round(p[1])
 		if x < 0 || y < 0 || x >= float64(in.W) || y >= float64(in.H) {
-			return in, unsuitable("the seed %s lies outside the image, which is %dx%d", Matrix{p}, in.W, in.H)
+			return nil, unsuitable("the seed %s lies outside the image, which is %dx%d", Matrix{p}, in.W, in.H)
 		}
-		xs, ys = append(xs, int(x)), append(ys, int(y))
+		points = append(points, image.Pt(int(x), int(y)))
+	}
+	return points, nil
+}
+
+func (o RegionGrow) seeds(in frame, points []image.Point) (frame, error) {
+	if o.At == nil {
+		return in.openMarkers(o.Seeds)
 	}
 	return in.bands(plan.NewHost("seed points", in.With(1, plan.U32), func(_ context.Context, _ []plan.Buffer, out plan.Buffer) error {
 		for y := range out.H {
 			clear(out.Row(y))
 		}
-		for i := range xs {
-			out.SetWord(xs[i], ys[i], 0, uint32(i+1))
+		for i, p := range points {
+			out.SetWord(p.X, p.Y, 0, uint32(i+1))
 		}
 		return nil
 	})), nil

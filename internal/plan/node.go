@@ -156,11 +156,14 @@ func canonicalAll(nodes []*Node) []*Node {
 	return all
 }
 
+// Canonicalizing is a device's own primitive that stores floats in canonical form.
+type Canonicalizing interface{ StoresCanonical() }
+
 // canonical makes sure that Go code sees only one zero and one NaN in n.
 // The primitives that compute floats store them so. Those that only move floats need a copy.
 func canonical(n *Node) *Node {
 	switch n.Primitive.(type) {
-	case *Map, *Filter, *FFT, Unfold, *Correlation, *Resample, *Warp, *Bilateral, *Iteration:
+	case *Map, *Filter, *FFT, Unfold, *Correlation, *Resample, *Warp, *Bilateral, *Iteration, Canonicalizing:
 		return n
 	}
 	if n.Type != F32 {

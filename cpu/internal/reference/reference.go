@@ -75,6 +75,24 @@ func compute(ctx context.Context, n *plan.Node, in []plan.Buffer, out plan.Buffe
 		unfold(ctx, in[0], out)
 	case *plan.Resample:
 		resample(ctx, p, in[0], out)
+	case plan.Labels:
+		labels(ctx, p, in[0], out)
+	case plan.Seeded:
+		seeded(ctx, p, in[0], in[1], out)
+	case plan.Sized:
+		sized(ctx, p, in[0], out)
+	case plan.Hulls:
+		hulls(ctx, p, in[0], out)
+	case plan.Reconstruction:
+		reconstruction(ctx, p, in[0], in[1], out)
+	case plan.Distances:
+		distances(ctx, p, in[0], out)
+	case plan.Spread:
+		spread(ctx, p, in[0], out)
+	case *plan.Peeling:
+		peeling(ctx, p, in[0], out)
+	case *plan.LineVotes:
+		lineVotes(ctx, p, in[0], out)
 	case *plan.Iteration:
 		body := Device{}.Compile(p.Body)
 		return p.Repeat(in, out, plan.NewBuffer(out.Shape), func(in []plan.Buffer, out plan.Buffer) error {

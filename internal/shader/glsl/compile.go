@@ -15,7 +15,7 @@ func CompileForTiles(root *plan.Node) []*Pass { return compile(root, true) }
 
 func compile(root *plan.Node, tiled bool) []*Pass {
 	root = plan.Fuse(plan.Expand(root))
-	root = plan.Fuse(plan.Rewrite(root, func(n, _ *plan.Node) *plan.Node { return lower(n) }))
+	root = plan.Fuse(plan.Rewrite(root, func(n, _ *plan.Node) *plan.Node { return lower(lowerToStages(n, tiled)) }))
 	root = plan.Rewrite(root, func(n, _ *plan.Node) *plan.Node { return splitLoop(n) })
 	passes := cutIntoPasses(plan.Sorted(root), tiled)
 	markWrapped(passes)

@@ -27,6 +27,9 @@ func borderName(b plan.Border) string { return strings.ToUpper(b.String()) }
 
 // read returns an expression for one sample of a stored node, at any position.
 func (g *generator) read(n *plan.Node, position, channel string, border plan.Border) string {
+	if reader, ok := g.readers[n]; ok {
+		return fmt.Sprintf("%s(%s, %s, %s)", reader, position, channel, borderName(border))
+	}
 	return fmt.Sprintf("read%d(%s, %s, %s)", g.input(n), position, channel, borderName(border))
 }
 

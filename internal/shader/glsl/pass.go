@@ -61,6 +61,9 @@ func (p *Pass) Widen(r image.Rectangle) image.Rectangle {
 	if p.IsIndivisible() {
 		return p.Domain().Bounds()
 	}
+	if s, ok := p.core.Primitive.(*stage); ok {
+		return s.widen(p.core, fromWholeQuad(r))
+	}
 	if fft, ok := p.core.Primitive.(*fftPart); ok {
 		return fft.Whole(p.core, r)
 	}
@@ -125,6 +128,9 @@ func (p *Pass) Groups(region image.Rectangle) image.Point { return p.groups(regi
 
 // Work estimates the steps that computing a region takes.
 func (p *Pass) Work(region image.Rectangle) float64 {
+	if s, ok := p.core.Primitive.(*stage); ok {
+		return s.work(region)
+	}
 	perPixel := 16 * p.core.C
 	for _, n := range p.parts() {
 		if n == p.core && p.coreSteps > 0 {

@@ -52,6 +52,8 @@ type generator struct {
 	maxValues int
 	// loadSize is the expression for the size of the fused load, once it has uniforms.
 	loadSize string
+	// readers names the function that reads a node which the shader keeps itself, and which is no input.
+	readers map[*plan.Node]string
 }
 
 func (g *generator) line(format string, args ...any) { fmt.Fprintf(&g.text, format+"\n", args...) }
@@ -121,6 +123,8 @@ func (p *Pass) generate() {
 		g.tallyShader(primitive)
 	case *columns:
 		g.columnsShader(primitive)
+	case *stage:
+		g.stageShader(primitive)
 	case *fftPart:
 		g.fftShader(primitive)
 	case plan.Windowed:

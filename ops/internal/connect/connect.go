@@ -1,10 +1,7 @@
 // Package connect finds what is connected in an image: its objects, and its reconstruction from a marker.
 //
-// Each answer is unique, and is reached in two ways. The CPU joins runs by union-find, or floods
-// from a priority queue. Other devices merge trees of pixels, in a logarithmic number of rounds.
-//
-// An image of objects has one channel. In u8 it is a mask. In u32 it holds labels, and
-// neighbours join only if theirs are equal. Zero is the background.
+// It holds the CPU's algorithms for those primitives of plan: it joins runs by union-find, or floods from a
+// priority queue. An image of objects is as [plan.Objects] describes it.
 package connect
 
 import (
@@ -33,7 +30,7 @@ var neighbors = [...]image.Point{{X: 1}, {X: -1}, {Y: 1}, {Y: -1}, {X: 1, Y: 1},
 func (c Connectivity) neighbors() []image.Point { return neighbors[:c] }
 
 // Seed is the sample that marks an object for [Seeded].
-const Seed = 255
+const Seed = plan.Seed
 
 // onObjects returns a host step that finds the objects of its first input, and then calls finish.
 func onObjects(c Connectivity, finish func(ctx context.Context, o *Objects, in []plan.Buffer, out plan.Buffer) error) plan.HostFunc {
@@ -60,9 +57,7 @@ func Label(objects *plan.Node, c Connectivity) *plan.Node {
 			}
 		})
 	})
-	return plan.NewShortcut("labels", objects.As(plan.U32), sequential, func(in []*plan.Node) *plan.Node {
-		return numbered(firstPixels(in[0], c))
-	}, objects)
+	return plan.NewLabels(objects, c == Eight, sequential)
 }
 
 // Seeded returns the mask of the objects that cover a [Seed] in the u8 image seeds, which may be objects itself.
@@ -83,11 +78,7 @@ func Seeded(objects, seeds *plan.Node, c Connectivity) *plan.Node {
 		}
 		return o.paint(ctx, seeded, 1, 1, out)
 	})
-	return plan.NewShortcut("objects with a seed", objects.As(plan.U8), sequential, func(in []*plan.Node) *plan.Node {
-		first := firstPixels(in[0], c)
-		seeded := perTree(first, plan.Max, word(in[1], 0).Equal(plan.I(Seed)).Int())
-		return maskOf(first, seeded.Entry(word(first, 0), 0).Int().Equal(plan.I(1)))
-	}, objects, seeds)
+	return plan.NewSeeded(objects, seeds, c == Eight, sequential)
 }
 
 func hasSeed(samples []byte) bool {
@@ -106,13 +97,5 @@ func Sized(objects *plan.Node, least, most int, c Connectivity) *plan.Node {
 		}
 		return o.paint(ctx, areas, uint32(least), uint32(most), out)
 	})
-	return plan.NewShortcut("objects by area", objects.As(plan.U8), sequential, func(in []*plan.Node) *plan.Node {
-		first := firstPixels(in[0], c)
-		// Only the ends of a run vote, which spares the GPU most of its atomic sums. The low word wraps to the length.
-		ifEnd := func(dx int, v plan.Int) plan.Int {
-			return plan.Select(wordBeside(first, image.Pt(dx, 0), 0).Equal(word(first, 0)), plan.I(0), v)
-		}
-		area := perTree(first, plan.Sum, ifEnd(1, plan.X().Plus(1)).Sub(ifEnd(-1, plan.X()))).Entry(word(first, 0), 0).Int()
-		return maskOf(first, area.Less(plan.I(least)).Or(plan.I(most).Less(area)).Not())
-	}, objects)
+	return plan.NewSized(objects, least, most, c == Eight, sequential)
 }

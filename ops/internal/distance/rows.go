@@ -10,7 +10,7 @@ import (
 type site struct{ x, weight int64 }
 
 // alongRow replaces gaps by distances, in linear time. sites has room for as many.
-func (m Metric) alongRow(row []uint32, sites []site) {
+func alongRow(m Metric, row []uint32, sites []site) {
 	switch m {
 	case SquaredEuclidean:
 		lowerEnvelope(row, sites)

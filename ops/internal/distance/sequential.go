@@ -98,7 +98,7 @@ func (c *columns) measureBand(band int, metric Metric, runs []raster.Run, sites 
 				gaps[x] = uint32(min(int32(y)-s.above, s.below-int32(y)))
 			}
 			// Nothing beyond the unset pixels at the ends of a run can be nearer than they are.
-			metric.alongRow(row[max(run.Start-1, 0):min(int(run.End)+1, len(row))], sites)
+			alongRow(metric, row[max(run.Start-1, 0):min(int(run.End)+1, len(row))], sites)
 		}
 	}
 }

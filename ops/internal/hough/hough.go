@@ -1,4 +1,4 @@
-// Package hough counts the pixels on straight lines, in two ways that give the same counts.
+// Package hough counts the pixels on straight lines.
 package hough
 
 import (
@@ -15,7 +15,7 @@ type Space struct {
 	// Reach is the number of rows on either side of the distance 0.
 	Reach int
 	// normals holds, for each angle, the rows that one pixel in x and one in y move a line by.
-	normals []float32
+	normals [][2]float32
 }
 
 // NewSpace returns the space that holds every line through an image, with distances step apart.
@@ -24,7 +24,7 @@ func NewSpace(width, height, angles int, step float64) Space {
 	s := Space{Reach: int(math.Ceil(math.Sqrt(exact.Dot(corner, corner)) / step))}
 	for i := range angles {
 		sin, cos := exact.SinCos(float64(2*i-angles) / float64(4*angles))
-		s.normals = append(s.normals, float32(cos/step), float32(-sin/step))
+		s.normals = append(s.normals, [2]float32{float32(cos / step), float32(-sin / step)})
 	}
 	return s
 }
@@ -32,20 +32,18 @@ func NewSpace(width, height, angles int, step float64) Space {
 // Rows returns the number of distances.
 func (s Space) Rows() int { return 2*s.Reach + 1 }
 
-func (s Space) angles() int { return len(s.normals) / 2 }
+func (s Space) angles() int { return len(s.normals) }
 
-// Tally returns the counts for a u8 image of zeros and ones.
-func (s Space) Tally(set *plan.Node) *plan.Node {
-	normals, angle := plan.NewTable(plan.Shape{W: s.angles(), H: 1, C: 2, Type: plan.F32}, s.normals), plan.Channel()
-	distance := plan.X().Float().Mul(normals.Entry(angle, 0).Float()).Add(plan.Y().Float().Mul(normals.Entry(angle, 1).Float()))
-	bins := plan.NewTally(set.With(s.angles(), plan.U8), plan.Sum, s.angles()*s.Rows(), plan.Vote{
-		Bin: distance.Round().Int().Plus(s.Reach).Times(s.angles()).Add(angle), Value: set.Here(plan.I(0)).Int(),
-	})
-	return plan.NewMap(plan.Shape{W: s.angles(), H: s.Rows(), C: 1, Type: plan.U32}, bins.Entry(plan.Y().Times(s.angles()).Add(plan.X()), 0).Int())
+// Votes returns the counts for a u8 image of zeros and ones.
+func (s Space) Votes(set *plan.Node) *plan.Node {
+	sequential := func(ctx context.Context, in []plan.Buffer, out plan.Buffer) error {
+		return s.count(ctx, in[0], out)
+	}
+	return plan.NewLineVotes(set, &plan.LineVotes{Normals: s.normals, Reach: s.Reach}, sequential)
 }
 
-// Count gives what Tally does, at a cost in proportion to the pixels that are set.
-func (s Space) Count(ctx context.Context, set, out plan.Buffer) error {
+// count is the CPU's algorithm. Its cost is in proportion to the pixels that are set.
+func (s Space) count(ctx context.Context, set, out plan.Buffer) error {
 	const pointsAtOnce = 1 << 16 // they stay in cache while every angle reads them
 	columns := make([]uint32, s.angles()*s.Rows())
 	var points [][2]float32
@@ -75,7 +73,7 @@ func (s Space) Count(ctx context.Context, set, out plan.Buffer) error {
 func (s Space) vote(column []uint32, angle int, points [][2]float32) {
 	// Added to this, a number is rounded to an integer, which is then the low bits of the sum.
 	const rounder = 3 << 51
-	perX, perY := s.normals[2*angle], s.normals[2*angle+1]
+	perX, perY := s.normals[angle][0], s.normals[angle][1]
 	for _, p := range points {
 		distance := float32(p[0]*perX) + float32(p[1]*perY)
 		column[int(int32(math.Float64bits(float64(distance)+rounder)))+s.Reach]++

@@ -17,17 +17,17 @@ type span struct{ y, start, end int32 }
 // An outline is where the spans of one object lie in the list of all.
 type outline struct{ first, count int32 }
 
-// Fill returns the mask of the pixels whose centres lie in the convex hull of the centres of some
-// object's pixels. Objects are as package connect takes them. Unless each is set, they all count as one.
-func Fill(objects *plan.Node, each bool, c connect.Connectivity) *plan.Node {
-	return plan.NewHost("convex hulls", objects.As(plan.U8), func(ctx context.Context, in []plan.Buffer, out plan.Buffer) error {
+// FillEach returns the mask of the pixels whose centres lie in the convex hull of the centres of some
+// object's pixels. Objects are as package connect takes them.
+func FillEach(objects *plan.Node, c connect.Connectivity) *plan.Node {
+	sequential := func(ctx context.Context, in []plan.Buffer, out plan.Buffer) error {
 		space := scratch.Open(ctx)
 		defer space.Close()
 		found, err := connect.Find(ctx, space, in[0], c)
 		if err != nil {
 			return err
 		}
-		outlines, spans := trace(space, found, out.H, each)
+		outlines, spans := trace(space, found, out.H)
 		// Hulls may overlap many times over, so a row of one is only noted: its end, at its start.
 		ends := scratch.Zeros[int32](space, out.W*out.H)
 		var hull convex.Hull
@@ -51,21 +51,18 @@ func Fill(objects *plan.Node, each bool, c connect.Connectivity) *plan.Node {
 				row[x] = uint8((int32(x) - end) >> 31)
 			}
 		})
-	}, objects)
+	}
+	return plan.NewHulls(objects, c == connect.Eight, sequential)
 }
 
 // trace lists the span of each object in each of its rows.
-func trace(space *scratch.Space, found *connect.Objects, height int, each bool) (outlines []outline, spans []span) {
+func trace(space *scratch.Space, found *connect.Objects, height int) (outlines []outline, spans []span) {
 	outlines = scratch.Zeros[outline](space, found.Count+1)
 	eachRun := func(visit func(o *outline, run raster.Run, y int32)) {
 		for y := range height {
 			runs, labels := found.Row(y)
 			for i, run := range runs {
-				o := &outlines[0]
-				if each {
-					o = &outlines[labels[i]]
-				}
-				visit(o, run, int32(y))
+				visit(&outlines[labels[i]], run, int32(y))
 			}
 		}
 	}

@@ -46,6 +46,7 @@ type growth struct {
 }
 
 // Run fills out with the regions that grow from the labels of seeds, over the set pixels of the U8 image allowed.
+// If out is U8, it gets the mask of all regions.
 func (o Growth) Run(ctx context.Context, features, seeds, allowed, out plan.Buffer) error {
 	g := growth{
 		Growth: o, grid: newGrid(out.W, out.H), features: features, queues: make([][]uint32, unclaimed), occupied: newLevelSet(unclaimed),
@@ -79,12 +80,24 @@ func (o Growth) Run(ctx context.Context, features, seeds, allowed, out plan.Buff
 		g.claimAround(p, neighbors)
 	}
 	for y := range g.h {
-		row := plan.RowOf[uint32](out, y)
-		for x, region := range g.row(g.owners, y) {
-			row[x] = g.labels[region]
-		}
+		g.storeRow(out, y)
 	}
 	return ctx.Err()
+}
+
+func (g *growth) storeRow(out plan.Buffer, y int) {
+	owners := g.row(g.owners, y)
+	if out.Type == plan.U8 {
+		mask := out.Row(y)
+		for x, region := range owners {
+			mask[x] = uint8(min(region, 1)) * 255
+		}
+		return
+	}
+	labels := plan.RowOf[uint32](out, y)
+	for x, region := range owners {
+		labels[x] = g.labels[region]
+	}
 }
 
 func (g *growth) plant(seeds, allowed plan.Buffer) {

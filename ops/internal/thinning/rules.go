@@ -2,8 +2,9 @@
 package thinning
 
 import (
-	"image"
 	"math/bits"
+
+	"github.com/twinpix/twinpix/internal/plan"
 )
 
 // Neighbors has a bit for each neighbour that is set, counter-clockwise from the east.
@@ -21,7 +22,7 @@ const (
 	southEast
 )
 
-var offsets = [8]image.Point{{X: 1}, {X: 1, Y: -1}, {Y: -1}, {X: -1, Y: -1}, {X: -1}, {X: -1, Y: 1}, {Y: 1}, {X: 1, Y: 1}}
+var offsets = plan.Compass
 
 const sides = east | north | west | south
 

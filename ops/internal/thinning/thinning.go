@@ -18,9 +18,8 @@ func (r *Rules) Apply(mask *plan.Node, rounds int) *plan.Node {
 	sequential := func(ctx context.Context, in []plan.Buffer, out plan.Buffer) error {
 		return r.peel(ctx, in[0], in[1], out, rounds)
 	}
-	return plan.NewShortcut("thinning", mask.Shape, sequential, func(in []*plan.Node) *plan.Node {
-		return plan.Iterate(in[0], rounds, r.round)
-	}, mask, plan.NewMap(mask.Shape, r.neighborsIn(mask)))
+	peeling := &plan.Peeling{Passes: r.passes, Rounds: rounds, Removes: r.removes, OutsideSet: r.outsideSet}
+	return plan.NewPeeling(mask, peeling, sequential, plan.NewMap(mask.Shape, r.neighborsIn(mask)))
 }
 
 func (r *Rules) neighborsIn(mask *plan.Node) plan.Int {
