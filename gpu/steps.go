@@ -163,7 +163,7 @@ func (f *frame) borrow(step tiling.Borrow) error {
 }
 
 func (f *frame) takeHost(step tiling.Host) error {
-	inputs, err := f.hostInputs(step.Pass.Inputs)
+	inputs, err := f.hostInputs(step.Inputs)
 	if err != nil {
 		return err
 	}

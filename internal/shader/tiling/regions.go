@@ -23,7 +23,7 @@ func isTally(n *plan.Node) bool {
 
 // findRegions works backwards from a tile of the last pass's domain.
 // The region of a node for which mayWrap holds may go around the edge of the image, instead of across all of it.
-func findRegions(passes []*glsl.Pass, tile image.Rectangle, mayWrap func(*plan.Node) bool) regions {
+func findRegions(passes []*glsl.Pass, same twins, tile image.Rectangle, mayWrap func(*plan.Node) bool) regions {
 	r := regions{held: map[*plan.Node]image.Rectangle{}, computed: map[*glsl.Pass]image.Rectangle{}}
 	for i, p := range slices.Backward(passes) {
 		switch {
@@ -41,12 +41,13 @@ func findRegions(passes []*glsl.Pass, tile image.Rectangle, mayWrap func(*plan.N
 			r.held[p.Result] = p.Result.Bounds()
 		}
 		p.Needs(r.computed[p], func(in *plan.Node, need plan.Need) {
+			in = same.first(in)
 			if need.Border != plan.Wrap || !mayWrap(in) {
 				need.Region = need.Inside(in.Shape)
 			}
 			r.held[in] = r.held[in].Union(need.Region)
 		})
-		for _, in := range p.Inputs {
+		for _, in := range same.inputs(p) {
 			if r.held[in].Empty() { // a shader's input has to be bound even if nothing of it is read
 				r.held[in] = image.Rect(0, 0, 1, 1)
 			}

@@ -128,7 +128,11 @@ type Download struct {
 }
 
 // Host runs a host step.
-type Host struct{ Pass *glsl.Pass }
+type Host struct {
+	Pass *glsl.Pass
+	// Inputs have the samples of Pass.Inputs.
+	Inputs []*plan.Node
+}
 
 // Loop runs an iteration on the device.
 type Loop struct {
@@ -165,7 +169,7 @@ func (s Compute) uses() ([]*Buffer, []*plan.Node) {
 }
 
 func (s Download) uses() ([]*Buffer, []*plan.Node) { return []*Buffer{s.From}, nil }
-func (s Host) uses() ([]*Buffer, []*plan.Node)     { return nil, s.Pass.Inputs }
+func (s Host) uses() ([]*Buffer, []*plan.Node)     { return nil, s.Inputs }
 func (s Loop) uses() ([]*Buffer, []*plan.Node)     { return append([]*Buffer{s.Result}, s.Inputs...), nil }
 func (s HostLoop) uses() ([]*Buffer, []*plan.Node) { return nil, s.Pass.Inputs }
 func (Free) uses() ([]*Buffer, []*plan.Node)       { return nil, nil }

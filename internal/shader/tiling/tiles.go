@@ -92,7 +92,7 @@ func (s *segment) steps() ([]Step, error) {
 	case p.Loop != nil:
 		return s.loopSteps()
 	case p.IsHost():
-		return []Step{Host{p}}, nil
+		return []Step{Host{Pass: p, Inputs: p.Inputs}}, nil
 	}
 	tiles, err := s.cut(p.Domain().Bounds())
 	var steps []Step
@@ -116,7 +116,7 @@ const keptShare = 16
 
 // tileSteps returns the steps that take one tile from the host through the passes and back.
 func (s *segment) tileSteps(tile image.Rectangle, isFirst bool) []Step {
-	r := findRegions(s.passes, tile, func(n *plan.Node) bool { return !s.computes[n] })
+	r := findRegions(s.passes, nil, tile, func(n *plan.Node) bool { return !s.computes[n] })
 	var steps []Step
 	buffers := map[*plan.Node]*Buffer{}
 	bring := func(n *plan.Node) {
@@ -166,22 +166,31 @@ func (s *segment) tilesWell() bool {
 	return true
 }
 
-// cut halves a tile until its parts fit.
-func (s *segment) cut(tile image.Rectangle) ([]image.Rectangle, error) {
-	d := s.demand(tile)
-	if d.share(s.Limits) <= 1 {
-		return []image.Rectangle{tile}, nil
-	}
-	if tile.Size() == image.Pt(1, 1) {
-		return nil, d.refusal(s.Limits)
-	}
+// maxRepetition bounds the memory that all tiles take together, as a multiple of what the whole would.
+// Tiles that barely fit beside something large would otherwise shrink to a few pixels, and take hours.
+const maxRepetition = 200
+
+// cut halves a domain until its parts fit.
+func (s *segment) cut(domain image.Rectangle) ([]image.Rectangle, error) {
+	uncut := s.demand(domain)
+	budget := maxRepetition * float64(uncut.total)
 	var tiles []image.Rectangle
-	for _, half := range s.halve(tile) {
-		parts, err := s.cut(half)
-		if err != nil {
-			return nil, err
+	for pending := []image.Rectangle{domain}; len(pending) > 0; {
+		tile := pending[len(pending)-1]
+		pending = pending[:len(pending)-1]
+		switch d := s.demand(tile); {
+		case d.share(s.Limits) <= 1:
+			tiles = append(tiles, tile)
+			budget -= float64(d.total)
+		case tile.Size() == image.Pt(1, 1):
+			return nil, d.refusal(s.Limits)
+		default:
+			halves := s.halve(tile)
+			pending = append(pending, halves[1], halves[0])
 		}
-		tiles = append(tiles, parts...)
+		if budget < 0 {
+			return nil, uncut.refusal(s.Limits)
+		}
 	}
 	return tiles, nil
 }

@@ -56,6 +56,7 @@ func countBands(s *Schedule, limits Limits) int {
 type builder struct {
 	placement
 	regions
+	same   twins
 	bands  int
 	result *plan.Node
 	passOf map[*plan.Node]*glsl.Pass
@@ -72,10 +73,12 @@ type builder struct {
 
 // newBuilder takes a node that none of the passes computes to be on the host, unless it is given.
 func newBuilder(passes []*glsl.Pass, place placement, bands int) *builder {
+	passes, same := withoutTwins(passes)
 	last := passes[len(passes)-1]
 	b := &builder{
 		placement: place,
-		regions:   findRegions(passes, last.Domain().Bounds(), func(*plan.Node) bool { return false }),
+		regions:   findRegions(passes, same, last.Domain().Bounds(), func(*plan.Node) bool { return false }),
+		same:      same,
 		bands:     bands,
 		result:    last.Result,
 		passOf:    map[*plan.Node]*glsl.Pass{},
@@ -130,10 +133,11 @@ func (b *builder) toHost(n *plan.Node) {
 	}
 	b.onHost[n] = true
 	if isHostStep(p) {
-		for _, in := range p.Inputs {
+		inputs := b.same.inputs(p)
+		for _, in := range inputs {
 			b.toHost(in)
 		}
-		b.add(Host{p})
+		b.add(Host{Pass: p, Inputs: inputs})
 		return
 	}
 	for top := 0; top < n.H; {
@@ -198,9 +202,6 @@ func (b *builder) open(n *plan.Node) {
 func (b *builder) upload(buffer *Buffer, bottom int) {
 	n := buffer.Node
 	bottom = alignedEnd(buffer.Held, bottom)
-	if b.bands == 1 {
-		bottom = buffer.Held.Max.Y
-	}
 	if top := b.ready[n]; top < bottom {
 		b.toHost(n)
 		b.add(Upload{To: buffer, Region: rows(buffer.Held, top, bottom)})
@@ -252,15 +253,23 @@ func worksInBands(p *glsl.Pass, region image.Rectangle) bool {
 
 // gather brings to the device what a pass needs for a region, and returns its inputs.
 func (b *builder) gather(p *glsl.Pass, region image.Rectangle) []Input {
+	nodes := b.same.inputs(p)
 	needed := map[*plan.Node]int{}
-	p.Needs(region, func(in *plan.Node, need plan.Need) {
-		needed[in] = max(needed[in], need.Inside(in.Shape).Max.Y)
-	})
-	for _, n := range p.Inputs {
+	if region == b.computed[p] {
+		for _, n := range nodes {
+			needed[n] = b.held[n].Max.Y
+		}
+	} else {
+		p.Needs(region, func(in *plan.Node, need plan.Need) {
+			in = b.same.first(in)
+			needed[in] = max(needed[in], need.Inside(in.Shape).Max.Y)
+		})
+	}
+	for _, n := range nodes {
 		b.toDevice(n, needed[n])
 	}
-	inputs := make([]Input, len(p.Inputs))
-	for i, n := range p.Inputs {
+	inputs := make([]Input, len(nodes))
+	for i, n := range nodes {
 		buffer := b.buffers[n]
 		inputs[i] = Input{Buffer: buffer, Ready: buffer.Held}
 		if !isTally(n) {
@@ -278,7 +287,7 @@ func (b *builder) loop(p *glsl.Pass, result *Buffer) {
 		loop.Compare = whole(p.Loop.Compare, inside)
 	}
 	b.tooLarge = b.tooLarge || loop.Step == nil || p.Loop.Compare != nil && loop.Compare == nil
-	for _, n := range p.Inputs {
+	for _, n := range b.same.inputs(p) {
 		loop.Inputs = append(loop.Inputs, b.allToDevice(n))
 	}
 	b.add(loop)
