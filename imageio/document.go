@@ -1,21 +1,18 @@
 // Package imageio reads and writes image files.
 //
-// It reads PNG, JPEG, TIFF, GIF, BMP, WebP, Netpbm, PFM, .npy and .tpx, by their content
-// and not their names. Depth, bands and straight alpha survive, and pictures come out upright.
+// It reads PNG, JPEG, TIFF, GIF, BMP, WebP, Netpbm, PFM, .npy and .tpx, by their content and not their
+// names. Depth, bands and straight alpha survive, and pictures come out upright. What a file says of the
+// meaning of its samples is in the [pix.Format] of its pages, and [Options] can say otherwise.
 // Whatever has to be dropped, in reading or in writing, is named in a warning.
 package imageio
 
 import (
-	"cmp"
-	"fmt"
+	"bytes"
+	"reflect"
 	"time"
+	"weak"
 
 	"github.com/twinpix/twinpix/internal/format"
-	"github.com/twinpix/twinpix/internal/format/ifd"
-	"github.com/twinpix/twinpix/internal/format/jpeg"
-	"github.com/twinpix/twinpix/internal/lowering"
-	"github.com/twinpix/twinpix/internal/lowering/bind"
-	"github.com/twinpix/twinpix/ops"
 	"github.com/twinpix/twinpix/pix"
 )
 
@@ -29,9 +26,16 @@ type Document struct {
 	// Decoder is "turbo" or "go" if the pixels came from JPEG, whose decoders differ a little.
 	Decoder  string
 	Warnings []string
+
+	// inputTypes are those that the pages had in the file from which they were read or derived.
+	inputTypes []format.Number
+	stack      format.Stack
 }
 
 // Metadata is what a file says about its pixels. Any of it may be missing.
+//
+// The fields are those of the first page. Out of sight, it also carries texts, gamma, private tags and what
+// further pages say for themselves. A field that a program changes holds for all pages, and the zero Metadata has nothing.
 type Metadata struct {
 	// ICC is a colour profile. It is carried along, and never applied.
 	ICC []byte
@@ -41,80 +45,117 @@ type Metadata struct {
 	DPI [2]float64
 	// Delays says how long each page of an animation is shown.
 	Delays []time.Duration
+	// XMP is a packet of XML, and IPTC a list of fields of its Information Interchange Model.
+	XMP, IPTC []byte
+
+	extras format.Extras
+	plays  int
+	// later is nil unless some page after the first says something of its own.
+	later *laterPages
 }
 
-// DefaultMaxPixels is the limit on a file, unless [Options] raise it.
-const DefaultMaxPixels = 1 << 30
-
-// ErrTooLarge is the error, for errors.Is, of a file beyond the limit on pixels or pages.
-var ErrTooLarge = format.ErrTooLarge
-
-// Options tune reading and writing. The zero value is the default.
-type Options struct {
-	// MaxPixels limits all pages of a file together. A pixel of more than 16 bytes counts as several.
-	// Zero means DefaultMaxPixels.
-	MaxPixels int
-	// JPEG is "turbo" or "go". Empty means libjpeg-turbo if it can be loaded.
-	JPEG string
-	// Quality is that of JPEG output, from 1 to 100. Zero means 90.
-	Quality int
-	// Compression is that of TIFF output: "deflate", which is the default, or "none".
-	Compression string
-	// NewImage, if set, supplies the memory of large images. It need not be zeroed.
-	NewImage func(pix.Format) (*pix.Image, error)
+// laterPages knows pages by their images, so that each keeps its own metadata when a program picks or reorders them.
+type laterPages struct {
+	// first is the first page's metadata before any program has changed it.
+	first format.Metadata
+	own   map[weak.Pointer[pix.Image]]laterPage
 }
 
-// Check says what is wrong with the options, if anything.
-func (o Options) Check() error {
+type laterPage struct {
+	format.Metadata
+	// likeFirst says that the page has the size and the colour space of the first.
+	likeFirst bool
+}
+
+// metadataOf returns the metadata of a file that has pages.
+func metadataOf(file *format.File) Metadata {
+	first := file.Pages[0]
+	later := &laterPages{first: first.Metadata, own: map[weak.Pointer[pix.Image]]laterPage{}}
+	saysMore := false
+	for _, page := range file.Pages[1:] {
+		a, b := first.Format(), page.Format()
+		likeFirst := a.Width == b.Width && a.Height == b.Height && a.Space == b.Space
+		later.own[weak.Make(page.Image)] = laterPage{Metadata: page.Metadata, likeFirst: likeFirst}
+		saysMore = saysMore || !likeFirst || !reflect.DeepEqual(page.Metadata, first.Appearance())
+	}
+	if !saysMore {
+		later = nil
+	}
+	return Metadata{
+		ICC:     first.ICC,
+		EXIF:    first.EXIF,
+		GeoTIFF: first.GeoTIFF,
+		DPI:     first.DPI,
+		Delays:  file.Delays,
+		XMP:     first.XMP,
+		IPTC:    first.IPTC,
+		extras:  first.Extras,
+		plays:   file.Plays,
+		later:   later,
+	}
+}
+
+// pageMetadata returns the metadata of page i.
+func (d *Document) pageMetadata(i int) format.Metadata {
+	m := &d.Metadata
+	whole := format.Metadata{ICC: m.ICC, EXIF: m.EXIF, GeoTIFF: m.GeoTIFF, XMP: m.XMP, IPTC: m.IPTC, DPI: m.DPI, Extras: m.extras}
+	if m.later != nil {
+		if page, ok := m.later.own[weak.Make(d.Pages[i])]; ok {
+			return page.within(whole, m.later.first, i == 0)
+		}
+	}
+	if i == 0 {
+		return whole
+	}
+	appearance := whole.Appearance()
+	if d.Pages[i].Format().Space != d.Pages[0].Format().Space {
+		appearance.ICC, appearance.ColorChunks = nil, nil
+	}
+	return appearance
+}
+
+// within returns the page's metadata in a document whose own was once that of the first page, and now is whole.
+// A page that now leads a file takes over what only the first page said, such as the copyright.
+func (p laterPage) within(whole, first format.Metadata, leads bool) format.Metadata {
+	choose := func(own, now, before []byte, inherits bool) []byte {
+		if !bytes.Equal(now, before) || len(own) == 0 && inherits {
+			return now
+		}
+		return own
+	}
+	meta := p.Metadata
+	meta.ICC = choose(p.ICC, whole.ICC, first.ICC, leads && p.likeFirst)
+	meta.GeoTIFF = choose(p.GeoTIFF, whole.GeoTIFF, first.GeoTIFF, leads && p.likeFirst)
+	meta.EXIF = choose(p.EXIF, whole.EXIF, first.EXIF, leads)
+	meta.XMP = choose(p.XMP, whole.XMP, first.XMP, leads)
+	meta.IPTC = choose(p.IPTC, whole.IPTC, first.IPTC, leads)
+	if whole.DPI != first.DPI {
+		meta.DPI = whole.DPI
+	}
+	if leads && reflect.DeepEqual(p.Extras, first.Appearance().Extras) {
+		meta.Extras = whole.Extras
+	}
+	return meta
+}
+
+// inputType returns the type that page i had in the file that it comes from, or if that is not known, its own.
+func (d *Document) inputType(i int) format.Number {
 	switch {
-	case o.MaxPixels < 0:
-		return fmt.Errorf("the limit on pixels cannot be %d", o.MaxPixels)
-	case o.Quality < 0 || o.Quality > 100:
-		return fmt.Errorf("the quality must be from 1 to 100, not %d", o.Quality)
-	case o.Compression != "" && o.Compression != "deflate" && o.Compression != "none":
-		return fmt.Errorf("the compression must be deflate or none, not %q", o.Compression)
-	case o.JPEG != "":
-		_, err := jpeg.Choose(o.JPEG)
-		return err
+	case len(d.inputTypes) == len(d.Pages):
+		return d.inputTypes[i]
+	case len(d.inputTypes) > 0:
+		return d.inputTypes[0]
 	}
-	return nil
+	return fileTypeOf(format.Page{Image: d.Pages[i]})
 }
 
-func (o Options) budget() *format.Budget {
-	return &format.Budget{MaxPixels: cmp.Or(o.MaxPixels, DefaultMaxPixels), Allocate: o.NewImage}
-}
-
-// Derive returns the document of the pages that op has made from d's, with the metadata that still holds,
-// and warnings for the rest. If op is nil, the pixels are taken to lie where they did.
-func (d *Document) Derive(op ops.Op, pages ...*pix.Image) *Document {
-	if len(pages) == 0 || len(d.Pages) == 0 || pages[0] == nil || d.Pages[0] == nil {
-		return &Document{Pages: pages} // writing it says what is wrong
+func fileTypeOf(page format.Page) format.Number {
+	f := page.Format()
+	switch {
+	case f.FileType != "":
+		return format.NumberOfFileType(f.FileType)
+	case f.Type == pix.F32 && page.Stored.Kind == format.Float:
+		return format.Number{Kind: format.Float, Size: page.Stored.Size}
 	}
-	motion := lowering.InPlace
-	if pipeline, err := bind.Pipeline(op); err == nil {
-		motion = pipeline.Motion
-	}
-	file := format.File{Metadata: format.Metadata(d.Metadata)}
-	before, after := d.Pages[0].Format(), pages[0].Format()
-	resized := before.Width != after.Width || before.Height != after.Height
-	if len(file.ICC) > 0 && (before.Space != after.Space || after.Type == pix.U32 || after.Type == pix.C64) {
-		file.ICC = nil
-		file.Warn("the ICC profile was dropped: it is for %s, and the result is %s %s", before.Space, after.Space, after.Type)
-	}
-	if len(file.GeoTIFF) > 0 && (motion > lowering.InPlace || resized) {
-		file.GeoTIFF = nil
-		file.Warn("the GeoTIFF tags were dropped: the pixels have moved")
-	}
-	switch turned := before.Width == after.Height && before.Height == after.Width; {
-	case !resized || file.DPI == [2]float64{}:
-	case turned:
-		file.DPI[0], file.DPI[1] = file.DPI[1], file.DPI[0]
-	case motion != lowering.Rigid:
-		file.DPI = [2]float64{}
-		file.Warn("the resolution was dropped: the size has changed")
-	}
-	if len(file.EXIF) > 0 {
-		file.EXIF = ifd.FitEXIF(file.EXIF, after.Width, after.Height)
-	}
-	return &Document{Pages: pages, Metadata: Metadata(file.Metadata), Format: d.Format, Decoder: d.Decoder, Warnings: file.Warnings}
+	return format.NumberOf(f)
 }

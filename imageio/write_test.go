@@ -103,11 +103,12 @@ func TestWhatDoesNotFitIsSaid(t *testing.T) {
 	}{
 		{"png", row(pix.Format{Type: pix.F32}, 0, 0.5, 1), []float64{0, 32768, 65535}, ""},
 		{"png", row(pix.Format{Type: pix.F32, White: 255}, -9, 7, 255, 300), []float64{0, 7, 255, 255}, "50% of the samples lie outside 0 to 255 and were clipped: end the pipeline with normalize"},
-		{"png", row(pix.Format{Type: pix.U32}, 0, 300), []float64{0, 300}, ""},
+		{"png", row(pix.Format{Type: pix.U32}, 0, 300), []float64{0, 300}, "look black"},
 		{"bmp", row(pix.Format{Type: pix.U16}, 257, 65535), []float64{1, 255}, "8 bits"},
 		{"ppm", row(pix.Format{Type: pix.U8, Channels: 2, Alpha: true}, 0, 0, 0, 255), []float64{255, 255, 255, 0, 0, 0}, "put on white"},
 		{"png", row(pix.Format{Type: pix.U8, Channels: 4, Space: pix.CMYK}, 255, 0, 0, 55), []float64{0, 200, 200}, "CMYK"},
-		{"tif", row(pix.Format{Type: pix.F32, Channels: 3, Space: pix.HSV}, 1, 2, 3), []float64{1, 2, 3}, "from=hsv"},
+		{"tif", row(pix.Format{Type: pix.F32, Channels: 3, Space: pix.HSV}, 1, 2, 3), []float64{1, 2, 3}, ""},
+		{"png", row(pix.Format{Type: pix.U8, Channels: 3, Space: pix.HSV}, 1, 2, 3), []float64{1, 2, 3}, "from=hsv"},
 		{"pbm", row(pix.Format{Type: pix.U8}, 0, 255), []float64{0, 255}, ""},
 	} {
 		back, _, warnings := roundTrip(t, c.extension, single(c.image), imageio.Options{})
@@ -161,7 +162,7 @@ func TestMetadataIsCarriedWhereItHolds(t *testing.T) {
 		t.Errorf("a cropped image warns %q", cut.Warnings)
 	}
 	small := doc.Derive(ops.Resize{Scale: 0.5}, madeUp(20, 15, 1, pix.U8))
-	if m := small.Metadata; m.ICC != nil || m.DPI[0] != 0 || len(small.Warnings) != 3 || ifd.Parse(m.EXIF)[ifd.ExifDirectory].Sub.Int(width, 0) != 20 {
+	if m := small.Metadata; m.ICC != nil || m.DPI != [2]float64{127, 63.5} || len(small.Warnings) != 2 || ifd.Parse(m.EXIF)[ifd.ExifDirectory].Sub.Int(width, 0) != 20 {
 		t.Errorf("a small grey image warns %q", small.Warnings)
 	}
 }

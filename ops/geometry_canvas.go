@@ -69,7 +69,8 @@ func (o Crop) check() error {
 	return err
 }
 
-func (o Crop) lower(in frame) (frame, error) {
+// kept returns the rectangle to cut out, which may reach beyond the image.
+func (o Crop) kept(in frame) image.Rectangle {
 	var corner image.Point
 	size := image.Pt(o.Size.sides())
 	if o.At != nil {
@@ -80,8 +81,13 @@ func (o Crop) lower(in frame) (frame, error) {
 	if o.Size == (Size{}) {
 		size = image.Pt(max(in.W-corner.X, 1), max(in.H-corner.Y, 1))
 	}
-	kept := image.Rectangle{Min: corner, Max: corner.Add(size)}
+	return image.Rectangle{Min: corner, Max: corner.Add(size)}
+}
+
+func (o Crop) lower(in frame) (frame, error) {
+	kept := o.kept(in)
 	if !kept.In(in.Bounds()) {
+		size, corner := kept.Size(), kept.Min
 		return in, unsuitable("%dx%d pixels at %d,%d do not lie inside the %dx%d image", size.X, size.Y, corner.X, corner.Y, in.W, in.H)
 	}
 	return in.holding(plan.Extract(in.Node, kept, plan.Replicate)), nil
@@ -116,7 +122,8 @@ func (o Pad) check() error {
 	return err
 }
 
-func (o Pad) lower(in frame) (frame, error) {
+// region returns where the result lies, in the coordinates of the image.
+func (o Pad) region(in frame) image.Rectangle {
 	region := image.Rectangle{Max: image.Pt(o.Size.sides())}
 	if o.Margin != nil {
 		side := func(i int) int { return int(o.Margin[0][i%len(o.Margin[0])]) }
@@ -124,6 +131,11 @@ func (o Pad) lower(in frame) (frame, error) {
 	} else if o.Anchor == "center" {
 		region = region.Sub(region.Max.Sub(in.Bounds().Max).Div(2))
 	}
+	return region
+}
+
+func (o Pad) lower(in frame) (frame, error) {
+	region := o.region(in)
 	if !in.Bounds().In(region) {
 		return in, unsuitable("the image is %dx%d, which does not fit into %s: crop it first", in.W, in.H, o.Size)
 	}

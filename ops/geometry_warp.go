@@ -98,18 +98,30 @@ func (o Translate) check() error { return o.By.checkXY("by") }
 func (o Shear) check() error     { return o.Center.checkXY("center") }
 
 func (o Rotate) lower(in frame) (frame, error) {
-	sin, cos := exact.SinCos(math.Mod(o.Angle, 360) / 360)
-	turn := warp.Affine(cos, sin, 0, -sin, cos, 0).About(in.pivot(o.Center))
-	return sampling{o.Interpolation, o.Border, o.Fill}.moved(in, turn, Size{}, o.Expand)
+	return sampling{o.Interpolation, o.Border, o.Fill}.moved(in, o)
 }
 
 func (o Translate) lower(in frame) (frame, error) {
-	return sampling{o.Interpolation, o.Border, o.Fill}.moved(in, warp.Shift(o.By[0][0], o.By[0][1]), Size{}, false)
+	return sampling{o.Interpolation, o.Border, o.Fill}.moved(in, o)
 }
 
 func (o Shear) lower(in frame) (frame, error) {
+	return sampling{o.Interpolation, o.Border, o.Fill}.moved(in, o)
+}
+
+func (o Rotate) place(in frame) (placement, error) {
+	sin, cos := exact.SinCos(math.Mod(o.Angle, 360) / 360)
+	turn := warp.Affine(cos, sin, 0, -sin, cos, 0).About(in.pivot(o.Center))
+	return in.placeOnCanvas(turn, Size{}, o.Expand)
+}
+
+func (o Translate) place(in frame) (placement, error) {
+	return in.placeOnCanvas(warp.Shift(o.By[0][0], o.By[0][1]), Size{}, false)
+}
+
+func (o Shear) place(in frame) (placement, error) {
 	slant := warp.Affine(1, o.X, 0, o.Y, 1, 0).About(in.pivot(o.Center))
-	return sampling{o.Interpolation, o.Border, o.Fill}.moved(in, slant, Size{}, o.Expand)
+	return in.placeOnCanvas(slant, Size{}, o.Expand)
 }
 
 func (o Affine) check() error {
@@ -125,6 +137,10 @@ func (o Affine) check() error {
 var errFlattens = invalid("the mapping has no inverse: it would flatten the image to a line")
 
 func (o Affine) lower(in frame) (frame, error) {
+	return sampling{o.Interpolation, o.Border, o.Fill}.moved(in, o)
+}
+
+func (o Affine) place(in frame) (placement, error) {
 	m := warp.Shift(0, 0)
 	for i, row := range o.Matrix {
 		copy(m[i][:], row)
@@ -132,10 +148,10 @@ func (o Affine) lower(in frame) (frame, error) {
 	if o.Inverse {
 		var ok bool
 		if m, ok = m.Inverse(); !ok {
-			return in, errFlattens
+			return placement{}, errFlattens
 		}
 	}
-	return sampling{o.Interpolation, o.Border, o.Fill}.moved(in, m, o.Size, o.Expand)
+	return in.placeOnCanvas(m, o.Size, o.Expand)
 }
 
 // sampling is how a warp reads its image.
@@ -145,13 +161,22 @@ type sampling struct {
 	fill          Matrix
 }
 
-// moved returns the image with each point taken where forward says.
-func (s sampling) moved(in frame, forward warp.Mapping, size Size, expand bool) (frame, error) {
+// moved returns the image with each point taken where op places it.
+func (s sampling) moved(in frame, op placer) (frame, error) {
+	p, err := op.place(in)
+	if err != nil {
+		return in, err
+	}
+	return s.fetched(in, p.backward, p.size)
+}
+
+// placeOnCanvas returns the placement that takes each point where forward says, on a canvas of the given size or just large enough.
+func (in frame) placeOnCanvas(forward warp.Mapping, size Size, expand bool) (placement, error) {
 	canvas := image.Pt(cmp.Or(size, Size{in.W, in.H}).sides())
 	if expand {
 		low, high, ok := forward.Bounds(canvas)
 		if !ok {
-			return in, unsuitable("the perspective sends part of the image to infinity: give size instead of expand")
+			return placement{}, unsuitable("the perspective sends part of the image to infinity: give size instead of expand")
 		}
 		side := func(axis int) int { return int(min(max(math.Ceil(high[axis]-low[axis]-1e-6), 1), math.MaxInt32)) }
 		canvas = image.Pt(side(0), side(1))
@@ -159,9 +184,9 @@ func (s sampling) moved(in frame, forward warp.Mapping, size Size, expand bool) 
 	}
 	backward, ok := forward.Inverse()
 	if !ok {
-		return in, errFlattens
+		return placement{}, errFlattens
 	}
-	return s.fetched(in, backward, canvas)
+	return placement{backward: backward, size: canvas}, nil
 }
 
 // fetched returns the image of the given size whose pixels come from where backward says.

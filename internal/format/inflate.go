@@ -21,13 +21,22 @@ var inflaters = sync.Pool{New: func() any { return &Inflater{raw: flate.NewReade
 
 // NewInflater starts on a stream.
 func NewInflater(stream []byte) (*Inflater, error) {
-	if len(stream) < 2 || stream[0]&0x0f != 8 || binary.BigEndian.Uint16(stream)%31 != 0 || stream[1]&0x20 != 0 {
+	if !hasZlibHeader(stream) {
 		return nil, errors.New("its compressed data has no zlib header")
 	}
 	z, _ := inflaters.Get().(*Inflater)
 	z.source.Reset(stream[2:])
 	z.checksum = 1
 	return z, z.raw.(flate.Resetter).Reset(&z.source, nil)
+}
+
+func hasZlibHeader(stream []byte) bool {
+	const methodDeflate, needsDictionary = 8, 0x20
+	if len(stream) < 2 {
+		return false
+	}
+	passesCheck := binary.BigEndian.Uint16(stream)%31 == 0
+	return passesCheck && stream[0]&0x0f == methodDeflate && stream[1]&needsDictionary == 0
 }
 
 // Fill reads as many bytes as dst holds.
@@ -40,16 +49,19 @@ func (z *Inflater) Fill(dst []byte) error {
 }
 
 // Close compares the checksum, if the stream has one and was read to its end.
-func (z *Inflater) Close() (err error) {
-	var tail [4]byte
-	if n, end := z.raw.Read(tail[:1]); n == 0 && errors.Is(end, io.EOF) {
-		if n, _ = z.source.Read(tail[:]); n == len(tail) && binary.BigEndian.Uint32(tail[:]) != z.checksum {
-			err = errors.New("its compressed data fails its checksum")
-		}
+func (z *Inflater) Close() error {
+	defer inflaters.Put(z)
+	defer z.source.Reset(nil)
+	var stored [4]byte
+	n, err := z.raw.Read(stored[:1])
+	if atEnd := n == 0 && errors.Is(err, io.EOF); !atEnd {
+		return nil
 	}
-	z.source.Reset(nil)
-	inflaters.Put(z)
-	return err
+	n, _ = z.source.Read(stored[:])
+	if n == len(stored) && binary.BigEndian.Uint32(stored[:]) != z.checksum {
+		return errors.New("its compressed data fails its checksum")
+	}
+	return nil
 }
 
 // Inflate fills dst from a zlib stream.

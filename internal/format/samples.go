@@ -1,7 +1,11 @@
 package format
 
 import (
+	"encoding/binary"
+	"errors"
 	"image"
+	"math"
+	"slices"
 
 	"github.com/twinpix/twinpix/internal/host/memory"
 	"github.com/twinpix/twinpix/pix"
@@ -9,14 +13,16 @@ import (
 
 // Unpack reads samples of up to 32 bits, packed from the highest bit down, into dst.
 func Unpack[T uint8 | uint16 | uint32](dst []T, src []byte, bits int) {
+	mask := uint64(1)<<bits - 1
 	var pending uint64
-	held := 0
+	pendingBits := 0
 	for i := range dst {
-		for ; held < bits; held += 8 {
-			pending, src = pending<<8|uint64(src[0]), src[1:]
+		for ; pendingBits < bits; pendingBits += 8 {
+			pending = pending<<8 | uint64(src[0])
+			src = src[1:]
 		}
-		held -= bits
-		dst[i] = T(pending >> held & (1<<bits - 1))
+		pendingBits -= bits
+		dst[i] = T((pending >> pendingBits) & mask)
 	}
 }
 
@@ -25,42 +31,35 @@ func PackedBytes(samples, bits int) int { return samples/8*bits + memory.CeilDiv
 
 // Stretch scales samples whose white is top to the whole range of their type.
 func Stretch[T uint8 | uint16](samples []T, top int) {
-	if full := int(^T(0)); top != full {
-		for i, v := range samples {
-			samples[i] = T((uint32(v)*uint32(full) + uint32(top/2)) / uint32(top))
-		}
+	full, old := uint32(^T(0)), uint32(top)
+	if old == full {
+		return
+	}
+	for i, v := range samples {
+		samples[i] = T((uint32(v)*full + old/2) / old)
 	}
 }
 
-// Orient returns m as it is meant to be seen, given the value of its EXIF or TIFF orientation.
-func Orient(m *pix.Image, orientation int) *pix.Image {
-	if orientation < 2 || orientation > 8 {
-		return m
+// Invert turns black into white, and white into black.
+func Invert(samples []byte) {
+	for i, v := range samples {
+		samples[i] = ^v
 	}
-	from, transposed := m.Format(), orientation >= 5
-	data, stride := m.Bytes()
-	pixel, to := from.Channels*from.Type.Size(), from
-	first, right, down := 0, pixel, stride
-	if orientation&2 != 0 && orientation != 6 || orientation == 8 { // 2, 3, 7 and 8 start at the last column
-		first, right = (from.Width-1)*pixel, -pixel
+}
+
+// Swap reverses the bytes of each number of the given size. Samples are little-endian on every machine that twinpix runs on.
+func Swap(b []byte, size int) {
+	if size == 1 {
+		return
 	}
-	if orientation == 3 || orientation == 4 || orientation == 6 || orientation == 7 {
-		first, down = first+(from.Height-1)*stride, -stride
+	for ; size == 2 && len(b) >= 8; b = b[8:] {
+		const evenBytes = 0x00ff00ff00ff00ff
+		word := binary.LittleEndian.Uint64(b)
+		binary.LittleEndian.PutUint64(b, (word&evenBytes)<<8|(word>>8)&evenBytes)
 	}
-	if transposed {
-		to.Width, to.Height, right, down = to.Height, to.Width, down, right
+	for ; len(b) >= size; b = b[size:] {
+		slices.Reverse(b[:size])
 	}
-	out, _ := pix.New(to) // it is as large as m
-	const block = 64      // columns of the source stay in cache
-	for left := 0; left < to.Width; left += block {
-		for y := range to.Height {
-			row, at := Row(out, y)[left*pixel:min(left+block, to.Width)*pixel], first+left*right+y*down
-			for ; len(row) > 0; row, at = row[pixel:], at+right {
-				copy(row[:pixel], data[at:])
-			}
-		}
-	}
-	return out
 }
 
 // Wrap returns an image of the samples in data.
@@ -79,100 +78,43 @@ func Wrap(data []byte, f pix.Format) (*pix.Image, error) {
 	}
 }
 
-// Draw puts frame, which has the canvas's format, at a point of it. If over is set it is blended by its alpha.
-func Draw(canvas, frame *pix.Image, at image.Point, over bool) {
-	f := frame.Format()
+// FromImage is pix.FromImage with an error.
+func FromImage(picture image.Image) (*pix.Image, error) {
+	if m := pix.FromImage(picture); m != nil {
+		return m, nil
+	}
+	size := picture.Bounds().Size()
+	if err := CheckRoom(pix.Format{Width: size.X, Height: size.Y, Channels: 4, Type: pix.U8}, 1); err != nil {
+		return nil, err
+	}
+	return nil, errors.New("it holds no pixels")
+}
+
+// Copy copies the samples of src to an image of the same size and type.
+func Copy(dst, src *pix.Image) {
+	for y := range src.Format().Height {
+		copy(Row(dst, y), Row(src, y))
+	}
+}
+
+// HasNaN reports whether m is an image of real floats with a NaN among them.
+func HasNaN(m *pix.Image) bool {
+	f := m.Format()
+	if f.Type != pix.F32 {
+		return false
+	}
+	// The magnitude of a NaN is above that of infinity. Adding what infinity lacks of the sign bit, less one, sets that bit
+	// for NaN alone. This takes two floats at a time, and no branch.
+	const magnitudes, lacking, signs = 0x7fffffff7fffffff, 0x007fffff007fffff, 0x8000000080000000
 	for y := range f.Height {
-		dst, src := Row(canvas, at.Y+y)[at.X*f.Channels*f.Type.Size():], Row(frame, y)
-		switch {
-		case !over || !f.Alpha:
-			copy(dst, src)
-		case f.Type == pix.U8:
-			blend(dst, src, f.Channels)
-		default:
-			blend(memory.View[uint16](dst), memory.View[uint16](src), f.Channels)
+		var sums uint64
+		row := Row(m, y)
+		for ; len(row) >= 8; row = row[8:] {
+			sums |= (Load(row) & magnitudes) + lacking
+		}
+		if sums&signs != 0 || len(row) > 0 && math.IsNaN(float64(memory.View[float32](row)[0])) {
+			return true
 		}
 	}
-}
-
-func blend[T uint8 | uint16](dst, src []T, channels int) {
-	full, last := int64(^T(0)), channels-1
-	for ; len(src) > 0; dst, src = dst[channels:], src[channels:] {
-		above := int64(src[last]) * full
-		below := int64(dst[last]) * (full - int64(src[last]))
-		if above == 0 {
-			continue
-		}
-		for c := range last {
-			dst[c] = T((int64(src[c])*above + int64(dst[c])*below + (above+below)/2) / (above + below))
-		}
-		dst[last] = T((above + below + full/2) / full)
-	}
-}
-
-// Disposal is what becomes of a frame's part of the canvas before the next frame.
-type Disposal int
-
-// The disposals, numbered as in APNG.
-const (
-	Keep Disposal = iota
-	Clear
-	Restore
-)
-
-// An Animation puts frames together into whole pages.
-type Animation struct {
-	File   *File
-	Budget *Budget
-	Canvas *pix.Image
-}
-
-// Add draws a frame, and adds the canvas as a page.
-func (a *Animation) Add(frame *pix.Image, at image.Point, over bool, then Disposal) error {
-	f := frame.Format()
-	part, err := a.Canvas.Sub(image.Rect(0, 0, f.Width, f.Height).Add(at))
-	if err != nil {
-		return err
-	}
-	page, err := a.Budget.New(a.Canvas.Format())
-	if err != nil {
-		return err
-	}
-	Draw(page, a.Canvas, image.Point{}, false)
-	Draw(page, frame, at, over)
-	a.File.Pages = append(a.File.Pages, page)
-	for y := 0; then == Clear && y < f.Height; y++ {
-		clear(Row(part, y))
-	}
-	if then == Keep {
-		Draw(a.Canvas, page, image.Point{}, false)
-	}
-	return nil
-}
-
-// DropOpaqueAlpha takes the alpha channel off pages of bytes if it hides nothing in any.
-func (f *File) DropOpaqueAlpha() {
-	for _, page := range f.Pages {
-		format := page.Format()
-		if !format.Alpha || format.Type != pix.U8 {
-			return
-		}
-		for y := range format.Height {
-			for row := Row(page, y); len(row) > 0; row = row[format.Channels:] {
-				if row[format.Channels-1] != 255 {
-					return
-				}
-			}
-		}
-	}
-	for i, page := range f.Pages {
-		format := page.Format()
-		format.Channels, format.Alpha = format.Channels-1, false
-		f.Pages[i], _ = pix.New(format) // it is smaller than page
-		for y := range format.Height {
-			for dst, src := Row(f.Pages[i], y), Row(page, y); len(dst) > 0; dst, src = dst[format.Channels:], src[format.Channels+1:] {
-				copy(dst[:format.Channels], src)
-			}
-		}
-	}
+	return false
 }

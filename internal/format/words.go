@@ -12,11 +12,13 @@ import (
 type Words struct {
 	row        []byte
 	sampleType pix.Type
+	signed     bool
 }
 
 // RowWords returns the samples of row y, not a copy.
 func RowWords(m *pix.Image, y int) Words {
-	return Words{row: Row(m, y), sampleType: m.Format().Type}
+	f := m.Format()
+	return Words{row: Row(m, y), sampleType: f.Type, signed: f.Signed()}
 }
 
 // At returns the bits of sample i.
@@ -44,8 +46,31 @@ func (w Words) Set(i int, word uint32) {
 
 // Value returns the number that sample i stands for.
 func (w Words) Value(i int) float64 {
-	if w.sampleType == pix.F32 {
+	switch {
+	case w.sampleType == pix.F32:
 		return float64(math.Float32frombits(w.At(i)))
+	case w.signed:
+		return float64(int32(w.At(i)))
 	}
 	return float64(w.At(i))
+}
+
+// SetValue stores a number that the type can hold.
+func (w Words) SetValue(i int, v float64) {
+	if w.sampleType == pix.F32 {
+		w.Set(i, math.Float32bits(float32(v)))
+	} else {
+		w.Set(i, uint32(int64(v)))
+	}
+}
+
+// Word returns the bits of the sample of type t that is nearest to v. NaN becomes the integer 0.
+func Word(v float64, t pix.Type) uint32 {
+	switch {
+	case !t.IsInteger():
+		return math.Float32bits(float32(v))
+	case v > 0:
+		return uint32(math.RoundToEven(min(v, t.White())))
+	}
+	return 0
 }

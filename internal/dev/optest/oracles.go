@@ -45,9 +45,9 @@ func (a Archive) Bytes(name string) []byte {
 // Image returns the array NAME.npy.
 func (a Archive) Image(name string) *pix.Image {
 	a.tb.Helper()
-	file, err := npy.Decode(a.Bytes(name), &format.Budget{MaxPixels: 1 << 24})
+	file, err := npy.Decode(a.tb.Context(), a.Bytes(name), &format.Request{Budget: format.Budget{MaxPixels: 1 << 24}})
 	Check(a.tb, err)
-	return file.Pages[0]
+	return file.Pages[0].Image
 }
 
 // Matrix returns the array NAME.npy at full precision.

@@ -1,70 +1,135 @@
 package ifd
 
 import (
-	"encoding/binary"
+	"bytes"
+	"maps"
+	"math"
+	"slices"
 
 	"github.com/twinpix/twinpix/internal/format"
 )
 
-// Orientation is the tag that says how an image is turned.
-const Orientation Tag = 274
+// EXIF data is changed in place and never laid out afresh, since makers' notes hold offsets that no one else can move.
 
-// ApplyEXIF turns the pages of a file upright, and makes its EXIF data say so.
-func ApplyEXIF(file *format.File, exif []byte) {
-	if len(exif) > 6 && string(exif[:6]) == "Exif\x00\x00" {
-		exif = exif[6:]
-	}
-	if len(exif) == 0 {
-		return
-	}
-	// It is changed in place, since makers' notes hold offsets that no one else can move.
-	exif = append([]byte(nil), exif...)
-	d := Parse(exif)
-	if d == nil {
+// EXIFPrefix stands before EXIF data in JPEG, and sometimes in other formats.
+const EXIFPrefix = "Exif\x00\x00"
+
+const (
+	thumbnailStart Tag = 513
+	thumbnailBytes Tag = 514
+	pixelsAcross   Tag = 40962
+	pixelsDown     Tag = 40963
+)
+
+// Describe gives the pages of a file their metadata, and turns them upright as the EXIF data in it asks.
+func Describe(file *format.File, meta format.Metadata) error {
+	meta.EXIF = bytes.Clone(bytes.TrimPrefix(meta.EXIF, []byte(EXIFPrefix)))
+	d := Parse(meta.EXIF)
+	if d == nil && len(meta.EXIF) > 0 {
 		file.Warn("its EXIF data is damaged, and was dropped, with any orientation in it")
-		return
 	}
-	orientation := d.Int(Orientation, 1)
-	for i, page := range file.Pages {
-		file.Pages[i] = format.Orient(page, orientation)
+	if d == nil {
+		meta.EXIF = nil
 	}
-	if orientation >= 5 {
-		file.DPI[0], file.DPI[1] = file.DPI[1], file.DPI[0]
+	// The file's own header comes first, but it may have no resolution, or only a rounded one.
+	exact, _ := d.Resolution()
+	rounded := [2]float64{math.Round(exact[0]), math.Round(exact[1])}
+	if format.IsKnown(exact) && (!format.IsKnown(meta.DPI) || meta.DPI == rounded) {
+		meta.DPI = exact
 	}
-	d[Orientation].overwrite(1)
-	file.EXIF = exif
+	file.Describe(meta)
+	for i := range file.Pages {
+		if err := file.Pages[i].Orient(d.Orientation()); err != nil {
+			return err
+		}
+	}
+	d[Orientation].overwriteInt(int(format.Upright))
+	return nil
 }
 
-// FitEXIF returns a copy of EXIF data that gives a new size, and no longer leads to a thumbnail of the old picture.
-func FitEXIF(exif []byte, width, height int) []byte {
-	const pixelsAcross, pixelsDown Tag = 40962, 40963
-	exif = append([]byte(nil), exif...)
-	r, err := NewReader(exif)
+// FitEXIF returns a copy of EXIF data that is true of an image of this size and resolution, and holds no preview of any other.
+// A resolution of zero leaves the one that is there. It returns nil for data that is damaged.
+func FitEXIF(exif []byte, width, height int, dpi [2]float64) []byte {
+	exif = bytes.Clone(exif)
 	d := Parse(exif)
-	if err != nil || d == nil || r.word != 4 {
+	r, err := NewReader(exif)
+	if err != nil || d == nil || r.layout != classicTIFF {
 		return nil
 	}
-	d[ExifDirectory].Sub[pixelsAcross].overwrite(width)
-	d[ExifDirectory].Sub[pixelsDown].overwrite(height)
-	link := r.First + 2 + 12*r.number(r.First, 2)
-	r.room = 2 * len(exif)
-	if _, next, _ := r.Directory(r.First); next != 0 {
-		const thumbnailStart, thumbnailBytes Tag = 513, 514
-		thumbnail, _, _ := r.Directory(next)
-		start := min(thumbnail.Int(thumbnailStart, 0), len(exif))
-		clear(exif[start:][:min(thumbnail.Int(thumbnailBytes, 0), len(exif)-start)]) // it may show what a crop was meant to hide
-		clear(exif[link:][:4])
+	d[Width].overwriteInt(width)
+	d[Height].overwriteInt(height)
+	d[ExifDirectory].Sub[pixelsAcross].overwriteInt(width)
+	d[ExifDirectory].Sub[pixelsDown].overwriteInt(height)
+	if stated, _ := d.Resolution(); format.IsKnown(dpi) && dpi != stated {
+		for tag, field := range ResolutionFields(dpi, Inch) {
+			d[tag].overwrite(field)
+		}
 	}
+	r.eraseThumbnails()
+	format.ErasePictures(exif)
 	return exif
 }
 
-func (f Field) overwrite(v int) {
-	if f.Len() != 1 {
+// eraseThumbnails clears the pictures of all directories after the first, and the link that leads to them.
+func (r *Reader) eraseThumbnails() {
+	erase := func(starts, sizes Field) {
+		for i := range starts.Len() {
+			start := min(starts.Int(i), len(r.Data))
+			clear(r.Data[start:][:min(sizes.Int(i), len(r.Data)-start)])
+		}
+	}
+	_, next, _ := r.Directory(r.First)
+	if next == 0 {
 		return
 	}
-	if f.BigEndian {
-		copy(f.Data, binary.BigEndian.AppendUint64(nil, uint64(v))[8-len(f.Data):])
-	} else {
-		copy(f.Data, binary.LittleEndian.AppendUint64(nil, uint64(v)))
+	link := r.First + r.countBytes + r.entryBytes()*r.number(r.First, r.countBytes)
+	clear(r.Data[link:][:r.offsetBytes])
+	for next != 0 {
+		var thumbnail Directory
+		thumbnail, next, _ = r.Directory(next) // one that is damaged has no next
+		erase(thumbnail[thumbnailStart], thumbnail[thumbnailBytes])
+		erase(thumbnail[StripOffsets], thumbnail[StripBytes])
 	}
+}
+
+// overwrite puts a value in the place of the field's own, if it has the same type and size.
+func (f Field) overwrite(with Field) {
+	if f.Type == with.Type && len(f.Data) == len(with.Data) {
+		copy(f.Data, with.inOrder(f.BigEndian))
+	}
+}
+
+// overwriteInt leaves zero, which means unknown, where the field is too small for v.
+func (f Field) overwriteInt(v int) {
+	if f.Type == Short && v > math.MaxUint16 {
+		v = 0
+	}
+	f.overwrite(Ints(f.Type, v))
+}
+
+// plainNames are the tags that TIFF files have without having any EXIF data.
+var plainNames = map[Tag]string{
+	Make:      "the instrument's make",
+	Model:     "the instrument's model",
+	Date:      "the date",
+	Artist:    "the artist",
+	Copyright: "the copyright",
+}
+
+// NameEXIF says in words what would be lost with a block of EXIF data. That is nothing if it only describes its own file.
+func NameEXIF(exif []byte) (names []string) {
+	d := Parse(exif)
+	if d == nil && len(exif) > 0 {
+		return []string{"the EXIF data"}
+	}
+	for _, tag := range slices.Sorted(maps.Keys(d)) {
+		name, isPlain := plainNames[tag]
+		switch {
+		case isPlain:
+			names = append(names, name)
+		case tag != Software && !tag.DescribesStorage():
+			return []string{"the EXIF data"}
+		}
+	}
+	return names
 }

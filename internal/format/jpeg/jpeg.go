@@ -3,6 +3,7 @@ package jpeg
 
 import (
 	"bytes"
+	"context"
 	"errors"
 	"fmt"
 	"image"
@@ -33,107 +34,150 @@ func Choose(library string) (string, error) {
 }
 
 // Decode reads a file, and turns it upright.
-func Decode(data []byte, budget *format.Budget, library string) (*format.File, error) {
-	file, h, err := decode(data, budget, library)
-	if err == nil {
-		ifd.ApplyEXIF(file, h.readMetadata(file))
+func Decode(ctx context.Context, data []byte, request *format.Request) (*format.File, error) {
+	h, err := readHeader(data)
+	if err != nil {
+		return nil, err
 	}
-	return file, err
+	file, err := h.decode(ctx, request)
+	if err != nil {
+		return nil, err
+	}
+	return file, ifd.Describe(file, h.readMetadata(file))
 }
 
 // Pixels reads only the samples, and names the library that did.
-func Pixels(data []byte, budget *format.Budget, library string) (*pix.Image, string, error) {
-	file, _, err := decode(data, budget, library)
+func Pixels(ctx context.Context, data []byte, request *format.Request) (*pix.Image, string, error) {
+	h, err := readHeader(data)
 	if err != nil {
 		return nil, "", err
 	}
-	return file.Pages[0], file.Decoder, nil
+	file, err := h.decode(ctx, request)
+	if err != nil {
+		return nil, "", err
+	}
+	return file.Pages[0].Image, file.Decoder, nil
 }
 
-func decode(data []byte, budget *format.Budget, library string) (file *format.File, h header, err error) {
-	file = &format.File{}
-	if file.Decoder, err = Choose(library); err != nil {
-		return nil, h, err
-	}
-	if h, err = readHeader(data); err != nil {
-		return nil, h, err
+func (h *header) decode(ctx context.Context, request *format.Request) (*format.File, error) {
+	library, err := Choose(request.JPEG)
+	if err != nil {
+		return nil, err
 	}
 	if bytes.LastIndex(h.scan, []byte{0xff, endOfImage}) < 0 {
-		return nil, h, format.ErrTruncated
+		return nil, format.ErrTruncated
 	}
-	m, err := budget.New(h.format)
+	m, err := request.New(h.format)
 	if err != nil {
-		return nil, h, err
+		return nil, err
 	}
-	if file.Pages = []*pix.Image{m}; file.Decoder == Go {
-		return file, h, decodeWithGo(m, data, h)
+	file := &format.File{Decoder: library}
+	file.Add(m)
+	if library == Go {
+		return file, h.decodeWithGo(ctx, m)
 	}
-	// libjpeg tells only of the first fault, so one in the header must not hide damage to the pixels.
-	complaint, fatal := decodeWithTurbo(m, data)
-	if complaint != "" && !fatal {
-		file.Warn("libjpeg-turbo says: %s", complaint)
-		complaint, fatal = decodeWithTurbo(m, h.tidied())
-	}
-	if isPadding := strings.Contains(complaint, "extraneous bytes before marker 0xd9"); fatal || complaint != "" && !isPadding {
-		return nil, h, errors.New(complaint)
-	}
-	for y := 0; h.format.Space == pix.CMYK && y < h.format.Height; y++ {
-		for i, row := 0, format.Row(m, y); i < len(row); i++ {
-			row[i] ^= 0xff // as Adobe began it, inks are stored inverted
-		}
-	}
-	return file, h, nil
+	return file, h.decodeWithTurbo(m, file)
 }
 
-func decodeWithGo(m *pix.Image, data []byte, h header) error {
+func (h *header) decodeWithTurbo(m *pix.Image, file *format.File) error {
+	if h.isProgressive() {
+		// The library holds every coefficient in two bytes.
+		if err := format.CheckRoom(h.format, 2); err != nil {
+			return err
+		}
+	}
+	// libjpeg tells only of the first fault, so one in the header must not hide damage to the pixels.
+	complaint, fatal := turboDecode(m, h.data)
+	if complaint != "" && !fatal {
+		file.Warn("libjpeg-turbo says: %s", complaint)
+		complaint, fatal = turboDecode(m, h.tidied())
+	}
+	isPadding := strings.Contains(complaint, "extraneous bytes before marker 0xd9")
+	if fatal || complaint != "" && !isPadding {
+		return errors.New(complaint)
+	}
+	if h.format.Space == pix.CMYK {
+		for y := range h.format.Height {
+			format.Invert(format.Row(m, y)) // as Adobe began it, inks are stored inverted
+		}
+	}
+	return nil
+}
+
+func (h *header) decodeWithGo(ctx context.Context, m *pix.Image) error {
 	if h.isArithmetic() {
 		return errors.New("it uses arithmetic coding, which takes libjpeg-turbo")
 	}
-	decoded, err := gojpeg.Decode(bytes.NewReader(data))
+	// The library makes planes, and we a copy of them. A progressive file takes four more bytes for every coefficient.
+	images := 2
+	if h.isProgressive() {
+		images += 4
+	}
+	if err := format.CheckRoom(h.format, images); err != nil {
+		return err
+	}
+	decoded, err := gojpeg.Decode(format.NewReader(ctx, h.data))
 	if errors.As(err, new(gojpeg.UnsupportedError)) && h.format.Channels == 3 {
-		decoded, err = decodeByComponent(h)
+		decoded, err = decodeByComponent(ctx, h)
 	}
 	if err != nil {
 		return err
 	}
-	if from := pix.FromImage(decoded); from != nil && from.Format() == m.Format() {
-		format.Draw(m, from, image.Point{}, false)
-		return nil
+	converted, err := format.FromImage(decoded)
+	if err != nil {
+		return err
 	}
-	return errors.New("its frames disagree about its size")
+	if converted.Format() != m.Format() {
+		return errors.New("its frames disagree about its size")
+	}
+	format.Copy(m, converted)
+	return nil
 }
 
 // MaxSide is the most pixels that libjpeg takes each way.
 const MaxSide = 65500
 
 // Encode writes a grey or RGB page of bytes, with chroma at half resolution.
-func Encode(w io.Writer, file *format.File, quality int, library string) (err error) {
-	if library, err = Choose(library); err != nil {
+func Encode(w io.Writer, file *format.File, quality int, library string) error {
+	library, err := Choose(library)
+	if err != nil {
 		return err
 	}
+	page := file.Pages[0]
+	// write puts our metadata in the place of the library's.
 	write := func(encoded []byte) error {
-		if encoded = encoded[2:]; encoded[1] == appJFIF {
-			encoded = encoded[2+half(encoded[2:]):]
+		encoded = encoded[markerBytes:]
+		if encoded[1] == appJFIF {
+			encoded = encoded[markerBytes+uint16At(encoded[markerBytes:]):]
 		}
-		if _, err := w.Write(start(file)); err != nil {
+		if _, err := w.Write(start(page.Metadata, file)); err != nil {
 			return err
 		}
 		_, err := w.Write(encoded)
 		return err
 	}
 	if library == Turbo {
-		return encodeWithTurbo(file.Pages[0], quality, write)
+		return turboEncode(page.Image, quality, write)
 	}
-	picture, err := file.Pages[0].ToImage()
+	encoded, err := encodeWithGo(page.Image, quality)
+	if err != nil {
+		return err
+	}
+	return write(encoded)
+}
+
+func encodeWithGo(m *pix.Image, quality int) ([]byte, error) {
+	if err := format.CheckRoom(m.Format(), 2); err != nil { // for a copy with alpha, and the result
+		return nil, err
+	}
+	picture, err := m.ToImage()
+	if err != nil {
+		return nil, err
+	}
 	if opaque, ok := picture.(*image.NRGBA); ok {
 		picture = (*image.RGBA)(opaque) // the encoder has a fast path only for this
 	}
 	var encoded bytes.Buffer
-	if err == nil {
-		err = gojpeg.Encode(&encoded, picture, &gojpeg.Options{Quality: quality})
-	}
-	if err != nil {
-		return err
-	}
-	return write(encoded.Bytes())
+	err = gojpeg.Encode(&encoded, picture, &gojpeg.Options{Quality: quality})
+	return encoded.Bytes(), err
 }

@@ -12,8 +12,8 @@ func loadTurbo() error {
 	return errors.New("this build cannot load libjpeg-turbo: that takes cgo, on Linux or macOS")
 }
 
-func decodeWithTurbo(*pix.Image, []byte) (complaint string, fatal bool) {
+func turboDecode(*pix.Image, []byte) (complaint string, fatal bool) {
 	return loadTurbo().Error(), true
 }
 
-func encodeWithTurbo(*pix.Image, int, func([]byte) error) error { return loadTurbo() }
+func turboEncode(*pix.Image, int, func([]byte) error) error { return loadTurbo() }

@@ -1,13 +1,12 @@
 package png
 
 import (
-	"encoding/binary"
 	"fmt"
 
 	"github.com/twinpix/twinpix/internal/format"
 )
 
-// The filters, which predict a byte from its neighbours.
+// The filters, which predict a byte from the same byte of the pixels to the left and above.
 const (
 	filterNone = iota
 	filterLeft
@@ -16,11 +15,9 @@ const (
 	filterPaeth
 )
 
-func load(b []byte) uint64     { return binary.LittleEndian.Uint64(b) }
-func store(b []byte, v uint64) { binary.LittleEndian.PutUint64(b, v) }
-
 func abs(v int) int { return max(v, -v) }
 
+// paeth returns the neighbour that is nearest to left + up - corner.
 func paeth(left, up, corner int) int {
 	best, distance := left, abs(up-corner)
 	if d := abs(left - corner); d < distance {
@@ -32,6 +29,8 @@ func paeth(left, up, corner int) int {
 	return best
 }
 
+func average(a, b byte) byte { return byte((int(a) + int(b)) >> 1) }
+
 // unfilter restores a row in place. pixel is the bytes to the left neighbour.
 func unfilter(filter byte, row, above []byte, pixel int) error {
 	above = above[:len(row)]
@@ -42,16 +41,17 @@ func unfilter(filter byte, row, above []byte, pixel int) error {
 	case filterUp:
 		i := 0
 		for ; i+8 <= len(row); i += 8 {
-			store(row[i:], format.AddBytes(load(row[i:]), load(above[i:])))
+			format.Store(row[i:], format.AddBytes(format.Load(row[i:]), format.Load(above[i:])))
 		}
 		for ; i < len(row); i++ {
 			row[i] += above[i]
 		}
 	case filterAverage:
 		for first := range pixel {
-			for i, left := first, 0; i < len(row); i += pixel {
-				row[i] += byte((left + int(above[i])) / 2)
-				left = int(row[i])
+			var left byte
+			for i := first; i < len(row); i += pixel {
+				left = row[i] + average(left, above[i])
+				row[i] = left
 			}
 		}
 	case filterPaeth:
@@ -75,7 +75,7 @@ func chooseFilter(row, above []byte, pixel int) byte {
 		left, up := row[i-pixel], above[i]
 		cost[filterLeft] += abs(int(int8(row[i] - left)))
 		cost[filterUp] += abs(int(int8(row[i] - up)))
-		cost[filterAverage] += abs(int(int8(row[i] - byte((int(left)+int(up))/2))))
+		cost[filterAverage] += abs(int(int8(row[i] - average(left, up))))
 	}
 	best := byte(filterUp)
 	for _, filter := range []byte{filterLeft, filterAverage} {
@@ -89,21 +89,25 @@ func chooseFilter(row, above []byte, pixel int) byte {
 // applyFilter stores the number of a filter, and then the row through it.
 func applyFilter(dst, row, above []byte, pixel int) {
 	filter := chooseFilter(row, above, pixel)
-	switch dst[0], dst = filter, dst[1:len(row)+1]; filter {
+	dst[0] = filter
+	dst = dst[1:][:len(row)]
+	switch filter {
 	case filterLeft:
-		format.Subtract(dst[copy(dst, row[:pixel]):], row[pixel:], row)
+		copy(dst, row[:pixel])
+		format.Subtract(dst[pixel:], row[pixel:], row)
 	case filterUp:
 		format.Subtract(dst, row, above)
-	default:
+	case filterAverage:
 		for i := range pixel {
-			dst[i] = row[i] - above[i]/2
+			dst[i] = row[i] - average(0, above[i])
 		}
 		i := pixel
 		for ; i+8 <= len(row); i += 8 {
-			store(dst[i:], format.SubtractBytes(load(row[i:]), format.AverageBytes(load(row[i-pixel:]), load(above[i:]))))
+			predicted := format.AverageBytes(format.Load(row[i-pixel:]), format.Load(above[i:]))
+			format.Store(dst[i:], format.SubtractBytes(format.Load(row[i:]), predicted))
 		}
 		for ; i < len(row); i++ {
-			dst[i] = row[i] - byte((int(row[i-pixel])+int(above[i]))/2)
+			dst[i] = row[i] - average(row[i-pixel], above[i])
 		}
 	}
 }

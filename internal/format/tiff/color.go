@@ -3,176 +3,281 @@ package tiff
 import (
 	"errors"
 	"fmt"
-	"image"
 	"image/color"
+	"math"
 	"slices"
+	"strconv"
+	"strings"
 
 	"github.com/twinpix/twinpix/internal/format"
-	"github.com/twinpix/twinpix/internal/host/memory"
+	"github.com/twinpix/twinpix/internal/format/geotiff"
 	"github.com/twinpix/twinpix/pix"
 )
 
-// The kinds of extra sample.
-const (
-	premultipliedAlpha = 1
-	straightAlpha      = 2
-)
+var photometricSpaces = map[int]pix.Space{
+	whiteIsZero: pix.Gray,
+	blackIsZero: pix.Gray,
+	mask:        pix.Gray,
+	palette:     pix.Gray,
+	rgb:         pix.RGB,
+	yCbCr:       pix.RGB,
+	inks:        pix.CMYK,
+	cieLab:      pix.Lab,
+	iccLab:      pix.Lab,
+}
 
+var unsupportedPhotometrics = map[int]string{
+	10:    "ITU Lab",
+	32803: "a camera's raw mosaic",
+	32844: "LogLuv",
+	32845: "LogLuv",
+	34892: "a camera's linear raw",
+}
+
+// alphaKind returns the kind of the last extra sample.
 func (p *page) alphaKind() int {
-	return p.Directory[tagExtraSamples].Int(max(p.Directory[tagExtraSamples].Len()-1, 0))
+	extras := p.fields[tagExtraSamples]
+	return extras.Int(max(extras.Len()-1, 0))
 }
 
 // readColors says what the channels of the stored format mean.
 func (p *page) readColors() error {
 	f := &p.stored
-	kind, extras := p.alphaKind(), p.Directory[tagExtraSamples].Len()
-	f.Alpha = f.Channels > 1 && (kind == premultipliedAlpha || kind == straightAlpha) || extras == 0 && p.photometric == rgb && f.Channels == 4
-	space, known := map[int]pix.Space{
-		whiteIsZero: pix.Gray, blackIsZero: pix.Gray, mask: pix.Gray, palette: pix.Gray, rgb: pix.RGB, yCbCr: pix.RGB, inks: pix.CMYK, cieLab: pix.Lab, iccLab: pix.Lab,
-	}[p.photometric]
+	namesAlpha := p.alphaKind() == premultipliedAlpha || p.alphaKind() == straightAlpha
+	isUnnamedRGBA := !p.fields.Has(tagExtraSamples) && p.photometric == rgb && f.Channels == 4
+	f.Alpha = namesAlpha && f.Channels > 1 || isUnnamedRGBA
+
+	space, known := photometricSpaces[p.photometric]
 	if !known {
-		name := map[int]string{10: "ITU Lab", 32803: "a camera's raw mosaic", 34892: "a camera's linear raw", 32844: "LogLuv", 32845: "LogLuv"}[p.photometric]
-		return fmt.Errorf("its photometric interpretation %d (%s) is not supported", p.photometric, name)
+		return fmt.Errorf("its photometric interpretation %d (%s) is not supported", p.photometric, unsupportedPhotometrics[p.photometric])
 	}
-	if f.Space = space; errorOf(f.Resolve()) != nil {
-		f.Space = pix.Bands
+	f.Space = space
+	if _, err := f.Resolve(); err != nil {
+		f.Space = pix.Bands // it has more or fewer bands than its colours need
 	}
-	switch whole := p.number.Kind == format.Unsigned; {
-	case p.photometric == palette && (f.Space != pix.Gray || !whole || p.bits > 16 || p.Directory[tagColorMap].Len() < 3<<p.bits):
+	f.NoData = p.noData()
+
+	unsigned := p.number.Kind == format.Unsigned
+	switch {
+	case p.photometric == palette && (f.Space != pix.Gray || !unsigned || p.bits > 16 || p.fields[tagColorMap].Len() < 3<<p.bits):
 		return errors.New("its palette is missing, or does not fit its samples")
-	case p.photometric == yCbCr && (f.Channels != 3 || f.Alpha || !whole || p.bits != 8):
+	case p.photometric == yCbCr && (f.Channels != 3 || f.Alpha || !unsigned || p.bits != 8):
 		return errors.New("YCbCr is supported only as three bands of 8 bits")
 	}
 	return nil
 }
 
-func errorOf(_ pix.Format, err error) error { return err }
-
-func (p *page) readChroma() error {
-	if p.photometric != yCbCr || p.compression == newJPEG && p.planes == 1 {
-		return nil
+// noData returns the value that GDAL's tag declares missing.
+func (p *page) noData() pix.NoData {
+	d := p.fields
+	if !d.Has(tagNoData) && !d.Has(tagRecord) {
+		d = p.first
 	}
-	if p.chroma = image.Pt(2, 2); p.Directory[tagChromaSampling].Len() == 2 {
-		p.chroma = image.Pt(p.Directory[tagChromaSampling].Int(0), p.Directory[tagChromaSampling].Int(1))
+	text := strings.TrimSpace(d[tagNoData].Text())
+	if text == "" || p.parts > 1 {
+		return pix.NoData{}
 	}
-	factors := []int{1, 2, 4}
-	if p.chroma != image.Pt(1, 1) && (p.planes > 1 || p.Int(tagPredictor, 1) != 1 || !slices.Contains(factors, p.chroma.X) || !slices.Contains(factors, p.chroma.Y)) {
-		return fmt.Errorf("its chroma subsampling of %dx%d is not supported with separate planes, a predictor or such factors", p.chroma.X, p.chroma.Y)
+	if strings.Contains(strings.ToLower(text), "nan") { // C libraries spell it in many ways
+		return pix.Missing(math.NaN())
 	}
-	return nil
+	value, err := strconv.ParseFloat(strings.Replace(text, ",", ".", 1), 64)
+	if err != nil {
+		p.file.Warn("its no-data value %q is not a number, and was ignored: --nodata gives one", text)
+		return pix.NoData{}
+	}
+	// Some writers print the largest float with six digits. GDAL takes that for the largest float too.
+	if p.number.Kind == format.Float && p.number.Size == 4 && math.Abs(math.Abs(value)/math.MaxFloat32-1) < 2e-6 {
+		value = math.Copysign(math.MaxFloat32, value)
+	}
+	return pix.Missing(value)
 }
 
-// spreadChroma turns units of lumas that share their chroma into plain pixels.
-func (b *blockReader) spreadChroma(raw []byte, rows int) []byte {
-	pixels, area, across := grown(&b.whole, rows*b.rowBytes()), b.chroma.X*b.chroma.Y, memory.CeilDiv(b.block.X, b.chroma.X)
-	for y := range rows {
-		for x := range b.block.X {
-			unit := raw[(y/b.chroma.Y*across+x/b.chroma.X)*(area+2):]
-			copy(pixels[3*(y*b.block.X+x):], []byte{unit[y%b.chroma.Y*b.chroma.X+x%b.chroma.X], unit[area], unit[area+1]})
-		}
-	}
-	return pixels
-}
+// top returns the largest stored number of an unsigned type.
+func (p *page) top() uint32 { return math.MaxUint32 >> (32 - min(p.bits, 32)) }
 
-// interpret turns stored samples into those of the image, in place unless they index a palette.
-func (p *page) interpret(m *pix.Image, budget *format.Budget) (*pix.Image, error) {
+// interpret turns the stored samples into those of the page's image, in place unless they go through a palette.
+func (p *page) interpret(page *format.Page, m *pix.Image) (err error) {
 	f := m.Format()
+	unsigned := f.Type.IsInteger() && f.FileType == ""
+	if unsigned && f.Alpha && (p.bits > 8 || p.photometric == palette) {
+		p.stretchAlpha(m)
+	}
 	if p.photometric == palette {
-		return p.lookUp(m, budget)
+		return p.interpretPalette(page, m)
 	}
-	top := uint64(1)<<p.bits - 1
-	eachColor := func(change func(v uint32, x, y, c int) uint32) {
-		for y := range f.Height {
-			row := format.RowWords(m, y)
-			for x := range f.Width {
-				for c := range f.ColorChannels() {
-					row.Set(x*f.Channels+c, change(row.At(x*f.Channels+c), x, y, c))
-				}
-			}
-		}
+	if p.fromImageJ && p.fields.Has(tagColorMap) {
+		page.Leave("ImageJ's display table")
 	}
+
 	switch {
-	case p.photometric == whiteIsZero && f.Type.IsInteger():
-		eachColor(func(v uint32, _, _, _ int) uint32 { return uint32(top) - v })
-	case p.photometric == whiteIsZero:
+	case p.photometric == whiteIsZero && unsigned:
+		f = p.interpretWhiteIsZero(page, m)
+	case p.photometric == whiteIsZero && !p.fromImageJ:
 		p.file.Warn("it says that zero is white, but its numbers are kept as they are")
-	case p.photometric == cieLab && f.Space == pix.Lab && f.Type.IsInteger():
-		eachColor(func(v uint32, _, _, c int) uint32 { return fromSignedLab(v, c, f.Type) })
-	case p.photometric == yCbCr && (p.compression != newJPEG || p.planes > 1):
+	case p.photometric == cieLab && f.Space == pix.Lab && unsigned:
+		changeColors(m, func(v uint32, channel int) uint32 { return fromSignedLab(v, channel, f.Type) })
+	case p.storesYCbCr():
 		p.toRGB(m)
 	}
-	// Samples of 9 bits or more are measurements, and keep their values. Alpha has to reach white.
-	for y := 0; p.bits < 8 && f.Type == pix.U8 && y < f.Height; y++ {
-		format.Stretch(format.Row(m, y), int(top))
+
+	// Samples of fewer than 8 bits are shades. Those of more are measurements, and keep their numbers.
+	switch {
+	case unsigned && p.bits < 8:
+		for y := range f.Height {
+			format.Stretch(format.Row(m, y), int(p.top()))
+		}
+		f.NoData = changeNoData(f.NoData, func(v float64) float64 { return math.Round(v * math.MaxUint8 / float64(p.top())) })
+	case unsigned && p.bits < 8*f.Type.Size():
+		f.White, f.Kind = float64(p.top()), pix.Intensities
 	}
-	if f.Alpha && f.Type.IsInteger() && p.bits > 8 && float64(top) != f.White {
-		for i := range f.Width * f.Height {
-			row, alpha := format.RowWords(m, i/f.Width), (i%f.Width+1)*f.Channels-1
-			row.Set(alpha, uint32(uint64(row.At(alpha))*uint64(f.White)/top))
+	if f.Alpha && p.alphaKind() == premultipliedAlpha && f.Type != pix.C64 && f.FileType == "" {
+		divideByAlpha(m)
+	}
+	page.Image, err = m.As(f)
+	return err
+}
+
+// interpretWhiteIsZero inverts the samples, unless the tag only stands for ImageJ's inverted display table. It returns their format.
+func (p *page) interpretWhiteIsZero(page *format.Page, m *pix.Image) pix.Format {
+	f := m.Format()
+	if (p.fromImageJ || p.request.Palette == format.PaletteIndex) && p.request.Palette != format.PaletteColor && p.bits >= 8 {
+		if f.Type != pix.U8 || f.ColorChannels() > 1 {
+			page.Leave("the inverted display table")
+			return f
+		}
+		inverted := format.GrayRamp()
+		slices.Reverse(inverted)
+		f.Palette = pix.NewPalette(inverted)
+		return f
+	}
+	top := p.top()
+	changeColors(m, func(v uint32, _ int) uint32 { return top - v })
+	f.NoData = changeNoData(f.NoData, func(v float64) float64 { return float64(top) - v })
+	return f
+}
+
+func changeNoData(n pix.NoData, change func(float64) float64) pix.NoData {
+	if value, declared := n.Value(); declared {
+		return pix.Missing(change(value))
+	}
+	return n
+}
+
+// changeColors changes every sample but alpha.
+func changeColors(m *pix.Image, change func(v uint32, channel int) uint32) {
+	f := m.Format()
+	colors := f.ColorChannels()
+	for y := range f.Height {
+		row := format.RowWords(m, y)
+		for x := range f.Width {
+			for c := range colors {
+				i := x*f.Channels + c
+				row.Set(i, change(row.At(i), c))
+			}
 		}
 	}
-	if f.Alpha && p.alphaKind() == premultipliedAlpha && f.Type != pix.C64 {
-		eachColor(func(v uint32, x, y, c int) uint32 {
-			if alpha := m.At(x, y, f.Channels-1); alpha > 0 {
-				return format.Word(m.At(x, y, c)*f.White/alpha, f.Type)
-			}
-			return v
-		})
+}
+
+// stretchAlpha makes alpha reach the end of its type, however few bits the file has.
+func (p *page) stretchAlpha(m *pix.Image) {
+	f := m.Format()
+	opaque, top := uint64(f.Opaque()), uint64(p.top())
+	for y := 0; y < f.Height && opaque != top; y++ {
+		row := format.RowWords(m, y)
+		for i := f.Channels - 1; i < f.Width*f.Channels; i += f.Channels {
+			row.Set(i, uint32(uint64(row.At(i))*opaque/top))
+		}
 	}
-	return m, nil
+}
+
+func divideByAlpha(m *pix.Image) {
+	f := m.Format()
+	opaque := f.Opaque()
+	for y := range f.Height {
+		row := format.RowWords(m, y)
+		for x := range f.Width {
+			first, last := x*f.Channels, (x+1)*f.Channels-1
+			alpha := row.Value(last)
+			for i := first; i < last && alpha > 0; i++ {
+				row.Set(i, format.Word(row.Value(i)*opaque/alpha, f.Type))
+			}
+		}
+	}
 }
 
 // fromSignedLab takes TIFF's signed a and b to ICC's, which has zero at 128/255 of white.
 func fromSignedLab(v uint32, channel int, t pix.Type) uint32 {
+	sign := uint32(1) << (8*t.Size() - 1)
 	switch {
 	case channel == 0:
 		return v
 	case t == pix.U16:
-		return format.Word(float64(v^0x8000)*257/256, t)
+		return format.Word(float64(v^sign)*257/256, t)
 	}
-	return v ^ 1<<(8*t.Size()-1)
+	return v ^ sign
 }
 
 func (p *page) toRGB(m *pix.Image) {
-	levels := [6]float64{0, 255, 128, 255, 128, 255}
-	for i := 0; p.Directory[tagReferenceLevels].Len() == len(levels) && i < len(levels); i++ {
-		levels[i] = p.Directory[tagReferenceLevels].Ratio(i)
+	// The reference levels are black and white for Y, and then neutral and full for Cb and for Cr.
+	fullRange := []float64{0, 255, 128, 255, 128, 255}
+	levels := p.fields[tagReferenceLevels].Floats()
+	if len(levels) != len(fullRange) {
+		levels = fullRange
 	}
-	var fullRange [3][256]uint8
-	for i := range 3 * 256 {
-		c, chroma := i/256, float64(min(i/256, 1))
-		share := (float64(i%256) - levels[2*c]) / (levels[2*c+1] - levels[2*c])
-		fullRange[c][i%256] = uint8(format.Word(float64(share*(255-float64(128*chroma)))+float64(128*chroma), pix.U8))
+	var toFullRange [3][256]uint8
+	for c := range toFullRange {
+		low, high := fullRange[2*c], fullRange[2*c+1]
+		for v := range 256 {
+			share := (float64(v) - levels[2*c]) / (levels[2*c+1] - levels[2*c])
+			toFullRange[c][v] = uint8(format.Word(float64(share*(high-low))+low, pix.U8))
+		}
 	}
 	for y := range m.Format().Height {
 		for row := format.Row(m, y); len(row) > 0; row = row[3:] {
-			row[0], row[1], row[2] = color.YCbCrToRGB(fullRange[0][row[0]], fullRange[1][row[1]], fullRange[2][row[2]])
+			r, g, b := color.YCbCrToRGB(toFullRange[0][row[0]], toFullRange[1][row[1]], toFullRange[2][row[2]])
+			*(*[3]byte)(row) = [3]byte{r, g, b}
 		}
 	}
 }
 
-func (p *page) lookUp(indexes *pix.Image, budget *format.Budget) (*pix.Image, error) {
-	f, colors, shift := indexes.Format(), p.Directory[tagColorMap], 0
-	for i := range 3 << p.bits {
-		if colors.Int(i) > 255 { // some writers store bytes
-			shift = 8
+// colors returns the palette, which is stored as all reds, then all greens, then all blues.
+func (p *page) colors() []color.NRGBA64 {
+	stored, count := p.fields[tagColorMap], 1<<p.bits
+	scale := 257 // some writers store bytes
+	for i := range 3 * count {
+		if stored.Int(i) > math.MaxUint8 {
+			scale = 1
 		}
 	}
-	m, err := budget.New(pix.Format{Width: f.Width, Height: f.Height, Channels: f.Channels + 2, Type: pix.U8, Alpha: f.Alpha})
-	if err != nil {
-		return nil, err
+	colors := make([]color.NRGBA64, count)
+	for i := range colors {
+		level := func(channel int) uint16 { return uint16(stored.Int(channel*count+i) * scale) }
+		colors[i] = color.NRGBA64{R: level(0), G: level(1), B: level(2), A: math.MaxUint16}
 	}
-	table := make([][3]byte, 1<<p.bits)
-	for i := range 3 * len(table) {
-		table[i%len(table)][i/len(table)] = byte(colors.Int(i) >> shift)
+	return colors
+}
+
+func (p *page) interpretPalette(page *format.Page, indexes *pix.Image) (err error) {
+	role := format.PacksColors
+	switch {
+	case p.fromImageJ || page.Record != nil: // the record then gives the kind
+		role = format.ShowsLevels
+	case len(p.first.Only(geotiff.Tags)) > 0 || p.first.Has(tagNoData) || p.first.Has(tagGDAL):
+		role = format.ShowsClasses
 	}
-	for y := range f.Height {
-		from := format.RowWords(indexes, y)
-		for x, row := 0, format.Row(m, y); x < f.Width; x, row = x+1, row[f.Channels+2:] {
-			if copy(row, table[from.At(x*f.Channels)][:]); f.Alpha {
-				row[3] = byte(int(from.At(x*f.Channels+1)) * 255 / (len(table) - 1))
-			}
-		}
+	f, colors := indexes.Format(), p.colors()
+	if indexed, ok := p.request.Palette.Indexes(f, colors, role); ok {
+		page.Image, err = indexes.As(indexed)
+		return err
 	}
-	return m, nil
+
+	if f.NoData != (pix.NoData{}) {
+		p.file.Warn("its no-data value %s is an index, so its colours have none: --palette index keeps it", f.NoData)
+	}
+	page.Record, page.Stored = nil, format.Number{}
+	page.Image, err = p.request.New(pix.Format{Width: f.Width, Height: f.Height, Channels: f.Channels + 2, Type: pix.U8, Alpha: f.Alpha})
+	if err == nil {
+		format.Paint(page.Image, indexes, colors)
+	}
+	return err
 }

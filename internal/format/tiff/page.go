@@ -1,65 +1,118 @@
 package tiff
 
 import (
-	"context"
 	"errors"
 	"fmt"
 	"image"
-	"sync"
+	"math"
+	"slices"
 
 	"github.com/twinpix/twinpix/internal/format"
 	"github.com/twinpix/twinpix/internal/format/ifd"
 	"github.com/twinpix/twinpix/internal/host/memory"
-	"github.com/twinpix/twinpix/internal/host/workers"
 	"github.com/twinpix/twinpix/pix"
 )
 
-// A page is one directory, and how its samples are laid out in blocks: strips or tiles.
+// A page is one directory, and what it says of how the samples are stored.
 type page struct {
-	ifd.Directory
-	file      *format.File
-	data      []byte
-	bigEndian bool
-	decoder   string
+	*source
+	fields ifd.Directory
 
 	// stored is the format of the samples before their colours are interpreted.
-	stored pix.Format
+	stored      pix.Format
+	photometric int
+	// number holds one stored number, which in the file takes so many bits. A complex sample has two parts, and others one.
 	number format.Number
-	// parts is 2 for complex samples. bits is the size of one part.
-	bits, parts              int
-	compression, photometric int
-	block                    image.Point
-	planes, across, down     int
-	offsets, sizes           ifd.Field
+	bits   int
+	parts  int
+
+	compression int
+	coding      coding
+	predictor   int
+	lowBitFirst bool
+
+	// block is the size of a strip or tile. There are so many across and down, for each of so many planes.
+	block        image.Point
+	across, down int
+	planes       int
+	// offsets and sizes say where each block lies in the file.
+	offsets, sizes ifd.Field
 	// chroma is the pixels that share one pair of chroma samples.
 	chroma image.Point
 }
 
-func (p *page) readSamples() error {
-	p.stored = pix.Format{Width: p.Int(tagWidth, 0), Height: p.Int(tagHeight, 0), Channels: p.Int(tagSamples, 1), Space: pix.Bands}
-	p.bits, p.parts, p.compression, p.photometric = p.Int(tagBits, 1), 1, p.Int(tagCompression, none), p.Int(tagPhotometric, blackIsZero)
-	if _, known := compressions[p.compression]; !known {
-		return unsupportedCompression(p.compression)
+// newPage checks a directory against the file and the budget, and takes no memory for samples.
+func newPage(s *source, d ifd.Directory) (*page, error) {
+	p := &page{
+		source:      s,
+		fields:      d,
+		photometric: d.Int(tagPhotometric, blackIsZero),
+		compression: d.Int(tagCompression, uncompressed),
+		predictor:   d.Int(tagPredictor, noPredictor),
+		lowBitFirst: d.Int(tagFillOrder, 1) == lowestBitIsFirst,
 	}
-	for i := range min(p.Directory[tagBits].Len(), p.stored.Channels, 4096) {
-		if p.Directory[tagBits].Int(i) != p.bits || p.Directory[tagSampleFormat].Int(i) != p.Int(tagSampleFormat, 0) {
+	var known bool
+	if p.coding, known = codings[p.compression]; !known {
+		return nil, unsupportedCompression(p.compression)
+	}
+	for _, step := range []func() error{p.readNumber, p.readFormat, p.readColors, p.readBlockSize, p.readChroma, p.checkBlocks} {
+		if err := step(); err != nil {
+			return nil, err
+		}
+	}
+	return p, nil
+}
+
+var numberKinds = map[int]format.Kind{
+	unsignedSamples: format.Unsigned,
+	signedSamples:   format.Signed,
+	floatSamples:    format.Float,
+	untypedSamples:  format.Unsigned,
+	complexIntegers: format.Signed,
+	complexFloats:   format.Float,
+}
+
+func (p *page) readNumber() error {
+	bits, formats := p.fields[tagBits], p.fields[tagSampleFormat]
+	for band := range min(bits.Len(), p.fields.Int(tagSamples, 1), math.MaxUint16) {
+		if bits.Int(band) != bits.Int(0) || formats.Int(band) != formats.Int(0) {
 			return errors.New("its bands differ in depth or type, which is not supported")
 		}
 	}
-	sampleFormat := p.Int(tagSampleFormat, 1)
-	if sampleFormat == 5 || sampleFormat == 6 {
-		p.bits, p.parts = p.bits/2, 2
+	sampleFormat := p.fields.Int(tagSampleFormat, unsignedSamples)
+	p.parts = 1
+	if sampleFormat == complexIntegers || sampleFormat == complexFloats {
+		p.parts = 2
 	}
-	kind := map[int]format.Kind{1: format.Unsigned, 2: format.Signed, 3: format.Float, 4: format.Unsigned, 5: format.Signed, 6: format.Float}[sampleFormat]
-	if kind == 0 || p.bits < 1 || p.bits > 32 && p.bits != 64 || kind == format.Float && (p.bits%8 != 0 || p.bits < 16) {
+	p.bits = p.fields.Int(tagBits, 1) / p.parts
+
+	kind, supported := numberKinds[sampleFormat]
+	if kind == format.Float {
+		supported = slices.Contains([]int{16, 24, 32, 64}, p.bits)
+	} else if p.bits < 1 || p.bits > 32 && p.bits != 64 {
+		supported = false
+	}
+	if !supported {
 		return fmt.Errorf("samples of %d bits in format %d are not supported", p.bits, sampleFormat)
 	}
-	p.number = format.Number{Kind: kind, Size: memory.CeilDiv(p.bits, 8), BigEndian: p.bigEndian}
+	p.number = format.Number{Kind: kind, Size: memory.CeilDiv(p.bits, 8), BigEndian: p.BigEndian}
 	if p.number.Size == 3 && kind != format.Float {
 		p.number.Size = 4
 	}
-	if p.stored.Type = p.number.Type(); p.parts == 2 {
-		p.stored.Type = pix.C64
+	return nil
+}
+
+func (p *page) readFormat() error {
+	p.stored = pix.Format{
+		Width:    p.fields.Int(ifd.Width, 0),
+		Height:   p.fields.Int(ifd.Height, 0),
+		Channels: p.fields.Int(tagSamples, 1),
+		Space:    pix.Bands,
+		Type:     pix.C64,
+	}
+	if p.parts == 1 {
+		p.stored.Type = p.request.TypeFor(p.number)
+		p.stored.FileType = p.number.FileType()
 	}
 	if p.stored.Channels == 0 {
 		return errors.New("it has no bands")
@@ -68,176 +121,128 @@ func (p *page) readSamples() error {
 	return err
 }
 
+func (p *page) readBlockSize() error {
+	d := p.fields
+	p.block = image.Pt(p.stored.Width, min(d.Int(tagRowsPerStrip, p.stored.Height), p.stored.Height))
+	if d.Has(tagTileWidth) {
+		p.block = image.Pt(d.Int(tagTileWidth, 0), d.Int(tagTileHeight, 0))
+	}
+	p.offsets, p.sizes = d[ifd.StripOffsets], d[ifd.StripBytes]
+	if d.Has(tagTileOffsets) {
+		p.offsets, p.sizes = d[tagTileOffsets], d[tagTileBytes]
+	}
+	p.planes = 1
+	if d.Int(tagPlanar, 1) == separatePlanes {
+		p.planes = p.stored.Channels
+	}
+
+	if err := p.request.CheckPixels(p.stored, 1); err != nil {
+		return err
+	}
+	block := p.stored
+	block.Width, block.Height = p.block.X, p.block.Y
+	if err := p.request.CheckPixels(block, 1); err != nil {
+		return fmt.Errorf("its strips or tiles: %w", err)
+	}
+	// A block's numbers may take twice the bytes of its samples, and with subsampled chroma a few rows more.
+	storedBytes := int64(p.block.X+3) * int64(p.block.Y+3) * int64(p.numbersPerPixel()*p.number.Size)
+	if storedBytes > math.MaxInt {
+		return fmt.Errorf("%w: its strips or tiles of %dx%d pixels need a 64-bit machine", format.ErrTooLarge, p.block.X, p.block.Y)
+	}
+	p.across = memory.CeilDiv(p.stored.Width, p.block.X)
+	p.down = memory.CeilDiv(p.stored.Height, p.block.Y)
+	return nil
+}
+
+func (p *page) readChroma() error {
+	p.chroma = image.Pt(1, 1)
+	if !p.storesYCbCr() {
+		return nil
+	}
+	p.chroma = image.Pt(2, 2)
+	if sampling := p.fields[tagChromaSampling]; sampling.Len() == 2 {
+		p.chroma = image.Pt(sampling.Int(0), sampling.Int(1))
+	}
+	factors := []int{1, 2, 4}
+	usualFactors := slices.Contains(factors, p.chroma.X) && slices.Contains(factors, p.chroma.Y)
+	if p.isSubsampled() && (p.planes > 1 || p.predictor != noPredictor || !usualFactors) {
+		return fmt.Errorf("its chroma subsampling of %dx%d is not supported with separate planes, a predictor or such factors",
+			p.chroma.X, p.chroma.Y)
+	}
+	return nil
+}
+
+// storesYCbCr reports whether blocks decode to YCbCr. A JPEG stream with all three bands comes out as RGB.
+func (p *page) storesYCbCr() bool {
+	return p.photometric == yCbCr && (p.compression != jpegCoded || p.planes > 1)
+}
+
+func (p *page) isSubsampled() bool { return p.chroma != image.Pt(1, 1) }
+
 // maxIdleTileBytes bounds a tile that lies mostly outside its image, which the budget does not pay for.
 const maxIdleTileBytes = 1 << 24
 
-func (p *page) readBlocks(budget *format.Budget) error {
-	p.block = image.Pt(p.stored.Width, min(p.Int(tagRowsPerStrip, p.stored.Height), p.stored.Height))
-	p.offsets, p.sizes, p.planes, p.chroma = p.Directory[tagStripOffsets], p.Directory[tagStripBytes], 1, image.Pt(1, 1)
-	if p.tiled() {
-		p.block = image.Pt(p.Int(tagTileWidth, 0), p.Int(tagTileHeight, 0))
-	}
-	if p.Directory[tagTileOffsets].Len() > 0 {
-		p.offsets, p.sizes = p.Directory[tagTileOffsets], p.Directory[tagTileBytes]
-	}
-	if p.Int(tagPlanar, 1) == 2 {
-		p.planes = p.stored.Channels
-	}
-	whole := p.stored
-	whole.Width, whole.Height = p.block.X, p.block.Y
-	if err := budget.Check(whole); err != nil {
-		return fmt.Errorf("its strips or tiles: %w", err)
-	}
-	if err := p.readChroma(); err != nil {
-		return err
-	}
-	if p.block.X > 4*p.stored.Width && p.blockBytes(min(p.block.Y, p.stored.Height)) > maxIdleTileBytes {
+// checkBlocks makes sure that the file has every block, and that each is large enough for what it claims to hold.
+func (p *page) checkBlocks() error {
+	if p.block.X > 4*p.stored.Width && p.blockBytes(p.rowsIn(0)) > maxIdleTileBytes {
 		return fmt.Errorf("its tiles are %d pixels wide, and the image only %d", p.block.X, p.stored.Width)
 	}
-	p.across, p.down = memory.CeilDiv(p.stored.Width, p.block.X), memory.CeilDiv(p.stored.Height, p.block.Y)
-	count := p.across * p.down * p.planes
-	if p.offsets.Len() < count || p.sizes.Len() < count && (p.sizes.Len() > 0 || count > 1 && p.compression != none) {
+	count := p.blocks()
+	mayLackSizes := p.sizes.Len() == 0 && (count == 1 || p.compression == uncompressed)
+	if p.offsets.Len() < count || p.sizes.Len() < count && !mayLackSizes {
 		return fmt.Errorf("it lists %d strips or tiles, and needs %d", min(p.offsets.Len(), p.sizes.Len()), count)
 	}
 	for i := range count {
-		stored, ok := p.storedBlock(i)
-		if !ok || !p.isSparse(i) && len(stored) < p.blockBytes(p.rowsIn(i))/compressions[p.compression].bestRatio {
+		stored, inFile := p.storedBlock(i)
+		leastBytes := p.blockBytes(p.rowsIn(i)) / p.coding.bestRatio
+		if !inFile || len(stored) < leastBytes && !p.isSparse(i) {
 			return format.ErrTruncated
 		}
 	}
 	return nil
 }
 
-func (p *page) tiled() bool { return p.Directory[tagTileWidth].Len() > 0 }
+func (p *page) blocks() int { return p.across * p.down * p.planes }
 
-// isSparse reports whether a block was left out for being all zeros, as GDAL may do.
+// isSparse reports whether a block was left out for holding no data, as GDAL may do.
 func (p *page) isSparse(i int) bool { return p.offsets.Int(i) == 0 && p.sizes.Int(i) == 0 }
 
 func (p *page) storedBlock(i int) (stored []byte, inFile bool) {
 	start, size := p.offsets.Int(i), p.sizes.Int(i)
-	if p.sizes.Len() == 0 || p.compression == none { // some writers give these a wrong size, or none
-		size = len(p.data) - start
+	if p.sizes.Len() == 0 || p.compression == uncompressed { // some writers give these a wrong size, or none
+		size = len(p.Data) - start
 	}
-	if start > len(p.data) || size > len(p.data)-start {
+	if start > len(p.Data) || size > len(p.Data)-start {
 		return nil, false
 	}
-	return p.data[start:][:size], true
+	return p.Data[start:][:size], true
 }
 
+// corner returns the top left pixel of block i. Blocks are numbered across, then down, then plane by plane.
 func (p *page) corner(i int) image.Point {
-	return image.Pt(i%p.across*p.block.X, i/p.across%p.down*p.block.Y)
+	column, row := i%p.across, i/p.across%p.down
+	return image.Pt(column*p.block.X, row*p.block.Y)
 }
+
+func (p *page) planeOf(i int) int { return i / (p.across * p.down) }
 
 // rowsIn returns the rows of block i that lie in the image.
 func (p *page) rowsIn(i int) int { return min(p.block.Y, p.stored.Height-p.corner(i).Y) }
 
-// perPixel returns the numbers in one pixel of a block.
-func (p *page) perPixel() int { return p.stored.Channels / p.planes * p.parts }
+// numbersPerPixel returns how many numbers a block has for each pixel.
+func (p *page) numbersPerPixel() int { return p.stored.Channels / p.planes * p.parts }
 
-func (p *page) rowBytes() int { return format.PackedBytes(p.block.X*p.perPixel(), p.bits) }
+// rowBytes returns the size of one row of a block, uncompressed.
+func (p *page) rowBytes() int { return format.PackedBytes(p.block.X*p.numbersPerPixel(), p.bits) }
 
+// blockBytes returns the size of so many rows of a block, uncompressed.
 func (p *page) blockBytes(rows int) int {
-	if area := p.chroma.X * p.chroma.Y; area > 1 {
-		return memory.CeilDiv(p.block.X, p.chroma.X) * memory.CeilDiv(rows, p.chroma.Y) * (area + 2)
+	if p.isSubsampled() {
+		units := memory.CeilDiv(p.block.X, p.chroma.X) * memory.CeilDiv(rows, p.chroma.Y)
+		return units * p.chromaUnitBytes()
 	}
 	return rows * p.rowBytes()
 }
 
-// bytesPerThread is the bytes that pay for another goroutine.
-const bytesPerThread = 1 << 20
-
-func (p *page) decode(ctx context.Context, budget *format.Budget) (*pix.Image, error) {
-	err := p.readSamples()
-	if err == nil {
-		err = p.readColors()
-	}
-	if err == nil {
-		err = budget.Check(p.stored)
-	}
-	if err == nil {
-		err = p.readBlocks(budget)
-	}
-	if err != nil {
-		return nil, err
-	}
-	m, err := budget.New(p.stored)
-	if err != nil {
-		return nil, err
-	}
-	var mu sync.Mutex
-	threads := min(workers.Count(ctx), 1+p.blockBytes(p.stored.Height)*p.across*p.planes/bytesPerThread)
-	workers.Draw(ctx, threads, p.across*p.down*p.planes, func(draw func(func(int) bool)) {
-		b, failure := blockReader{page: p, to: m}, error(nil)
-		for i := range draw {
-			if failure = b.read(i); failure != nil {
-				break
-			}
-		}
-		mu.Lock()
-		defer mu.Unlock()
-		if failure != nil {
-			err = failure
-		}
-		if b.lossy {
-			p.file.Warn(format.LossyWarning)
-		}
-		if b.jpegDecoder != "" {
-			p.file.Decoder = b.jpegDecoder
-		}
-	})
-	if err = errors.Join(err, ctx.Err()); err != nil {
-		return nil, err
-	}
-	return p.interpret(m, budget)
-}
-
-// A blockReader is one goroutine's scratch space.
-type blockReader struct {
-	*page
-	to *pix.Image
-	decompressors
-	raw, whole, samples []byte
-	lossy               bool
-	jpegDecoder         string
-}
-
-func grown(b *[]byte, n int) []byte {
-	if cap(*b) < n {
-		*b = memory.Alloc(n)
-	}
-	return (*b)[:n]
-}
-
-func (b *blockReader) read(i int) error {
-	rows, corner := b.rowsIn(i), b.corner(i)
-	raw := grown(&b.raw, b.blockBytes(rows))
-	if b.isSparse(i) {
-		clear(raw)
-	} else if stored, _ := b.storedBlock(i); b.compression == none && b.Int(tagFillOrder, 1) == 1 && b.Int(tagPredictor, 1) == 1 {
-		raw = stored[:len(raw)]
-	} else if err := compressions[b.compression].decode(b, raw, b.inFillOrder(stored, len(raw))); err != nil {
-		return fmt.Errorf("strip or tile %d is damaged: %w", i, err)
-	}
-	if b.chroma != image.Pt(1, 1) {
-		raw = b.spreadChroma(raw, rows)
-	}
-	sample := b.stored.Type.Size()
-	pixel, width := b.stored.Channels*sample, min(b.block.X, b.stored.Width-corner.X)
-	for y := range rows {
-		stored, number, err := b.wholeNumbers(raw[y*b.rowBytes():][:b.rowBytes()])
-		if err != nil {
-			return err
-		}
-		dst, src := format.Row(b.to, corner.Y+y)[corner.X*pixel:][:width*pixel], stored[:width*b.perPixel()*number.Size]
-		if b.planes == 1 {
-			b.lossy = number.Decode(dst, src) || b.lossy
-			continue
-		}
-		samples, plane := grown(&b.samples, width*sample), i/(b.across*b.down)
-		b.lossy = number.Decode(samples, src) || b.lossy
-		for x := range width {
-			copy(dst[x*pixel+plane*sample:][:sample], samples[x*sample:])
-		}
-	}
-	return nil
-}
+// chromaUnitBytes returns the size of the lumas that share their chroma, with their Cb and Cr.
+func (p *page) chromaUnitBytes() int { return p.chroma.X*p.chroma.Y + 2 }

@@ -8,31 +8,45 @@ import (
 	"github.com/twinpix/twinpix/internal/host/memory"
 )
 
-// wholeNumbers undoes a row's predictor, and widens its samples to whole bytes.
+// The values of the predictor tag.
+const (
+	noPredictor = 1
+	// leftPredictor stores each number as its difference from the same band's in the pixel before.
+	leftPredictor = 2
+	// floatPredictor stores the highest bytes of all numbers in a row, then the next, and so on, as differences of bytes.
+	floatPredictor = 3
+)
+
+// wholeNumbers undoes a row's predictor, and widens its samples to whole bytes. It returns them, and how they are stored.
 func (b *blockReader) wholeNumbers(row []byte) ([]byte, format.Number, error) {
-	number, count := b.number, b.block.X*b.perPixel()
-	predictor, packed := b.Int(tagPredictor, 1), b.bits != 8*number.Size
-	if !compressions[b.compression].predicts {
-		predictor = 1
+	number := b.number
+	predictor := b.predictor
+	if !b.coding.takesPredictor {
+		predictor = noPredictor
 	}
-	if predictor == 1 && !packed {
+	packed := b.bits != 8*number.Size
+	if predictor == noPredictor && !packed {
 		return row, number, nil
 	}
-	whole := grown(&b.whole, count*number.Size)
-	switch number.BigEndian = false; {
-	case predictor == 1:
+
+	count := b.block.X * b.numbersPerPixel()
+	whole := b.whole.sized(count * number.Size)
+	number.BigEndian = false
+	switch {
+	case predictor == noPredictor:
 		b.unpack(whole, row)
-	case predictor == 2 && !packed && number.Size != 3:
-		if copy(whole, row); b.bigEndian {
+	case predictor == leftPredictor && !packed && number.Size != 3:
+		copy(whole, row)
+		if b.number.BigEndian {
 			format.Swap(whole, number.Size)
 		}
-		addUp(whole, number.Size, b.perPixel())
-	case predictor == 3 && !packed:
-		// The row holds the highest bytes of all its numbers, then the next, as differences.
-		addUp(row, 1, b.perPixel())
-		for part := range number.Size {
-			for i, v := range row[part*count:][:count] {
-				whole[i*number.Size+number.Size-1-part] = v
+		addUp(whole, number.Size, b.numbersPerPixel())
+	case predictor == floatPredictor && !packed:
+		format.AddUp(row, b.numbersPerPixel())
+		for rank := range number.Size {
+			place := number.Size - 1 - rank
+			for i, v := range row[rank*count:][:count] {
+				whole[i*number.Size+place] = v
 			}
 		}
 	default:
@@ -42,9 +56,12 @@ func (b *blockReader) wholeNumbers(row []byte) ([]byte, format.Number, error) {
 }
 
 func (b *blockReader) unpack(whole, row []byte) {
-	if b.bits == 24 && !b.bigEndian {
-		row = append(b.samples[:0], row...)
-		format.Swap(row, 3)
+	// Packed samples start with their highest bit, but those of three whole bytes follow the file's byte order.
+	if b.bits == 24 && !b.number.BigEndian {
+		swapped := b.samples.sized(len(row))
+		copy(swapped, row)
+		format.Swap(swapped, 3)
+		row = swapped
 	}
 	switch b.number.Size {
 	case 1:
@@ -58,8 +75,12 @@ func (b *blockReader) unpack(whole, row []byte) {
 
 func unpack[T uint8 | uint16 | uint32](dst []T, row []byte, bits int, kind format.Kind) {
 	format.Unpack(dst, row, bits)
-	for i, sign := 0, T(1)<<(bits-1); kind == format.Signed && i < len(dst); i++ {
-		dst[i] = dst[i] ^ sign - sign
+	if kind != format.Signed {
+		return
+	}
+	sign := T(1) << (bits - 1)
+	for i, v := range dst {
+		dst[i] = (v ^ sign) - sign // this spreads the sign over the higher bits
 	}
 }
 
@@ -74,7 +95,8 @@ func addUp(row []byte, size, step int) {
 		accumulate(memory.View[uint32](row), step)
 	default:
 		for i := 8 * step; i < len(row); i += 8 {
-			binary.LittleEndian.PutUint64(row[i:], binary.LittleEndian.Uint64(row[i:])+binary.LittleEndian.Uint64(row[i-8*step:]))
+			before := binary.LittleEndian.Uint64(row[i-8*step:])
+			binary.LittleEndian.PutUint64(row[i:], binary.LittleEndian.Uint64(row[i:])+before)
 		}
 	}
 }

@@ -9,6 +9,7 @@ import (
 	"hash/crc32"
 	"slices"
 
+	"github.com/twinpix/twinpix/internal/format"
 	"github.com/twinpix/twinpix/internal/format/tpx/hamming"
 	"github.com/twinpix/twinpix/pix"
 )
@@ -26,6 +27,14 @@ const (
 	checksumSize = 4
 )
 
+// The values of the protection.
+const (
+	unprotected  = 0
+	hammingCoded = 1
+)
+
+func preamble(protection byte) []byte { return append([]byte(Magic), version, protection) }
+
 // The kinds of error.
 var (
 	ErrDamaged = errors.New("the .tpx file is damaged")
@@ -33,13 +42,14 @@ var (
 )
 
 // Damaged returns an ErrDamaged that gives its cause.
-func Damaged(format string, args ...any) error {
-	return fmt.Errorf("%w: %s", ErrDamaged, fmt.Sprintf(format, args...))
+func Damaged(cause string, args ...any) error {
+	return fmt.Errorf("%w: %s", ErrDamaged, fmt.Sprintf(cause, args...))
 }
 
 // spaces lists the colour spaces by their numbers in a file.
 var spaces = []pix.Space{
-	pix.Bands, pix.Gray, pix.RGB, pix.Linear, pix.CMY, pix.CMYK, pix.HSI, pix.HSV, pix.YIQ, pix.YCbCr, pix.YCbCrFull, pix.XYZ, pix.XYY, pix.Lab,
+	pix.Bands, pix.Gray, pix.RGB, pix.Linear, pix.CMY, pix.CMYK, pix.HSI, pix.HSV,
+	pix.YIQ, pix.YCbCr, pix.YCbCrFull, pix.XYZ, pix.XYY, pix.Lab,
 }
 
 // A File is a compressed image.
@@ -70,20 +80,27 @@ type header struct {
 // Bytes returns the file.
 func (f *File) Bytes() []byte {
 	h := header{
-		Width: uint32(f.Format.Width), Height: uint32(f.Format.Height), StripRows: uint32(f.StripRows), Channels: uint16(f.Format.Channels),
-		Bits: uint8(8 * f.Format.Type.Size()), Space: uint8(slices.Index(spaces, f.Format.Space)), Method: f.Method, Quality: f.Quality,
+		Width:     uint32(f.Format.Width),
+		Height:    uint32(f.Format.Height),
+		StripRows: uint32(f.StripRows),
+		Channels:  uint16(f.Format.Channels),
+		Bits:      uint8(8 * f.Format.Type.Size()),
+		Space:     uint8(slices.Index(spaces, f.Format.Space)),
+		Method:    f.Method,
+		Quality:   f.Quality,
 	}
 	if f.Format.Alpha {
 		h.Alpha = 1
 	}
-	data, _ := binary.Append(append([]byte(Magic), version, 0), binary.BigEndian, h) // fails only for a type of no fixed size
+	data, _ := binary.Append(preamble(unprotected), binary.BigEndian, h) // fails only for a type of no fixed size
 	for _, segment := range f.Segments {
-		data = append(binary.AppendUvarint(data, uint64(len(segment))), segment...)
+		data = binary.AppendUvarint(data, uint64(len(segment)))
+		data = append(data, segment...)
 	}
 	binary.BigEndian.PutUint64(data[preambleSize:], uint64(len(data)-preambleSize+checksumSize))
 	data = binary.BigEndian.AppendUint32(data, crc32.ChecksumIEEE(data[preambleSize:]))
 	if f.Protected {
-		return append(append([]byte(Magic), version, 1), hamming.Protect(data[preambleSize:])...)
+		return append(preamble(hammingCoded), hamming.Protect(data[preambleSize:])...)
 	}
 	return data
 }
@@ -96,15 +113,15 @@ func Parse(data []byte) (*File, error) {
 	if len(data) < preambleSize {
 		return nil, Damaged("it is cut short")
 	}
-	stated, protection, body := data[len(Magic)], data[len(Magic)+1], data[preambleSize:]
-	if stated > version || protection > 1 {
+	stated, protection := data[len(Magic)], data[len(Magic)+1]
+	if stated > version || protection > hammingCoded {
 		return nil, fmt.Errorf("%w, or is damaged: it has version %d and protection %d", ErrNewer, stated, protection)
 	}
 	if stated < version {
 		return nil, Damaged("there is no version %d", stated)
 	}
-	f := &File{Protected: protection == 1}
-	h, segments, err := f.open(body)
+	f := &File{Protected: protection == hammingCoded}
+	h, segments, err := f.open(data[preambleSize:])
 	if err != nil {
 		return nil, err
 	}
@@ -127,7 +144,7 @@ func (f *File) open(stored []byte) (h header, segments []byte, err error) {
 	size := int(h.Size)
 	wanted := size
 	if f.Protected {
-		wanted = (size + 3) / 4 * 7
+		wanted = hamming.ProtectedSize(size)
 	}
 	if size < n+checksumSize || len(stored) != wanted {
 		return h, nil, Damaged("it is longer than its header says")
@@ -145,10 +162,20 @@ func (f *File) takeHeader(h header) (err error) {
 	if h.Bits != 8 && h.Bits != 16 || h.Alpha > 1 || h.Channels == 0 {
 		return Damaged("no image has %d channels of %d bits and alpha %d", h.Channels, h.Bits, h.Alpha)
 	}
-	f.Method, f.Quality, f.StripRows = h.Method, h.Quality, int(h.StripRows)
+	f.Method = h.Method
+	f.Quality = h.Quality
+	f.StripRows = format.Size(h.StripRows)
+	sampleType := pix.U8
+	if h.Bits == 16 {
+		sampleType = pix.U16
+	}
 	f.Format, err = pix.Format{
-		Width: int(h.Width), Height: int(h.Height), Channels: int(h.Channels),
-		Type: [...]pix.Type{pix.U8, pix.U16}[h.Bits/16], Space: spaces[h.Space], Alpha: h.Alpha == 1,
+		Width:    format.Size(h.Width),
+		Height:   format.Size(h.Height),
+		Channels: int(h.Channels),
+		Type:     sampleType,
+		Space:    spaces[h.Space],
+		Alpha:    h.Alpha == 1,
 	}.Resolve()
 	if err != nil {
 		return Damaged("%v", err)
@@ -174,7 +201,9 @@ func (f *File) takeSegments(data []byte) error {
 		if n <= 0 || size > uint64(len(data)-n) {
 			return Damaged("segment %d does not fit", len(f.Segments))
 		}
-		f.Segments, data = append(f.Segments, data[n:][:size:size]), data[n+int(size):]
+		data = data[n:]
+		f.Segments = append(f.Segments, data[:size:size])
+		data = data[size:]
 	}
 	if len(data) > 0 {
 		return Damaged("it has too many segments")

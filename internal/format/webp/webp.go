@@ -3,8 +3,10 @@ package webp
 
 import (
 	"bytes"
+	"context"
 	"encoding/binary"
 	"errors"
+	"fmt"
 	"image"
 	"slices"
 	"time"
@@ -16,139 +18,153 @@ import (
 	"github.com/twinpix/twinpix/pix"
 )
 
-type chunk struct {
-	name string
-	body []byte
+// chunkHeaderBytes is the size of a chunk's name and length.
+const chunkHeaderBytes = 8
+
+func appendChunk(data []byte, c format.Chunk) []byte {
+	data = binary.LittleEndian.AppendUint32(append(data, c.Name...), uint32(len(c.Body)))
+	data = append(data, c.Body...)
+	return append(data, make([]byte, len(c.Body)%2)...)
 }
 
-func (c chunk) bytes() []byte {
-	return slices.Concat(binary.LittleEndian.AppendUint32([]byte(c.name), uint32(len(c.body))), c.body, make([]byte, len(c.body)%2))
-}
-
-func chunks(data []byte) (all []chunk, err error) {
-	for len(data) >= 8 {
-		size := format.Size(binary.LittleEndian.Uint32(data[4:]))
-		if size > len(data)-8 {
+func readChunks(data []byte) (chunks []format.Chunk, err error) {
+	for len(data) >= chunkHeaderBytes {
+		name, size := string(data[:4]), format.Size(binary.LittleEndian.Uint32(data[4:]))
+		data = data[chunkHeaderBytes:]
+		if size > len(data) {
 			return nil, format.ErrTruncated
 		}
-		all, data = append(all, chunk{string(data[:4]), data[8:][:size]}), data[min(8+size+size%2, len(data)):]
+		chunks = append(chunks, format.Chunk{Name: name, Body: data[:size]})
+		data = data[min(size+size%2, len(data)):]
 	}
-	return all, nil
+	return chunks, nil
 }
 
-func three(b []byte) int { return int(b[0]) | int(b[1])<<8 | int(b[2])<<16 }
+func uint24(b []byte) int { return int(b[0]) | int(b[1])<<8 | int(b[2])<<16 }
+
+func appendUint24(b []byte, v int) []byte { return append(b, byte(v), byte(v>>8), byte(v>>16)) }
 
 func rgba(width, height int) pix.Format {
 	return pix.Format{Width: width, Height: height, Channels: 4, Type: pix.U8, Alpha: true}
 }
 
-// Decode reads a file.
-func Decode(data []byte, budget *format.Budget) (*format.File, error) {
-	all, err := chunks(data[12:max(12, 8+min(len(data)-8, format.Size(binary.LittleEndian.Uint32(data[4:]))))])
+// Decode reads a file, which is one chunk named RIFF that holds the word WEBP and then all other chunks.
+func Decode(ctx context.Context, data []byte, request *format.Request) (*format.File, error) {
+	body := data[chunkHeaderBytes:]
+	size := min(format.Size(binary.LittleEndian.Uint32(data[4:])), len(body))
+	chunks, err := readChunks(body[len("WEBP"):max(size, len("WEBP"))])
 	if err != nil {
 		return nil, err
 	}
-	a, canvas := format.Animation{File: &format.File{}, Budget: budget}, pix.Format{}
-	var exif []byte
-	for _, c := range all {
+	file := &format.File{}
+	animation := &format.Animation{File: file, Budget: &request.Budget}
+	var canvas pix.Format
+	var meta format.Metadata
+	for _, c := range chunks {
 		switch {
-		case c.name == "VP8X" && len(c.body) >= 10:
-			canvas = rgba(1+three(c.body[4:]), 1+three(c.body[7:]))
-		case c.name == "ICCP":
-			a.File.ICC = bytes.Clone(c.body)
-		case c.name == "EXIF":
-			exif = c.body
-		case c.name == "ANMF" && len(c.body) >= 16:
-			if err := addFrame(&a, canvas, c.body); err != nil {
+		case c.Name == "VP8X" && len(c.Body) >= 10:
+			canvas = rgba(1+uint24(c.Body[4:]), 1+uint24(c.Body[7:]))
+		case c.Name == "ANIM" && len(c.Body) >= 6:
+			file.Plays = int(binary.LittleEndian.Uint16(c.Body[4:]))
+		case c.Name == "ANMF" && len(c.Body) >= frameHeaderBytes:
+			if err := addFrame(ctx, animation, canvas, c.Body); err != nil {
 				return nil, err
 			}
+		case c.Name == "ICCP":
+			meta.ICC = bytes.Clone(c.Body)
+		case c.Name == "EXIF":
+			meta.EXIF = c.Body
+		case c.Name == "XMP ":
+			meta.XMP = bytes.Clone(c.Body)
+		case !isPicture(c) && c.Name != "ALPH":
+			meta.Leave(fmt.Sprintf("the WebP chunk %q", c.Name))
 		}
 	}
-	if a.Canvas == nil {
-		m, err := decodePicture(all, budget)
+	if animation.Canvas == nil {
+		m, err := decodePicture(ctx, chunks, &request.Budget)
 		if err != nil {
 			return nil, err
 		}
-		a.File.Pages = []*pix.Image{m}
+		file.Add(m)
 	}
-	a.File.DropOpaqueAlpha()
-	ifd.ApplyEXIF(a.File, exif)
-	return a.File, nil
+	if err := file.DropOpaqueAlpha(ctx); err != nil {
+		return nil, err
+	}
+	return file, ifd.Describe(file, meta)
 }
 
-func addFrame(a *format.Animation, canvas pix.Format, body []byte) error {
-	parts, err := chunks(body[16:])
+// frameHeaderBytes is the size of a frame's place, size, duration and flags.
+const frameHeaderBytes = 16
+
+func addFrame(ctx context.Context, animation *format.Animation, canvas pix.Format, body []byte) error {
+	chunks, err := readChunks(body[frameHeaderBytes:])
 	if err != nil {
 		return err
 	}
-	m, err := decodePicture(parts, a.Budget)
-	if err == nil {
-		err = a.Budget.Check(canvas)
-	}
-	if err == nil && a.Canvas == nil {
-		a.Canvas, err = pix.New(canvas)
-	}
+	m, err := decodePicture(ctx, chunks, animation.Budget)
 	if err != nil {
 		return err
 	}
-	a.File.Delays = append(a.File.Delays, time.Duration(three(body[12:]))*time.Millisecond)
-	return a.Add(m, image.Pt(2*three(body), 2*three(body[3:])), body[15]&2 == 0, format.Disposal(body[15]&1))
+	if err := animation.Budget.CheckPixels(canvas, 1); err != nil {
+		return err
+	}
+	if animation.Canvas == nil {
+		if animation.Canvas, err = pix.New(canvas); err != nil {
+			return err
+		}
+	}
+	const clearsAfterwards, replaces = 1, 2
+	flags := body[15]
+	frame := format.Frame{Image: m, At: image.Pt(2*uint24(body), 2*uint24(body[3:])), Over: flags&replaces == 0}
+	if flags&clearsAfterwards != 0 {
+		frame.Disposal = format.Clear
+	}
+	animation.File.Delays = append(animation.File.Delays, time.Duration(uint24(body[12:]))*time.Millisecond)
+	return animation.Add(ctx, frame)
 }
 
-// decodePicture hands one picture to package webp, as a file of its own.
-func decodePicture(parts []chunk, budget *format.Budget) (*pix.Image, error) {
-	i := slices.IndexFunc(parts, func(c chunk) bool { return c.name == "VP8 " || c.name == "VP8L" })
+func isPicture(c format.Chunk) bool { return c.Name == "VP8 " || c.Name == "VP8L" }
+
+func fileOf(chunks ...format.Chunk) []byte {
+	body := []byte("WEBP")
+	for _, c := range chunks {
+		body = appendChunk(body, c)
+	}
+	return appendChunk(nil, format.Chunk{Name: "RIFF", Body: body})
+}
+
+// decodePicture hands the picture among some chunks to package webp, as a file of its own.
+func decodePicture(ctx context.Context, chunks []format.Chunk, budget *format.Budget) (*pix.Image, error) {
+	i := slices.IndexFunc(chunks, isPicture)
 	if i < 0 {
 		return nil, errors.New("it holds no picture")
 	}
-	file := func(before ...[]byte) *bytes.Reader {
-		return bytes.NewReader(chunk{"RIFF", slices.Concat([]byte("WEBP"), slices.Concat(before...), parts[i].bytes())}.bytes())
-	}
-	source := file()
-	config, err := xwebp.DecodeConfig(file())
+	file := fileOf(chunks[i])
+	config, err := xwebp.DecodeConfig(bytes.NewReader(file))
 	if err != nil {
 		return nil, format.Truncated(err)
 	}
-	if err := budget.Check(rgba(config.Width, config.Height)); err != nil {
+	f := rgba(config.Width, config.Height)
+	if err := budget.CheckPixels(f, 1); err != nil {
 		return nil, err
 	}
-	if i > 0 && parts[i-1].name == "ALPH" && parts[i].name == "VP8 " {
+	if err := format.CheckRoom(f, 2); err != nil { // the library works in a second image
+		return nil, err
+	}
+	if i > 0 && chunks[i-1].Name == "ALPH" && chunks[i].Name == "VP8 " {
 		const hasAlpha = 0x10
-		w, h := config.Width-1, config.Height-1
-		source = file(chunk{"VP8X", []byte{hasAlpha, 0, 0, 0, byte(w), byte(w >> 8), 0, byte(h), byte(h >> 8), 0}}.bytes(), parts[i-1].bytes())
+		header := appendUint24(appendUint24([]byte{hasAlpha, 0, 0, 0}, f.Width-1), f.Height-1)
+		file = fileOf(format.Chunk{Name: "VP8X", Body: header}, chunks[i-1], chunks[i])
 	}
-	picture, err := xwebp.Decode(source)
-	switch lossy := picture.(type) {
-	case *image.YCbCr:
-		picture = toRGB(&image.NYCbCrA{YCbCr: *lossy})
-	case *image.NYCbCrA:
-		picture = toRGB(lossy)
-	}
+	picture, err := xwebp.Decode(format.NewReader(ctx, file))
 	if err != nil {
 		return nil, format.Truncated(err)
 	}
-	return pix.FromImage(picture), nil
-}
-
-// toRGB takes the samples as studio range, which Go's conversion does not. It
-// interpolates chroma, and rounds, as libwebp does.
-func toRGB(src *image.NYCbCrA) *image.NRGBA {
-	out, size := image.NewNRGBA(src.Rect), src.Rect.Size()
-	neighbor := func(i, n int) int { return min(max(i/2+i%2*2-1, 0), (n-1)/2) }
-	level := func(v int) uint8 { return uint8(min(max(v>>6, 0), 255)) }
-	for y := range size.Y {
-		near, far := y/2*src.CStride, neighbor(y, size.Y)*src.CStride
-		for x := range size.X {
-			own, other := x/2, neighbor(x, size.X)
-			chroma := func(plane []byte) int {
-				return (9*int(plane[near+own]) + 3*int(plane[near+other]) + 3*int(plane[far+own]) + int(plane[far+other]) + 8) >> 4
-			}
-			luma, u, v, alpha := int(src.Y[y*src.YStride+x])*19077>>8, chroma(src.Cb), chroma(src.Cr), uint8(255)
-			if src.A != nil {
-				alpha = src.A[y*src.AStride+x]
-			}
-			copy(out.Pix[y*out.Stride+4*x:], []uint8{level(luma + v*26149>>8 - 14234), level(luma - u*6419>>8 - v*13320>>8 + 8708), level(luma + u*33050>>8 - 17685), alpha})
-		}
+	switch lossy := picture.(type) {
+	case *image.YCbCr:
+		return toRGB(ctx, &image.NYCbCrA{YCbCr: *lossy})
+	case *image.NYCbCrA:
+		return toRGB(ctx, lossy)
 	}
-	return out
+	return format.FromImage(picture)
 }

@@ -6,9 +6,12 @@ package hamming
 
 import "math/bits"
 
+// ProtectedSize returns the length of what Protect makes of so many bytes.
+func ProtectedSize(n int) int { return (n + 3) / 4 * 7 }
+
 // Protect returns the code words for data, which is filled up with zeros to a multiple of four bytes.
 func Protect(data []byte) []byte {
-	words := make([]byte, 0, (len(data)+3)/4*7)
+	words := make([]byte, 0, ProtectedSize(len(data)))
 	for len(data) > 0 {
 		var d [4]byte
 		data = data[copy(d[:], data):]
@@ -23,7 +26,10 @@ func Recover(words []byte) (data []byte, corrected int) {
 	for ; len(words) >= 7; words = words[7:] {
 		h := [7]byte(words)
 		// The three checks spell the position of the wrong bit, counted from 1.
-		c1, c2, c4 := h[0]^h[2]^h[4]^h[6], h[1]^h[2]^h[5]^h[6], h[3]^h[4]^h[5]^h[6]
+		c1 := h[0] ^ h[2] ^ h[4] ^ h[6]
+		c2 := h[1] ^ h[2] ^ h[5] ^ h[6]
+		c4 := h[3] ^ h[4] ^ h[5] ^ h[6]
+		// The data stands at positions 3, 5, 6 and 7.
 		data = append(data, h[2]^(c1&c2&^c4), h[4]^(c1&c4&^c2), h[5]^(c2&c4&^c1), h[6]^(c1&c2&c4))
 		corrected += bits.OnesCount8(c1 | c2 | c4)
 	}
