@@ -5,6 +5,7 @@ import (
 	"sync"
 
 	"github.com/twinpix/twinpix/internal/device"
+	"github.com/twinpix/twinpix/internal/host/memory"
 )
 
 // A background is where Auto opens GPUs and compiles for them, so that no run waits for either.
@@ -51,12 +52,17 @@ func (e *Engine) startPreparing(c *compiled) {
 
 func (e *Engine) prepareOn(w *worker, c *compiled) {
 	ctx := e.background.ctx
-	var err error
-	if program, ok := c.programOn(w).(device.Preparer); ok {
-		err = program.Prepare(ctx)
-	}
-	if err != nil && ctx.Err() == nil {
+	err := prepareProgram(ctx, c.programOn(w))
+	if isDeviceFailure(ctx, err) {
 		err = e.noteFailure(w, c.task, err)
 	}
 	e.sched.prepared(w, c.task, err == nil)
+}
+
+func prepareProgram(ctx context.Context, program device.Program) (err error) {
+	defer memory.Recover(&err)
+	if preparer, ok := program.(device.Preparer); ok {
+		return preparer.Prepare(ctx)
+	}
+	return nil
 }

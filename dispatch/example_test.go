@@ -88,3 +88,22 @@ func ExampleResident() {
 	fmt.Println(pix.Row[uint8](out, 3))
 	// Output: [0 255 255 0 255 255 0]
 }
+
+// The image goes up once, and only the last result comes down.
+func ExampleEngine_Upload() {
+	ctx := context.Background()
+	engine, _ := dispatch.New(dispatch.Options{})
+	defer engine.Close()
+	photo, _ := pix.New(pix.Format{Width: 640, Height: 480, Type: pix.U8})
+
+	source, _ := engine.Upload(ctx, photo)
+	defer source.Close()
+	smooth, _, _ := source.Run(ctx, ops.Gaussian{Sigma: 2})
+	defer smooth.Close()
+	edges, _, _ := smooth.Run(ctx, ops.Gradient{})
+	defer edges.Close()
+	out, err := edges.Download(ctx)
+
+	fmt.Println(out.Format(), err)
+	// Output: 640x480 gray f32 <nil>
+}

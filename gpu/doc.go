@@ -9,6 +9,13 @@
 // should set TWINPIX_GL=egl where it can, and otherwise close its engines before
 // it terminates GLFW.
 //
+// An EGL display belongs to the whole process. This package never terminates one. If
+// the program does, the next run opens a new context, and resident images are lost.
+//
+// Where CUDA_VISIBLE_DEVICES is set, only the NVIDIA cards in it are used. Compiled
+// shaders are cached in the user's cache folder, or in the folder that TWINPIX_CACHE
+// names; TWINPIX_CACHE=off switches that off.
+//
 // The build tag noglfw leaves out GLFW and with it X11. Without cgo, and on macOS,
 // whose OpenGL has no compute shaders, the package builds but finds no device.
 package gpu

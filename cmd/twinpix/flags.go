@@ -41,6 +41,7 @@ func (f *engineFlags) add(command *cobra.Command) {
 	flags.StringVar(&f.device, "device", "auto", "auto, gpu, cpu or reference; gpu accepts a software renderer, and fails rather than fall back")
 	cli.NumberVar(command, &f.Verify, "verify", "the `share` of GPU results, from 0 to 1, that the CPU computes again")
 	flags.IntVar(&f.CPU.Threads, "threads", 0, "the most threads for one image on the CPU (default all cores)")
+	flags.IntSliceVar(&f.GPUs, "gpus", nil, "use only the GPUs with these `numbers`, such as 0,2, which twinpix devices lists")
 	flags.IntVar(&f.gpuMemory, "gpu-memory", 1024, "the `MiB` of a GPU's memory for one image; larger work is tiled")
 	flags.BoolVar(&f.AllowSoftware, "allow-software", false, "let auto use a software renderer as if it were a GPU")
 	cli.Choices(command, "device", deviceNames...)
@@ -52,6 +53,8 @@ func (f *engineFlags) open(command *cobra.Command, files imageio.Options) (*disp
 		return nil, cli.Usage("--device must be auto, gpu, cpu or reference, not %q", f.device)
 	case !(f.Verify >= 0 && f.Verify <= 1):
 		return nil, cli.Usage("--verify must be from 0 to 1, not %g", f.Verify)
+	case len(f.GPUs) > 0 && slices.Min(f.GPUs) < 0:
+		return nil, cli.Usage("--gpus takes numbers from 0, as twinpix devices lists them, not %d", slices.Min(f.GPUs))
 	case f.CPU.Threads < 0 || f.gpuMemory < 1 || f.gpuMemory > mebibyte || files.MaxPixels < 1:
 		return nil, cli.Usage("--threads, --gpu-memory and --max-pixels must be positive")
 	}
