@@ -28,6 +28,10 @@ func TestListedJSON(t *testing.T) {
 			}
 		}
 	}
+	// twinpix compare prints the fields of the library's Comparison as its own.
+	for _, field := range jsonFields(sources(t, "measure/compare.go")[0]) {
+		lines = append(lines, "twinpix"+field)
+	}
 	Check(t, "json", lines)
 }
 

@@ -9,16 +9,16 @@ import (
 
 func TestTheHeaderDecidesTheSeparator(t *testing.T) {
 	for text, want := range map[string]string{
-		"name,area\nbig; round,10\nc2,11\n":         `[["name" "area"] ["big; round" "10"] ["c2" "11"]]`,
-		"name,area\na|b\tc,10\n":                    `[["name" "area"] ["a|b\tc" "10"]]`,
-		"name,area\nlot 1,2 3\n":                    `[["name" "area"] ["lot 1" "2 3"]]`,
-		"area; px,class\n10,a\n":                    `[["area; px" "class"] ["10" "a"]]`,
-		"area, px;class\n1,5;a\n":                   `[["area, px" "class"] ["1,5" "a"]]`,
-		"mean area,class\n1,big one\n":              `[["mean area" "class"] ["1" "big one"]]`,
-		"area class \n1,5  a\n":                     `[["area" "class"] ["1,5" "a"]]`,
-		"Cells of May\n\narea;class\n1,5;a\n":       `[["area" "class"] ["1,5" "a"]]`,
-		"Cells,,\nx,y,class\n1,2,a\n":               `[["x" "y" "class"] ["1" "2" "a"]]`,
-		"Gr\xf6\xdfe;Art\n1;\x80 caf\xe9\n2;café\n": `[["Größe" "Art"] ["1" "€ café"] ["2" "café"]]`,
+		"name,area\nbig; round,10\nc2,11\n":             `[["name" "area"] ["big; round" "10"] ["c2" "11"]]`,
+		"name,area\na|b\tc,10\n":                        `[["name" "area"] ["a|b\tc" "10"]]`,
+		"name,area\nlot 1,2 3\n":                        `[["name" "area"] ["lot 1" "2 3"]]`,
+		"area; px,class\n10,a\n":                        `[["area; px" "class"] ["10" "a"]]`,
+		"area, px;class\n1,5;a\n":                       `[["area, px" "class"] ["1,5" "a"]]`,
+		"mean area,class\n1,big one\n":                  `[["mean area" "class"] ["1" "big one"]]`,
+		"area class \n1,5  a\n":                         `[["area" "class"] ["1,5" "a"]]`,
+		"Cells of May\n\narea;class\n1,5;a\n":           `[["area" "class"] ["1,5" "a"]]`,
+		"Cells,,\nx,y,class\n1,2,a\n":                   `[["x" "y" "class"] ["1" "2" "a"]]`,
+		"Gr\xf6\xdfe;Art\n1;\x80 caf\xe9\n2;café\xa0\n": `[["Größe" "Art"] ["1" "€ café"] ["2" "café"]]`,
 	} {
 		table, err := Read([]byte(text))
 		if err != nil {

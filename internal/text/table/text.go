@@ -32,9 +32,18 @@ func fromUnicode(data []byte) (string, error) {
 	return string(data), nil
 }
 
+// fromWindows1252 takes each byte that is not UTF-8 for a character of that code page. One that it lacks becomes U+FFFD.
 func fromWindows1252(line string) string {
-	text, _ := charmap.Windows1252.NewDecoder().String(line) // A byte without a character becomes U+FFFD.
-	return text
+	var text strings.Builder
+	for len(line) > 0 {
+		r, size := utf8.DecodeRuneInString(line)
+		if size == 1 {
+			r = charmap.Windows1252.DecodeByte(line[0])
+		}
+		text.WriteRune(r)
+		line = line[size:]
+	}
+	return text.String()
 }
 
 var (
@@ -43,7 +52,7 @@ var (
 	typography = strings.NewReplacer("\ufeff", "", "\u00a0", " ", "\u2212", "-", "\x1a", "")
 )
 
-// decode returns the text of a table. It reads a line that is not UTF-8 as Windows-1252, and gives the number of the first.
+// decode returns the text of a table. It reads what is not UTF-8 as Windows-1252, and gives the first line with any.
 func decode(data []byte) (text string, guessedLine int, err error) {
 	text, err = fromUnicode(data)
 	if err != nil {
