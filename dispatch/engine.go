@@ -169,7 +169,7 @@ func (e *Engine) Run(ctx context.Context, op ops.Op, in *pix.Image) (_ *pix.Imag
 	}
 	out, err := pix.New(j.format)
 	if err == nil {
-		_, err = e.execute(ctx, j, lowering.Buffer(out))
+		_, err = e.executeAndWarn(ctx, j, lowering.Buffer(out))
 	}
 	if err != nil {
 		return nil, err
@@ -196,7 +196,7 @@ func (e *Engine) RunInto(ctx context.Context, op ops.Op, in, out *pix.Image) (_ 
 			j.inputs[i].CopyFrom(input)
 		}
 	}
-	return e.execute(ctx, j, lowering.Buffer(out))
+	return e.executeAndWarn(ctx, j, lowering.Buffer(out))
 }
 
 // checkOutput returns an error unless out can take the samples of a result.

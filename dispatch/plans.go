@@ -23,6 +23,7 @@ type planKey struct {
 type compiled struct {
 	root   *plan.Node
 	format pix.Format
+	review lowering.Review
 	task
 
 	mu       sync.Mutex
@@ -58,9 +59,12 @@ func (e *Engine) compile(op ops.Op, in pix.Format) (*compiled, []*pix.Image, err
 		return c, pipeline.Images, nil
 	}
 	c := &compiled{programs: map[*worker]func() device.Program{}}
-	if c.root, c.format, err = pipeline.Lower(in); err != nil {
+	lowered, err := pipeline.Plan(in)
+	if err != nil {
 		return nil, nil, err
 	}
+	c.root, c.format = lowered.Root, lowered.Format
+	c.review = lowered.Review
 	for _, n := range plan.Sorted(c.root) {
 		pixels, limit := n.W*n.H, e.options.MaxPixels
 		if n == c.root && pixels > limit || pixels/paddingRoom > max(limit, 1<<20) {

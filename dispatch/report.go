@@ -32,6 +32,9 @@ type Report struct {
 	Waits int
 	// Careful is set if a GPU ran the slower form of a shader, which NaN, infinities and extreme floats call for.
 	Careful bool
+
+	// warnings is a pointer, so that reports can be compared with ==.
+	warnings *[]Warning
 }
 
 func newReport(t ticket, stats device.Stats) Report {

@@ -197,12 +197,15 @@ func (r *Resident) Run(ctx context.Context, op ops.Op) (*Resident, Report, error
 			return err
 		}
 		var out *storage
-		if in.gpu != nil {
-			out, report, err = e.executeOnGPU(ctx, j, in, lowering.Shape(r.format))
-		} else {
+		// The samples may be on a GPU, so on no device are they looked at.
+		report, err = j.warnAbout(ctx, nil, plan.Buffer{}, func(ctx context.Context) (report Report, err error) {
+			if in.gpu != nil {
+				out, report, err = e.executeOnGPU(ctx, j, in, lowering.Shape(r.format))
+				return report, err
+			}
 			out = e.hostStorage(j.root.Shape)
-			report, err = e.execute(ctx, j, out.onHost)
-		}
+			return e.execute(ctx, j, out.onHost)
+		})
 		if err == nil {
 			result = e.newResident(j.format, out)
 		} else if out != nil {

@@ -2,8 +2,10 @@ package dispatch
 
 import (
 	"context"
+	"slices"
 
 	"github.com/twinpix/twinpix/internal/lowering"
+	"github.com/twinpix/twinpix/internal/plan"
 )
 
 // A Warning says that a result is probably not what was meant. It is the same on every device.
@@ -26,4 +28,38 @@ func WithWarnings(ctx context.Context, hear func(Warning)) context.Context {
 		return lowering.Listen(ctx, nil)
 	}
 	return lowering.Listen(ctx, func(w lowering.Warning) { hear(Warning(w)) })
+}
+
+// Warnings returns what suggests that the result is not what was meant. An ordinary run has none.
+func (r Report) Warnings() []Warning {
+	if r.warnings == nil {
+		return nil
+	}
+	return slices.Clone(*r.warnings)
+}
+
+// executeAndWarn is execute, followed by the checks of the plan on its inputs and its result.
+func (e *Engine) executeAndWarn(ctx context.Context, j job, out plan.Buffer) (Report, error) {
+	return j.warnAbout(ctx, j.inputs, out, func(ctx context.Context) (Report, error) { return e.execute(ctx, j, out) })
+}
+
+// warnAbout calls run, and gives its warnings to its report and to the listener of ctx.
+// inputs is nil if the images are not in host memory.
+func (c *compiled) warnAbout(
+	ctx context.Context, inputs []plan.Buffer, out plan.Buffer, run func(context.Context) (Report, error),
+) (report Report, err error) {
+	found, err := c.review.During(ctx, inputs, out, func(ctx context.Context) (err error) {
+		report, err = run(ctx)
+		return err
+	})
+	if len(found) == 0 {
+		return report, err
+	}
+	warnings := make([]Warning, len(found))
+	for i, w := range found {
+		warnings[i] = Warning(w)
+		lowering.Warn(ctx, w)
+	}
+	report.warnings = &warnings
+	return report, nil
 }

@@ -2,6 +2,9 @@ package ops
 
 import (
 	"fmt"
+	"regexp"
+	"slices"
+	"strings"
 
 	"github.com/twinpix/twinpix/internal/lowering"
 	"github.com/twinpix/twinpix/internal/plan"
@@ -14,43 +17,11 @@ type Copy struct{}
 
 var _ = declare[Copy](about{
 	name: "copy", family: familyBasic, takes: anySamples, examples: []string{"copy"},
+	treats:  moving,
 	summary: "Leave the image as it is, to change only its file format",
 })
 
 func (Copy) lower(in frame) (frame, error) { return in, nil }
-
-// Convert changes the sample type.
-type Convert struct {
-	Type  pix.Type `required:"true" choices:"u8,u16,u32,f32,c64" help:"the new sample type"`
-	Scale *bool    `default:"true" help:"map white to white, which is 1 for floats; if false, keep the numbers"`
-}
-
-var _ = declare[Convert](about{
-	name: "convert", family: familyBasic, takes: anySamples, examples: []string{"convert type=f32", "convert u8 scale=false"},
-	summary: "Change the sample type",
-})
-
-func (o Convert) lower(in frame) (frame, error) {
-	t, white := lowering.SampleType(o.Type), in.white
-	if *o.Scale {
-		white = o.Type.White()
-	}
-	switch {
-	case in.complex && o.Type != pix.C64:
-		return in, unsuitable("the image is complex: take its real part or its magnitude first")
-	case t == in.Type && white == in.white:
-	case t != plan.F32 && t > in.Type:
-		in = in.holding(plan.NewMap(in.As(t), in.Here(plan.Channel()).Int().Times(int(white/in.white))))
-	default:
-		v := rescaled(in.value(), in.white, white)
-		in.white = white
-		in = in.mapped(t, v)
-	}
-	if o.Type == pix.C64 {
-		in = in.asComplex()
-	}
-	return in, nil
-}
 
 // Expr computes a formula at each pixel.
 type Expr struct {
@@ -61,12 +32,14 @@ type Expr struct {
 
 var _ = declare[Expr](about{
 	name: "expr", family: familyBasic, takes: realSamples,
+	treats:  recoding.flattening(),
 	summary: "Compute a formula at each pixel",
 	details: `The names are v (the sample), c (its channel), x, y, width, height, white, pi, e, nan and inf.
 		v[2] is channel 2, and r, g, b and a are the channels of an RGB image. The operators are
 		+ - * / % ^ < <= > >= == != && || ! and test ? yes : no. The functions are min, max, clamp, abs, floor, ceil,
 		round, mod, sqrt, hypot, exp, log, pow, sin, cos, atan2 (in radians), isnan and if(test, yes, no).
-		All is computed in float32. Alpha passes through.`,
+		All is computed in float32. Alpha passes through. Missing samples stay missing, unless the formula uses isnan:
+		then they are NaN to it, and only a result of NaN is missing.`,
 	examples: []string{
 		`expr "v > white/2 ? white : v*2"`,
 		`expr "white * pow(v/white, 0.6) * exp(-hypot(x - width/2, y - height/2) / width)"`,
@@ -80,6 +53,24 @@ func (o Expr) check() error {
 		return fmt.Errorf("formula: %w", err)
 	}
 	return nil
+}
+
+// What a formula may hold that changes its treatment.
+var (
+	readsOtherChannel = regexp.MustCompile(`\b[rgb]\b|\[`)
+	makesChoice       = regexp.MustCompile(`[<>=!?%]|\b(if|mod|min|max|clamp)\b`)
+)
+
+// fillsHoles reports whether the formula decides by itself what becomes of missing samples.
+func (o Expr) fillsHoles() bool { return strings.Contains(o.Formula, "isnan") }
+
+func (o Expr) treatment(_ frame, declared treatment) treatment {
+	declared.joinsChannels = readsOtherChannel.MatchString(o.Formula)
+	declared.mayFlatten = !makesChoice.MatchString(o.Formula)
+	if o.fillsHoles() {
+		declared.missing, declared.joinsChannels = carried, false
+	}
+	return declared
 }
 
 func (o Expr) lower(in frame) (frame, error) {
@@ -108,10 +99,28 @@ func (o Expr) lower(in frame) (frame, error) {
 			return in, unsuitable("formula: %w", err)
 		}
 	}
+	result := out.holding(plan.NewMap(shape, values...))
 	if shape.C != out.C {
-		return out.bands(plan.NewMap(shape, values...)).withAlphaOf(in), nil
+		result = out.bands(result.Node)
 	}
-	return out.holding(plan.NewMap(shape, values...)).withAlphaOf(in), nil
+	if o.fillsHoles() {
+		result = result.missingWhereNaN(values, in)
+	}
+	return result.withAlphaOf(in), nil
+}
+
+// missingWhereNaN marks the samples whose formula gives NaN, if the input or a second image declares missing ones.
+func (in frame) missingWhereNaN(values []plan.Float, input frame) frame {
+	in.missing = pix.NoData{}
+	if !input.hasMissing() && !slices.ContainsFunc(in.step.seconds, frame.hasMissing) {
+		return in
+	}
+	holes := make([]plan.Int, len(values))
+	for c, v := range values {
+		holes[c] = v.IsNaN().Int()
+	}
+	// The input's own value would not do, since it is what holes are often filled with.
+	return in.marked(plan.NewMap(in.As(plan.U8), holes...), unusedValue(in.Type))
 }
 
 // variables returns the names of a formula for one of so many channels.
@@ -121,7 +130,7 @@ func (in frame) variables(images map[string]frame, channel plan.Int, channels in
 		"width": plan.F(float64(in.W)), "height": plan.F(float64(in.H)), "white": plan.F(in.white),
 	}
 	if in.colors() == 3 {
-		values["r"], values["g"], values["b"] = in.channel(0), in.channel(1), in.channel(2)
+		values["r"], values["g"], values["b"] = in.valueOrNaN(plan.I(0)), in.valueOrNaN(plan.I(1)), in.valueOrNaN(plan.I(2))
 	}
 	if in.alpha {
 		values["a"] = in.channel(in.C - 1)
@@ -136,12 +145,14 @@ func (in frame) variables(images map[string]frame, channel plan.Int, channels in
 			switch {
 			case index >= image.C:
 				return plan.Float{}, fmt.Errorf("%s has no channel %d, only 0 to %d", name, index, image.C-1)
-			case index >= 0:
+			case index >= color.C:
 				return image.channel(index), nil
+			case index >= 0:
+				return image.valueOrNaN(plan.I(index)), nil
 			case color.C != 1 && color.C != channels:
 				return plan.Float{}, fmt.Errorf("%s has %d channels and the result has %d: say which, as in %[1]s[0]", name, color.C, channels)
 			}
-			return color.sample(channel), nil
+			return color.valueOrNaN(channel), nil
 		}
 	}
 	return variables
@@ -155,10 +166,18 @@ type Threshold struct {
 
 var _ = declare[Threshold](about{
 	name: "threshold", family: familyBasic, takes: realSamples, examples: []string{"threshold level=40", "threshold 0.25 mode=soft"},
+	treats:  shifting,
 	summary: "Compare each sample with a level",
 	details: `binary gives a mask that is set where v > level. semi keeps those samples and zeroes the rest. hard keeps
 		the samples with |v| > level, and soft also moves them towards zero by the level.`,
 })
+
+func (o Threshold) treatment(_ frame, declared treatment) treatment {
+	if o.Mode == "binary" {
+		return classifying
+	}
+	return declared
+}
 
 func (o Threshold) lower(in frame) (frame, error) {
 	level, zero := plan.F(o.Level), plan.F(0)
@@ -181,6 +200,7 @@ type Normalize struct{}
 
 var _ = declare[Normalize](about{
 	name: "normalize", family: familyBasic, takes: realSamples, examples: []string{"normalize"},
+	treats:  equalizing,
 	summary: "Stretch the smallest sample to 0 and the largest to white",
 	details: "All channels share one scale. NaN and infinities are left out of it. A flat image becomes 0.",
 })

@@ -3,6 +3,7 @@ package ops
 import (
 	"slices"
 
+	"github.com/twinpix/twinpix/internal/lowering"
 	"github.com/twinpix/twinpix/internal/plan"
 	"github.com/twinpix/twinpix/pix"
 )
@@ -12,9 +13,17 @@ type Gray struct{}
 
 var _ = declare[Gray](about{
 	name: "gray", family: familyColor, takes: realSamples, examples: []string{"gray"},
+	treats:  shifting,
 	summary: "Reduce colour to 0.299 R + 0.587 G + 0.114 B",
 	details: "A grey image stays as it is. One in another colour space is taken to RGB first.",
 })
+
+func (Gray) treatment(in frame, declared treatment) treatment {
+	if in.colors() == 1 {
+		return moving
+	}
+	return declared
+}
 
 func (Gray) lower(in frame) (frame, error) {
 	if in.colors() == 1 {
@@ -70,6 +79,7 @@ type ColorMatrix struct {
 
 var _ = declare[ColorMatrix](about{
 	name: "color-matrix", family: familyColor, takes: realSamples,
+	treats:   recoding.acrossChannels().flattening(),
 	summary:  "Make each channel a weighted sum of the channels",
 	examples: []string{"color-matrix matrix=0.393,0.769,0.189;0.349,0.686,0.168;0.272,0.534,0.131", "color-matrix 0.5,10;1,0;-1,255"},
 })
@@ -97,12 +107,23 @@ type Channel struct {
 
 var _ = declare[Channel](about{
 	name: "channel", family: familyColor, takes: anySamples, examples: []string{"channel index=1", "channel 0"},
+	treats:  moving,
 	summary: "Take one channel as a grey image",
 })
+
+func (o Channel) treatment(in frame, declared treatment) treatment {
+	if in.alpha && o.Index == in.colors() {
+		return declared.giving(stated)
+	}
+	return declared
+}
 
 func (o Channel) lower(in frame) (frame, error) {
 	if count := in.format().Channels; o.Index >= count {
 		return in, unsuitable("index must be 0 to %d for a %s image, not %d", count-1, in.format(), o.Index)
+	}
+	if o.Index == in.colors() { // alpha means nothing of what the colours do
+		in.white, in.meaning = in.opaque(), meaning{}
 	}
 	in.Node, in.space, in.alpha = in.channels(o.Index*in.parts(), in.parts()), pix.Gray, false
 	return in, nil
@@ -116,9 +137,10 @@ type Merge struct {
 
 var _ = declare[Merge](about{
 	name: "merge", family: familyColor, takes: realSamples, examples: []string{"merge with=other.png", "merge with=(gaussian 1),(erode)", "merge 100 alpha=true"},
+	treats:  treatment{result: stated, missing: carried},
 	summary: "Append the channels of other images",
 	details: `One or three colour channels make a grey or RGB image. If the images differ in type, the result has the
-		widest, with white mapped to white.`,
+		widest. White maps to white, except where a second image keeps its numbers.`,
 })
 
 func (o Merge) lower(in frame) (frame, error) {
@@ -128,23 +150,79 @@ func (o Merge) lower(in frame) (frame, error) {
 		if err != nil {
 			return in, err
 		}
-		if parts = append(parts, other); other.Type > widest.Type && operand.source != fromNumber {
+		parts = append(parts, other)
+		if other.Type > widest.Type && operand.source != fromNumber {
 			widest = other
 		}
 	}
+	alpha := o.endsInAlpha(parts)
+	widest.meaning = mergedMeaning(parts, widest)
 	var words []plan.Int
-	for _, part := range parts {
-		if part.Type != widest.Type || part.white != widest.white {
-			part = part.mapped(widest.Type, rescaled(part.value(), part.white, widest.white))
+	for i, part := range parts {
+		isNumber := i > 0 && o.With[i-1].source == fromNumber
+		source := part
+		if isNumber {
+			source = in // a number is in the input's units
+		} else {
+			widest.expectSameScale(part)
 		}
+		keepsNumbers := lowering.KeepsNumbers(widest.format(), source.format())
+		part = widest.adopt(part, keepsNumbers, alpha && i == len(parts)-1)
 		for c := range part.C {
 			words = append(words, part.Here(plan.I(c)).Raw())
 		}
 	}
 	out := widest.bands(plan.NewMap(in.With(len(words), widest.Type), words...))
-	if out.alpha = len(words) == 4 && !slices.ContainsFunc(parts, func(f frame) bool { return f.alpha }) || parts[len(parts)-1].alpha; o.Alpha != nil {
-		out.alpha = *o.Alpha
-	}
+	out.alpha = alpha
 	out.space = out.bands(out.withoutAlpha().Node).space
 	return out, nil
+}
+
+func (o Merge) endsInAlpha(parts []frame) bool {
+	if o.Alpha != nil {
+		return *o.Alpha
+	}
+	channels, anyAlpha := 0, false
+	for _, part := range parts {
+		channels += part.C
+		anyAlpha = anyAlpha || part.alpha
+	}
+	return channels == 4 && !anyAlpha || parts[len(parts)-1].alpha
+}
+
+// mergedMeaning returns the meaning of the widest part, with a no-data value if any part has one.
+func mergedMeaning(parts []frame, widest frame) meaning {
+	m := widest.meaning
+	if !widest.hasMissing() && slices.ContainsFunc(parts, frame.hasMissing) {
+		m.missing = unusedValue(widest.Type)
+	}
+	return m
+}
+
+// adopt returns a part with the type, the units and the no-data value of in. endsInAlpha says what its last channel becomes.
+func (in frame) adopt(part frame, keepsNumbers, endsInAlpha bool) frame {
+	from, to := part.white, in.white
+	if keepsNumbers {
+		from = to
+	}
+	out, last := part, part.C-1
+	// Integers with a white of their own have their alpha on another scale than their colours.
+	if ownAlpha := endsInAlpha && part.opaque()/in.opaque() != from/to; ownAlpha {
+		values := make([]plan.Float, part.C)
+		for c := range last {
+			values[c] = rescaled(part.channel(c), from, to)
+		}
+		values[last] = rescaled(part.channel(last), part.opaque(), in.opaque())
+		if !part.alpha {
+			values[last] = rescaled(part.channel(last), part.white, in.opaque())
+		}
+		out = part.holding(plan.NewMap(part.As(in.Type), values...))
+	} else if part.Type != in.Type || from != to {
+		out = part.mapped(in.Type, rescaled(part.value(), from, to))
+	}
+	if !in.hasMissing() || endsInAlpha && part.C == 1 {
+		return out
+	}
+	out.alpha, out.white = endsInAlpha, in.white
+	return out.marked(part.holes(), in.missing)
 }

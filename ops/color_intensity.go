@@ -12,6 +12,7 @@ type Intensity struct {
 
 var _ = declare[Intensity](about{
 	name: "intensity", family: familyColor, takes: realSamples, examples: []string{"intensity with=(unsharp 1 amount=2)"},
+	treats:  treatment{result: sameUnits, missing: skipped},
 	summary: "Run other operations on the intensity alone",
 	details: `The intensity of RGB is the mean of its channels, as in HSI. They are scaled to the new intensity, which keeps hue
 		and saturation; a colour that would pass white loses just enough saturation to fit. Integers darker than level 8 are scaled
@@ -24,7 +25,7 @@ func (o Intensity) lower(in frame) (frame, error) {
 		return in, unsuitable("a %s image has no intensity: convert it with color, or pick its channels", in.format())
 	}
 	return in.onIntensity(func(gray frame) (frame, error) {
-		out, err := gray.openMatching(o.With)
+		out, err := gray.openLevels(o.With)
 		if err != nil || out.Type == gray.Type && out.white == gray.white {
 			return out, err
 		}
@@ -41,7 +42,11 @@ func (in frame) hasIntensity() bool { return in.colors() == 1 || in.colors() == 
 func (in frame) intensity() frame {
 	c, isChannel := intensityChannels[in.space]
 	if !isChannel && in.colors() == 3 {
-		return in.bands(plan.NewMap(in.With(1, in.Type), weighted([]float64{1.0 / 3, 1.0 / 3, 1.0 / 3}, in.colorValues())))
+		mean := in.bands(plan.NewMap(in.With(1, in.Type), weighted([]float64{1.0 / 3, 1.0 / 3, 1.0 / 3}, in.colorValues())))
+		if in.hasMissing() {
+			mean = mean.marked(anyChannel(in.holes()), in.missing)
+		}
+		return mean
 	}
 	gray := in.bands(in.channels(c, 1))
 	if in.space == pix.Lab && in.Type == plan.F32 {
@@ -60,6 +65,7 @@ func (in frame) onIntensity(f func(gray frame) (frame, error)) (frame, error) {
 	if color.C == 1 {
 		return color.holding(after.Node).withAlphaOf(in), nil
 	}
+	in.step.joinsChannels = true
 	values := color.colorValues()
 	if c, isChannel := intensityChannels[in.space]; isChannel {
 		values[c] = after.value()

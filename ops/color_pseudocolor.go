@@ -25,6 +25,7 @@ type Pseudocolor struct {
 
 var _ = declare[Pseudocolor](about{
 	name: "pseudocolor", family: familyColor, takes: realSamples,
+	treats:   toning.acrossChannels().byWhite("High", "Levels"),
 	examples: []string{"pseudocolor", "pseudocolor levels=80,160 colors=0,0,160;0,200,0;255,255,0", "pseudocolor sines=2,0;2,0.2;2,0.4 slices=12", "pseudocolor bands=2,0,1"},
 	summary:  "Show levels, or three bands, as colours",
 	details: `t runs from 0 at low to 1 at high, and the colours of a map are spread evenly along it. The first slice takes the

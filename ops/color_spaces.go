@@ -19,11 +19,20 @@ type Color struct {
 
 var _ = declare[Color](about{
 	name: "color", family: familyColor, takes: realSamples, examples: []string{"color to=lab", "color to=rgb from=hsv", "color ycbcr range=full"},
+	treats:  toning.acrossChannels(),
 	summary: "Convert to another colour space",
 	details: `The result is f32 with white 1. Hue is in turns, and 0 for greys. Lab is in its own units; integer Lab is read as
 		ICC encodes it. rgb is sRGB, and xyz, xyy and lab are relative to D65. ycbcr is BT.601, with Y from 16/255 to 235/255
 		unless the range is full, and chroma around 128/255. Nothing is clipped. A grey image counts as RGB.`,
 })
+
+// A colour space that is named may have units of its own.
+func (o Color) treatment(_ frame, declared treatment) treatment {
+	if o.From == "" {
+		return declared.byWhite()
+	}
+	return declared
+}
 
 func (o Color) lower(in frame) (frame, error) {
 	spaces := []pix.Space{o.From, o.To}

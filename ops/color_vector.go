@@ -26,9 +26,17 @@ type ColorSlice struct {
 
 var _ = declare[ColorSlice](about{
 	name: "color-slice", family: familyColor, takes: realSamples, examples: []string{"color-slice color=210,100,60 radius=70", "color-slice 0.5 shape=cube output=mask"},
+	treats:  shifting.acrossChannels().byWhite("Radius"),
 	summary: "Keep the colours near one colour, and paint the rest grey",
 	details: "Distances are taken in the image's own channels and units, and the region includes its surface.",
 })
+
+func (o ColorSlice) treatment(_ frame, declared treatment) treatment {
+	if o.Output == "mask" {
+		return declared.giving(findings)
+	}
+	return declared
+}
 
 func (o ColorSlice) lower(in frame) (frame, error) {
 	color := in.withoutAlpha()
@@ -69,6 +77,7 @@ type Complement struct {
 
 var _ = declare[Complement](about{
 	name: "complement", family: familyColor, takes: realSamples, examples: []string{"complement"},
+	treats:  toning.acrossChannels(),
 	summary: "Replace each colour by its opposite on the colour circle",
 	details: `negative is white - v in RGB. hue turns the hue by half a circle, and keeps the largest and the smallest channel.
 		An image in another colour space goes to RGB and back, and comes out as f32.`,
@@ -105,6 +114,7 @@ type ColorGradient struct {
 
 var _ = declare[ColorGradient](about{
 	name: "color-gradient", family: familyEdges, takes: realSamples, examples: []string{"color-gradient"},
+	treats:  responding,
 	summary: "Measure how fast the colour changes, by Di Zenzo's method",
 	details: `The result is one channel of f32: the fastest rate at which the vector of all colour channels changes, or the
 		direction of that, in degrees from -90 to 90, counter-clockwise from the right. It finds edges between colours of one

@@ -23,6 +23,8 @@ type about struct {
 	// summary is one line. details, if any, give the definition and its edge cases.
 	summary, details string
 	takes            takes
+	// treats says what the operation does with labels, counts and missing samples. It is required.
+	treats treatment
 	// examples appear in the help, and each is run on every device by the parity tests.
 	examples []string
 	// onHost says which part of the work, if any, is plain Go on every device.
@@ -102,6 +104,9 @@ func declare[T Op](a about) struct{} {
 	t := reflect.TypeFor[T]()
 	if byName[a.name] != nil {
 		panic("ops: " + a.name + " is declared twice")
+	}
+	if a.treats.result == 0 || a.treats.missing == 0 {
+		panic("ops: " + a.name + " does not say how it treats samples")
 	}
 	byName[a.name] = &declaration{a, t, sync.OnceValue(func() option.Parameters { return parametersOf(t) })}
 	byType[t] = byName[a.name]

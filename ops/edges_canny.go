@@ -16,6 +16,7 @@ type Canny struct {
 
 var _ = declare[Canny](about{
 	name: "canny", family: familyEdges, takes: realSamples, examples: []string{"canny sigma=2", "canny sigma=0 low=50 high=150"},
+	treats:  detecting.byWhite("Low", "High"),
 	summary: "Find thin, connected edges, as a mask",
 	details: `The blur is that of gaussian, and its result is kept in floats, except that u8 stays u8 up to sigma 2.
 		A pixel is a candidate if the L2 magnitude of its Sobel gradient, which is not normalised,

@@ -15,6 +15,7 @@ type Gradient struct {
 
 var _ = declare[Gradient](about{
 	name: "gradient", family: familyEdges, takes: realSamples, examples: []string{"gradient", "gradient scharr output=direction"},
+	treats:  responding,
 	summary: "Measure how fast each channel changes",
 	details: `The result is f32. x is right minus left, and y is below minus above; for roberts they are the diagonals
 		f(x+1,y+1) - f(x,y) and f(x,y+1) - f(x+1,y). magnitude is their L2 norm. direction points uphill, in degrees
@@ -59,10 +60,12 @@ type Sharpen Laplacian
 var (
 	_ = declare[Laplacian](about{
 		name: "laplacian", family: familyEdges, takes: realSamples, examples: []string{"laplacian", "laplacian neighbors=8"},
+		treats:  responding,
 		summary: "Sum the second derivatives, as f32",
 	})
 	_ = declare[Sharpen](about{
 		name: "sharpen", family: familyFilter, takes: realSamples, examples: []string{"sharpen", "sharpen neighbors=8"},
+		treats:  restoring,
 		summary: "Subtract the Laplacian",
 	})
 )

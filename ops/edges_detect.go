@@ -67,6 +67,7 @@ type DetectPoints struct {
 
 var _ = declare[DetectPoints](about{
 	name: "detect-points", family: familyEdges, takes: realSamples, examples: []string{"detect-points level=200", "detect-points"},
+	treats:  detecting,
 	summary: "Find pixels that stand out from their neighbours",
 	details: "The response is the magnitude of the Laplacian of eight neighbours, and 0 where the pixel has the other polarity.",
 })
@@ -88,6 +89,7 @@ type DetectLines struct {
 
 var _ = declare[DetectLines](about{
 	name: "detect-lines", family: familyEdges, takes: realSamples, examples: []string{"detect-lines", "detect-lines angle=-45 level=40 polarity=dark"},
+	treats:  detecting,
 	summary: "Find lines that are one pixel wide",
 	details: `The kernel is 3x3, with 2 along the line and -1 beside it. The response is the magnitude
 		of the result, and 0 where it has the other polarity. The pixels beside a line respond with the opposite polarity, half as much.`,
@@ -120,6 +122,7 @@ type LogFilter struct {
 
 var _ = declare[LogFilter](about{
 	name: "log-filter", family: familyEdges, takes: realSamples, examples: []string{"log-filter sigma=2", "log-filter 1 normalize=true"},
+	treats:  responding,
 	summary: "Take the Laplacian of a Gaussian blur, as f32",
 	details: `The kernel is sampled out to 4 sigma, rounded, and as much of the Gaussian is added as makes it sum to zero.
 		The result is negative on bright blobs, and exactly zero where the image is flat.`,
@@ -160,6 +163,7 @@ type ZeroCrossings struct {
 
 var _ = declare[ZeroCrossings](about{
 	name: "zero-crossings", family: familyEdges, takes: takes{pix.F32}, examples: []string{"log-filter 2 | zero-crossings level=1", "log-filter 1 | zero-crossings thin=true"},
+	treats:  detecting,
 	summary: "Find where an image changes sign, as a mask",
 	details: `A pixel is marked if two of its opposite neighbours, in a row, a column or a diagonal, have opposite signs and differ by more than level.
 		Zero has no sign. With thin, diagonals do not count, and of two pixels equally near to zero the positive one is marked.`,
@@ -196,6 +200,7 @@ type MarrHildreth struct {
 
 var _ = declare[MarrHildreth](about{
 	name: "marr-hildreth", family: familyEdges, takes: realSamples, examples: []string{"marr-hildreth sigma=2", "marr-hildreth 1 level=0 thin=true"},
+	treats:  detecting,
 	summary: "Find edges as the zero crossings of the Laplacian of a Gaussian, as a mask",
 	details: "It is log-filter and then zero-crossings. A level of 0 gives closed contours, however faint.",
 })

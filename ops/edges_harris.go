@@ -13,6 +13,7 @@ type Harris struct {
 
 var _ = declare[Harris](about{
 	name: "harris", family: familyEdges, takes: realSamples, examples: []string{"harris sigma=1.5"},
+	treats:  detecting,
 	summary: "Measure how much each pixel is like a corner",
 	details: `The response is a function of the structure tensor: the products of the Sobel gradients, summed over the colour
 		channels and averaged in the window. Samples are divided by white first, so that the response does not depend on their type.

@@ -13,6 +13,7 @@ type Hough struct {
 
 var _ = declare[Hough](about{
 	name: "hough", family: familyEdges, takes: realSamples,
+	treats:   shaping.acrossChannels().displacing(),
 	examples: []string{"gray | gradient | threshold level=200 | hough angles=90", "hough angles=7 step=2.5"},
 	summary:  "Count the set pixels on each straight line",
 	details: `A line is x cos(angle) - y sin(angle) = distance, so the angle is that of its normal, counter-clockwise as displayed.

@@ -19,6 +19,7 @@ type LinkEdges struct {
 
 var _ = declare[LinkEdges](about{
 	name: "link-edges", family: familyEdges, takes: realSamples, examples: []string{"link-edges gap=10", "canny | link-edges 4 angles=45,90 mode=mask"},
+	treats:  detecting,
 	summary: "Join the pieces of straight edges, as a mask",
 	details: `For each direction, it takes the pixels whose gradient is above level and lies across that direction, and closes
 		them with a line of gap+1 pixels. The result is the union. In a mask, all set pixels stay, and the
@@ -32,6 +33,13 @@ func (o LinkEdges) check() error {
 		return fmt.Errorf("angles may list %d directions, not %d", maxLinkAngles, n)
 	}
 	return nil
+}
+
+func (o LinkEdges) treatment(_ frame, declared treatment) treatment {
+	if o.Mode == "mask" {
+		return shaping
+	}
+	return declared
 }
 
 func (o LinkEdges) lower(in frame) (frame, error) {

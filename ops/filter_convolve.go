@@ -29,11 +29,13 @@ const kernelDetails = `A separable kernel is applied one axis at a time, and a l
 var (
 	_ = declare[Correlate](about{
 		name: "correlate", family: familyFilter, takes: realSamples, details: "As scipy.ndimage.correlate. " + kernelDetails,
+		treats:   averaging,
 		summary:  "Slide a kernel over the image",
 		examples: []string{"correlate kernel=-2,-1,0;-1,1,1;0,1,2", "correlate 1,-1 type=f32 size=valid"},
 	})
 	_ = declare[Convolve](about{
 		name: "convolve", family: familyFilter, takes: realSamples, details: "As scipy.ndimage.convolve. " + kernelDetails,
+		treats:   averaging,
 		summary:  "Slide a kernel, turned by 180 degrees, over the image",
 		examples: []string{"convolve kernel=1/8,1/4;1/2,1/8", "convolve 1,-2,1 size=full"},
 	})
@@ -41,6 +43,28 @@ var (
 
 func (o Correlate) check() error { return o.Kernel.checkWindow("kernel") }
 func (o Convolve) check() error  { return Correlate(o).check() }
+
+// isMean reports whether the kernel is a multiple of a weighted mean.
+func (o Correlate) isMean() bool {
+	weights := o.Kernel.flat()
+	return slices.Min(weights) >= 0 && slices.Max(weights) > 0
+}
+
+func (o Correlate) treatment(_ frame, declared treatment) treatment {
+	declared.keepsLevel = math.Abs(kernel{weights: o.Kernel.flat()}.sum()-1) < 0.01
+	declared.displaces = o.Size != "same"
+	if !o.isMean() || declared.displaces {
+		declared.missing = filled
+	}
+	if !o.isMean() && !declared.keepsLevel {
+		declared.result = responses
+	}
+	return declared
+}
+
+func (o Convolve) treatment(in frame, declared treatment) treatment {
+	return Correlate(o).treatment(in, declared)
+}
 
 func (o Correlate) lower(in frame) (frame, error) {
 	return o.slide(in, kernel{o.Kernel.size().window(), o.Kernel.flat()})
@@ -71,7 +95,7 @@ func (o Correlate) slide(in frame, k kernel) (frame, error) {
 		}
 	}
 	out, sum := in.withoutAlpha(), k.sum()
-	if in.alpha && sum > 0 && slices.Min(k.weights) >= 0 {
+	if (in.alpha || in.hasMissing()) && o.isMean() {
 		out = in.averaged(func(n *plan.Node) *plan.Node { return k.scaled(1/sum).correlate(n, border) })
 		out = out.pointwise(t, func(v plan.Float) plan.Float { return v.Times(sum) })
 	} else {

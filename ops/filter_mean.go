@@ -16,6 +16,7 @@ type Mean struct {
 
 var _ = declare[Mean](about{
 	name: "mean", family: familyFilter, takes: realSamples, examples: []string{"mean kind=geometric size=3", "mean contraharmonic size=5x3 q=-1.5"},
+	treats:  averaging,
 	summary: "Take the arithmetic, geometric, harmonic or contraharmonic mean of a window",
 	details: `contraharmonic is Σv^(q+1) / Σv^q, whose powers must fit a float32; harmonic is q = -1, and arithmetic q = 0. In all but
 		arithmetic, negative samples and NaN count as 0. One 0 makes the geometric mean 0, and any mean of negative order.`,
@@ -33,10 +34,14 @@ func (o Mean) lower(in frame) (frame, error) {
 	unit := map[plan.Type]float64{plan.U8: 16, plan.U16: 256, plan.U32: 256, plan.F32: in.white}[in.Type]
 	// average returns the mean of f over the positive samples, with 0 for the others.
 	average := func(f func(v plan.Float) plan.Float) frame {
-		return in.pointwise(plan.F32, func(v plan.Float) plan.Float {
+		terms := in.pointwise(plan.F32, func(v plan.Float) plan.Float {
 			positive := v.Greater(plan.F(0))
 			return plan.Select(positive, f(plan.Select(positive, v.Times(1/unit), plan.F(1))), plan.F(0))
-		}).averaged(func(n *plan.Node) *plan.Node { return boxMean(n, o.Size.window(), o.Border.plan()) })
+		})
+		if in.hasMissing() {
+			terms = terms.marked(in.holes(), unusedValue(plan.F32))
+		}
+		return terms.averaged(func(n *plan.Node) *plan.Node { return boxMean(n, o.Size.window(), o.Border.plan()) })
 	}
 	var means frame
 	finish := plan.Float.Exp
@@ -71,6 +76,7 @@ func signedPower(v plan.Float, q float64) plan.Float {
 func (o Mean) allPositive(in frame) plan.Bool {
 	color := in.withoutAlpha()
 	positive := color.value().Greater(plan.F(0))
+	positive = plan.Select(color.lacks(color.Here(plan.Channel())), everywhere, positive)
 	if in.alpha {
 		positive = positive.Or(in.channel(in.C - 1).LessEq(plan.F(0)))
 	}

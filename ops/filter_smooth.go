@@ -18,6 +18,7 @@ type Gaussian struct {
 
 var _ = declare[Gaussian](about{
 	name: "gaussian", family: familyFilter, takes: realSamples, examples: []string{"gaussian sigma=2", "gaussian 0.5 radius=1 border=zero"},
+	treats:  averaging,
 	summary: "Blur with a Gaussian",
 })
 
@@ -49,6 +50,7 @@ type Box struct {
 
 var _ = declare[Box](about{
 	name: "box", family: familyFilter, takes: realSamples, examples: []string{"box size=15", "box 4x3 border=wrap"},
+	treats:  averaging,
 	summary: "Blur with the mean of a rectangle",
 })
 
@@ -86,6 +88,7 @@ type Unsharp struct {
 
 var _ = declare[Unsharp](about{
 	name: "unsharp", family: familyFilter, takes: realSamples, examples: []string{"unsharp sigma=2 amount=1.5"},
+	treats:  averaging,
 	summary: "Sharpen by f + amount (f - blur)",
 })
 
@@ -102,13 +105,14 @@ type Median struct {
 
 var _ = declare[Median](about{
 	name: "median", family: familyRank, takes: realSamples, examples: []string{"median size=3", "median 5", "median 9x3"},
+	treats:  ordering,
 	summary: "Replace each sample by the median around it",
-	details: "NaN counts as larger than any number.",
+	details: "Missing samples are left out. A NaN that is not declared as missing counts as larger than any number.",
 })
 
 func (o Median) check() error { return o.Size.checkOdd("size") }
 
 func (o Median) lower(in frame) (frame, error) {
 	color := in.withoutAlpha()
-	return color.holding(plan.NewRank(color.Node, o.Size.window(), o.Size.area()/2, o.Border.plan())).withAlphaOf(in), nil
+	return color.holding(color.ranked(o.Size.window(), o.Size.area()/2, o.Border.plan())).withAlphaOf(in), nil
 }

@@ -15,15 +15,30 @@ type frame struct {
 	alpha   bool
 	complex bool // the node has two channels for each of the image's
 	white   float64
-	images  []*pix.Image // the pipeline's further inputs
+	meaning
+	// floatOpaque, if it is set, is the alpha of an opaque pixel in floats, in place of white.
+	floatOpaque float64
+
+	images []*pix.Image // the pipeline's further inputs
+	review *review      // the pipeline's warnings
+	step   *step        // the operation that is being lowered
 }
 
-func inputFrame(index int, f pix.Format, images []*pix.Image) frame {
-	return frame{plan.NewInput(index, lowering.Shape(f)), f.Space, f.Alpha, f.Type == pix.C64, f.White, images}
+// input returns one of the inputs of the pipeline that in belongs to.
+func (in frame) input(index int, f pix.Format) frame {
+	return frame{
+		Node:  plan.NewInput(index, lowering.Shape(f)),
+		space: f.Space, alpha: f.Alpha, complex: f.Type == pix.C64, white: f.White, meaning: meaningOf(f),
+		images: in.images, review: in.review, step: in.step,
+	}
 }
 
 func (in frame) format() pix.Format {
-	f := pix.Format{Width: in.W, Height: in.H, Channels: in.C / in.parts(), Type: pix.Type(in.Type.String()), Space: in.space, Alpha: in.alpha, White: in.white}
+	f := pix.Format{
+		Width: in.W, Height: in.H, Channels: in.C / in.parts(), Type: pix.Type(in.Type.String()),
+		Space: in.space, Alpha: in.alpha, White: in.white,
+		WhiteKnown: in.whiteKnown, Kind: in.kind, NoData: in.missing, FileType: in.fileType, Palette: in.palette,
+	}
 	if in.complex {
 		f.Type = pix.C64
 	}
@@ -41,10 +56,19 @@ func (in frame) parts() int {
 // colors returns the number of channels other than alpha.
 func (in frame) colors() int { return in.format().ColorChannels() }
 
-// holding returns a frame that means the same as in, with the samples of n. An integer node has its own white.
+// holding returns a frame that means the same as in, with the samples of n.
+// Another type keeps only the white, and an integer one only a white that is known.
 func (in frame) holding(n *plan.Node) frame {
-	if in.Node = n; n.Type != plan.F32 {
-		in.white = float64(n.Type.Max())
+	if n.Type != in.Type {
+		in.floatOpaque = 0
+		if in.opaque() != in.white {
+			in.floatOpaque = in.opaque()
+		}
+		in.meaning = meaning{whiteKnown: in.whiteKnown}
+	}
+	in.Node = n
+	if n.Type != plan.F32 {
+		in.white = in.whiteIn(n.Type)
 	}
 	return in
 }
@@ -73,14 +97,20 @@ func (in frame) channel(c int) plan.Float { return in.sample(plan.I(c)) }
 func (in frame) value() plan.Float { return in.sample(plan.Channel()) }
 
 // mapped returns the image whose samples are v, rounded to type t. v may use plan.Channel.
-func (in frame) mapped(t plan.Type, v plan.Float) frame { return in.holding(plan.NewMap(in.As(t), v)) }
+// Only floats can still be missing, since NaN comes through arithmetic and a no-data value does not.
+func (in frame) mapped(t plan.Type, v plan.Float) frame {
+	if t != plan.F32 {
+		in.missing = pix.NoData{}
+	}
+	return in.holding(plan.NewMap(in.As(t), v))
+}
 
 // stored returns the samples of n, rounded to the type of in.
 func (in frame) stored(n *plan.Node) frame { return in.holding(plan.Convert(n, in.Type)) }
 
 // mask returns the u8 image that is 255 where set holds, and 0 elsewhere.
 func (in frame) mask(set plan.Bool) frame {
-	return in.holding(plan.NewMap(in.As(plan.U8), plan.Select(set, plan.I(255), plan.I(0))))
+	return in.holding(plan.NewMap(in.As(plan.U8), plan.Select(set, plan.I(255), plan.I(0)))).plain()
 }
 
 // isSet reports whether the channel that a flat map is computing is set, as a mask's. NaN is not.
@@ -116,7 +146,8 @@ func (in frame) withAlphaOf(from frame) frame {
 	if !from.alpha {
 		return in
 	}
-	alpha := rescaled(from.channel(from.C-from.parts()), from.white, in.white)
+	alpha := rescaled(from.channel(from.C-from.parts()), from.opaque(), in.opaque())
+	in.floatOpaque = 0
 	words := make([]plan.Int, in.C, in.C+2)
 	for c := range words {
 		words[c] = in.Here(plan.I(c)).Raw()
@@ -144,7 +175,11 @@ func (in frame) onColor(f func(color frame) (frame, error)) (frame, error) {
 
 // averaged applies a linear filter or resampling that keeps the level of a flat image.
 // Colour is weighted by alpha, so that hidden colour never bleeds. With alpha, the result is in floats.
+// Missing samples have no weight either.
 func (in frame) averaged(average func(*plan.Node) *plan.Node) frame {
+	if in.hasMissing() {
+		return in.averagedValid(average)
+	}
 	if !in.alpha {
 		return in.holding(average(in.Node))
 	}
@@ -155,7 +190,7 @@ func (in frame) averaged(average func(*plan.Node) *plan.Node) frame {
 	values[last] = in.channel(last)
 	sums := in.holding(average(plan.NewMap(in.As(plan.F32), values...)))
 	// Less alpha than this may be rounding noise.
-	visible := sums.channel(last).Greater(plan.F(in.white * 0x1p-20))
+	visible := sums.channel(last).Greater(plan.F(in.opaque() * 0x1p-20))
 	for c := range last {
 		values[c] = plan.Select(visible, sums.channel(c).Div(sums.channel(last)), plan.F(0))
 	}
@@ -179,12 +214,13 @@ func (in frame) hypot(x, y plan.Float) plan.Float {
 	return x.Square().Add(y.Square()).Sqrt()
 }
 
-// extremes returns the smallest and the largest finite sample, over all channels. If there is none, they are NaN.
+// extremes returns the smallest and the largest valid, finite sample, over all channels. If there is none, floats give NaN.
 func (in frame) extremes() (low, high plan.Float) {
 	key, counts := in.Here(plan.Channel()).Raw(), plan.I(-1)
 	if in.Type == plan.F32 {
 		key, counts = in.value().Key(), plan.Int(in.value().IsFinite())
 	}
+	counts = plan.Select(in.lacks(in.Here(plan.Channel())), plan.I(0), counts)
 	flip := plan.Word(in.Type.Max())
 	bins := plan.NewTally(in.Shape, plan.Max, 2,
 		plan.Vote{Bin: plan.I(0), Value: key.Xor(flip).And(counts)}, plan.Vote{Bin: plan.I(1), Value: key.And(counts)})

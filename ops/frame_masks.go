@@ -7,12 +7,12 @@ var everywhere = plan.I(0).Equal(plan.I(0))
 
 // labelImage returns the image whose samples are label.
 func (in frame) labelImage(label plan.Int) frame {
-	return in.bands(plan.NewMap(in.With(1, plan.U32), label))
+	return in.bands(plan.NewMap(in.With(1, plan.U32), label)).plain()
 }
 
 // maskImage returns the mask of one channel that is set where set holds.
 func (in frame) maskImage(set plan.Bool) frame {
-	return in.bands(plan.NewMap(in.With(1, plan.U8), plan.Select(set, plan.I(255), plan.I(0))))
+	return in.bands(plan.NewMap(in.With(1, plan.U8), plan.Select(set, plan.I(255), plan.I(0)))).plain()
 }
 
 // anySet reports whether any colour channel is set at the map's own pixel.
@@ -26,9 +26,12 @@ func (in frame) anySet() plan.Bool {
 
 // openMask reports where an operand is set. One that is not given is set nowhere.
 func (in frame) openMask(o Operand) (plan.Bool, error) {
-	other, err := in.openAligned(o)
+	other, err := in.openMarks(o)
 	if err != nil {
 		return plan.Bool{}, err
+	}
+	if o.source != fromNothing {
+		in.expectMask(other, "a second image", false)
 	}
 	return other.anySet(), nil
 }
@@ -41,12 +44,15 @@ func (in frame) asLabels() frame {
 	return in.bands(plan.Convert(in.Node, plan.U32))
 }
 
-// openMarkers returns an operand as labels. Unless it is u32, one whose set pixels
+// openMarkers returns an operand as labels. Unless it is u32 or known to hold labels, one whose set pixels
 // all have one value is a mask, and each of its connected parts gets a label.
 func (in frame) openMarkers(o Operand) (frame, error) {
-	given, err := in.openAligned(o)
-	if err != nil || given.Type == plan.U32 {
-		return given.asLabels(), err
+	given, err := in.openMarks(o)
+	if err != nil {
+		return in, err
+	}
+	if given.Type == plan.U32 || given.holdsLabels() {
+		return given.asLabels(), nil
 	}
 	parts, err := given.maskImage(given.anySet()).apply(Label{})
 	if err != nil {

@@ -6,13 +6,13 @@ import "github.com/twinpix/twinpix/internal/plan"
 type wholeSamples struct {
 	frame
 	low, step plan.Float
-	// known is false at pixels with a NaN or an infinity.
+	// known is false at pixels with a missing sample, a NaN or an infinity.
 	known plan.Bool
 }
 
 // whole keeps u8 and u16 samples, and cuts the range of others into 2**bits - 1 steps.
 func (in frame) whole(bits int) wholeSamples {
-	known := everywhere
+	known := in.whereValid(everywhere)
 	if in.Type < plan.U32 {
 		return wholeSamples{in, plan.F(0), plan.F(1), known}
 	}

@@ -20,6 +20,7 @@ type Homomorphic struct {
 
 var _ = declare[Homomorphic](about{
 	name: "homomorphic", family: familyFrequency, takes: realSamples, examples: []string{"homomorphic cutoff=3"},
+	treats:  restoring.acrossChannels().byWhite(),
 	summary: "Even out lighting, by filtering the logarithm",
 	details: `The filter is low + (high - low)(1 - exp(-c D²/D0²)). It applies to log(1 + 255 v/white), which is undone afterwards.
 		In RGB only the luma is filtered, so that hues stay. Negative samples count as 0.`,
@@ -64,6 +65,7 @@ type Emphasis struct {
 
 var _ = declare[Emphasis](about{
 	name: "emphasis", family: familyFrequency, takes: realSamples, examples: []string{"emphasis cutoff=20 amount=1"},
+	treats:  restoring,
 	summary: "Strengthen the frequencies above a cutoff",
 	details: "The filter is offset + amount times that of highpass. With an offset of 1 this is unsharp masking, or high-boost filtering.",
 })
@@ -82,9 +84,17 @@ type FourierLaplacian struct {
 
 var _ = declare[FourierLaplacian](about{
 	name: "fourier-laplacian", family: familyFrequency, takes: realSamples, examples: []string{"fourier-laplacian", "fourier-laplacian sharpen=0.5"},
+	treats:  responding,
 	summary: "Take the Laplacian in the frequency domain, as f32",
 	details: "The filter is -4π²(u² + v²), with u and v in cycles per pixel, so that the result has the units of laplacian's.",
 })
+
+func (o FourierLaplacian) treatment(_ frame, declared treatment) treatment {
+	if o.Sharpen != 0 {
+		return restoring
+	}
+	return declared
+}
 
 func (o FourierLaplacian) lower(in frame) (frame, error) {
 	laplacian := func(u, v plan.Float) plan.Float {
@@ -108,6 +118,7 @@ type OptimumNotch struct {
 
 var _ = declare[OptimumNotch](about{
 	name: "optimum-notch", family: familyFrequency, takes: realSamples, examples: []string{"optimum-notch at=12,9 radius=2 size=15"},
+	treats:  restoring,
 	summary: "Remove periodic interference, weighted to minimise the local variance",
 	details: `With n the pattern that notch mode=pass extracts from the image g, the result is g - w n, where w is the
 		covariance of g and n in the window, over the variance of n. Where n is flat, w is 0. Windows replicate the border.`,
@@ -145,6 +156,7 @@ type Transfer struct {
 
 var _ = declare[Transfer](about{
 	name: "transfer", family: familyFrequency, takes: realSamples,
+	treats:   treatment{result: sameUnits, missing: filled},
 	examples: []string{"transfer with=(spectrum)", "transfer (convert f32 | fft | fftshift) origin=corner"},
 	summary:  "Multiply the spectrum by a transfer function of your own",
 	details: `The result is the real part of the inverse transform of H F. An H of the image's size filters circularly.

@@ -47,12 +47,14 @@ type Highpass Lowpass
 var (
 	_ = declare[Lowpass](about{
 		name: "lowpass", family: familyFrequency, takes: realSamples, examples: []string{"lowpass cutoff=10", "lowpass 8 shape=butterworth order=4 pad=none"},
+		treats:  restoring,
 		summary: "Keep the frequencies below a cutoff",
 		details: `With D the distance from frequency zero, ideal is 1 where D ≤ D0, butterworth is 1/(1 + (D/D0)^2n) and
 			gaussian is exp(-D²/2D0²). D counts cycles per image, whatever the padding. One NaN spoils its whole channel.`,
 	})
 	_ = declare[Highpass](about{
 		name: "highpass", family: familyFrequency, takes: realSamples, examples: []string{"highpass cutoff=5"},
+		treats:  responding,
 		summary: "Keep the frequencies above a cutoff, as f32", details: "The filter is one minus that of lowpass.",
 	})
 )
@@ -86,11 +88,13 @@ type Bandreject Bandpass
 var (
 	_ = declare[Bandpass](about{
 		name: "bandpass", family: familyFrequency, takes: realSamples, examples: []string{"bandpass center=8 width=4"},
+		treats:  responding,
 		summary: "Keep a ring of frequencies, as f32",
 		details: "ideal is 1 where |D - C| ≤ W/2. With q = (D² - C²)/(D W), butterworth is 1/(1 + q^2n) and gaussian is exp(-q²).",
 	})
 	_ = declare[Bandreject](about{
 		name: "bandreject", family: familyFrequency, takes: realSamples, examples: []string{"bandreject center=8 width=4"},
+		treats:  restoring,
 		summary: "Remove a ring of frequencies", details: "The filter is one minus that of bandpass.",
 	})
 )
@@ -125,6 +129,7 @@ type Notch struct {
 
 var _ = declare[Notch](about{
 	name: "notch", family: familyFrequency, takes: realSamples, examples: []string{"notch at=6,4 radius=2", "notch 0,8;8,0 mode=pass shape=ideal"},
+	treats:  restoring,
 	summary: "Remove the frequencies around some points, such as periodic noise",
 	details: "The filter is the product of a highpass at each point, and at its opposite.",
 })
@@ -143,6 +148,13 @@ func (o Notch) gain(u, v plan.Float) plan.Float {
 		p := profile{o.Shape, o.Order}
 		return gain.Mul(oneMinus(p.lowpass(u.Sub(du), v.Sub(dv), o.Radius))).Mul(oneMinus(p.lowpass(u.Add(du), v.Add(dv), o.Radius)))
 	})
+}
+
+func (o Notch) treatment(_ frame, declared treatment) treatment {
+	if o.Mode == "pass" {
+		return responding
+	}
+	return declared
 }
 
 func (o Notch) lower(in frame) (frame, error) {

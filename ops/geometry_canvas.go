@@ -51,6 +51,7 @@ type Crop struct {
 
 var _ = declare[Crop](about{
 	name: "crop", motion: lowering.Rigid, family: familyGeometry, takes: anySamples,
+	treats:   moving,
 	summary:  "Cut out a rectangle",
 	details:  "The rectangle must lie inside the image. If it cannot be centred exactly, it lies half a pixel to the left, or above.",
 	examples: []string{"crop size=60x24 at=8,3", "crop 1 anchor=center"},
@@ -104,6 +105,7 @@ type Pad struct {
 
 var _ = declare[Pad](about{
 	name: "pad", motion: lowering.Rigid, family: familyGeometry, takes: anySamples,
+	treats:   moving,
 	summary:  "Extend the image",
 	details:  "A margin may be wider than the image. " + fillDetails,
 	examples: []string{"pad margin=40", "pad 1,2,3,0 fill=9", "pad size=80x32 anchor=center border=wrap"},
@@ -155,7 +157,7 @@ func (in frame) onFill(region image.Rectangle, fill Matrix) (frame, error) {
 		levels = slices.Repeat(levels, in.colors())
 	}
 	if in.alpha && len(levels) == in.colors() {
-		levels = append(levels, in.white)
+		levels = append(levels, in.opaque())
 	}
 	if len(levels) != channels {
 		return in, unsuitable("fill has %d levels, and the image has %d channels", len(fill.flat()), channels)
@@ -165,6 +167,9 @@ func (in frame) onFill(region image.Rectangle, fill Matrix) (frame, error) {
 	for c := range words {
 		level := levels[c/in.parts()]
 		word := plan.Word(uint32(min(max(math.RoundToEven(level), 0), float64(in.Type.Max()))))
+		if in.isSigned() {
+			word = plan.I(int(min(max(math.RoundToEven(level), math.MinInt32), math.MaxInt32)))
+		}
 		if in.Type == plan.F32 {
 			word = [2]plan.Float{plan.F(level), plan.F(0)}[c%in.parts()].Bits()
 		}
@@ -180,6 +185,7 @@ type Flip struct {
 
 var _ = declare[Flip](about{
 	name: "flip", motion: lowering.Rigid, family: familyGeometry, takes: anySamples, examples: []string{"flip direction=horizontal"},
+	treats:  moving,
 	summary: "Mirror the image, or transpose it",
 })
 

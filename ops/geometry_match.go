@@ -20,6 +20,7 @@ type MatchTemplate struct {
 
 var _ = declare[MatchTemplate](about{
 	name: "match-template", family: familyGeometry, takes: realSamples,
+	treats:  detecting.displacing(),
 	summary: "Score how well a template fits at each place, from -1 to 1, as f32",
 	details: `The normalised cross-correlation, as skimage.feature.match_template; size=same is its pad_input. Brightness and contrast do
 		not matter. The colour channels count as one set of samples and give one score; alpha is ignored. A flat template scores 0, and
@@ -92,6 +93,7 @@ type Register struct {
 
 var _ = declare[Register](about{
 	name: "register", family: familyGeometry, takes: realSamples,
+	treats:  moving,
 	summary: "Align the image with a reference, by phase correlation or from tie points",
 	details: `Without tie points, phase correlation of the two images, each the mean of its colour channels and faded out towards its edges,
 		finds a shift of less than half their size. It is repeated on the part that they share, which smooth images need.
@@ -124,6 +126,13 @@ func (o Register) check() error {
 		return errors.New("a bilinear mapping has no matrix")
 	}
 	return nil
+}
+
+func (o Register) treatment(_ frame, declared treatment) treatment {
+	if o.Output == "matrix" {
+		return treatment{result: findings, missing: skipped, displaces: true, takesSigned: true}
+	}
+	return declared
 }
 
 func (o Register) lower(in frame) (_ frame, err error) {
@@ -160,20 +169,20 @@ func (o Register) byPhase(in, reference frame, how sampling, size image.Point) (
 	if err := in.checkCanvas(image.Pt(max(in.W, reference.W), max(in.H, reference.H))); err != nil {
 		return in, err
 	}
-	shift := match.Shift(in.withoutAlpha().pattern(), reference.pattern(), o.Upsample)
+	shift := match.Shift(in.withoutAlpha().withoutSignedWords().filledIn().pattern(), reference.filledIn().pattern(), o.Upsample)
 	if o.Output == "matrix" {
 		identity := plan.X().Equal(plan.Y()).Int().Float()
 		entry := plan.Select(plan.X().Equal(plan.I(2)).And(plan.Y().Less(plan.I(2))), shift.At(plan.I(0), plan.I(0), plan.Y(), plan.Replicate).Float(), identity)
 		in.white = 1
 		return in.bands(plan.NewMap(plan.Shape{W: 3, H: 3, C: 1, Type: plan.F32}, entry)), nil
 	}
-	return how.read(in, size, func(n *plan.Node, margin int, border plan.Border) *plan.Node {
+	return how.read(in, size, func(n *plan.Node, filter warp.Filter, margin int, border plan.Border) *plan.Node {
 		source := func(axis int, pixel plan.Int) plan.Position {
 			p := plan.PositionOf(shift.Entry(plan.I(0), axis).Float().Neg())
 			return plan.Position{Pixel: pixel.Add(p.Pixel.Plus(margin)), Fraction: p.Fraction}
 		}
 		x, y := source(0, plan.X()), source(1, plan.Y())
-		return plan.Interpolate(n, n.Sized(size.X, size.Y), x, y, warp.Filter(o.Interpolation).Interpolation(), border)
+		return plan.Interpolate(n, n.Sized(size.X, size.Y), x, y, filter.Interpolation(), border)
 	})
 }
 

@@ -7,6 +7,7 @@ import (
 
 	"github.com/twinpix/twinpix/internal/plan"
 	"github.com/twinpix/twinpix/ops/internal/warp"
+	"github.com/twinpix/twinpix/pix"
 )
 
 // Interpolation says how values between pixels are found.
@@ -34,10 +35,11 @@ type Resize struct {
 
 var _ = declare[Resize](about{
 	name: "resize", family: familyGeometry, takes: realSamples,
+	treats:  moving,
 	summary: "Change the width and the height",
 	details: `As Pillow's resize: pixel i of the result is centred on (i + 1/2) old/new - 1/2, and weights outside the image are dropped.
 		Only the result is rounded. bicubic is Keys's kernel with a = -1/2, and lanczos has three lobes. nearest copies samples,
-		so it suits labels and masks. The others weight colour by alpha.`,
+		so it suits labels and masks. The others weight colour by alpha. For an image of labels, the default is nearest.`,
 	examples: []string{"resize size=200x120", "resize scale=0.4 interpolation=lanczos"},
 })
 
@@ -65,15 +67,36 @@ func (o Resize) lower(in frame) (frame, error) {
 	if err := in.checkCanvas(size); err != nil || size == in.Bounds().Size() {
 		return in, err
 	}
-	return in.interpolated(o.Interpolation, func(n *plan.Node) *plan.Node {
-		return warp.Resize(n, size, warp.Filter(o.Interpolation), *o.Antialias)
+	return in.interpolated(o.Interpolation, func(n *plan.Node, filter warp.Filter) *plan.Node {
+		return warp.Resize(n, size, filter, *o.Antialias)
 	}), nil
 }
 
 // interpolated applies a resampling that keeps the sample type. Unless it only copies pixels, colour is weighted by alpha.
-func (in frame) interpolated(how Interpolation, resample func(*plan.Node) *plan.Node) frame {
-	if how == Nearest {
-		return in.holding(resample(in.Node))
+// Missing samples have no weight, and a sample of the result is missing where the nearest one is.
+func (in frame) interpolated(how Interpolation, resample func(*plan.Node, warp.Filter) *plan.Node) frame {
+	by := func(how Interpolation) func(*plan.Node) *plan.Node {
+		return func(n *plan.Node) *plan.Node { return resample(n, warp.Filter(how)) }
 	}
-	return in.stored(in.averaged(resample).Node)
+	if how == Nearest {
+		return in.holding(by(Nearest)(in.Node))
+	}
+	in = in.withoutSignedWords()
+	if !in.hasMissing() {
+		return in.stored(in.averaged(by(how)).Node)
+	}
+	var out frame
+	if how == Bicubic || how == Lanczos {
+		// With their negative weights, those of the valid samples may add up to nothing. So beside holes they are bilinear.
+		undeclared := in.floats().withAlphaOf(in)
+		undeclared.missing = pix.NoData{}
+		sharp := undeclared.averaged(by(how))
+		out = in.averaged(by(Bilinear))
+		out = out.rewritten(func(s plan.Sample, c plan.Int) plan.Int {
+			return plan.Select(sharp.Here(c).Float().IsNaN(), s.Raw(), sharp.Here(c).Raw())
+		})
+	} else {
+		out = in.averaged(by(how))
+	}
+	return in.stored(out.Node).marked(by(Nearest)(in.holes()), in.missing)
 }

@@ -55,23 +55,28 @@ type Affine struct {
 
 const warpDetails = `Pixel centres have whole coordinates, from 0,0 at the top left. Each pixel of the result is interpolated at the point
 	that it comes from, with the border taking part; nearest sends ties right and down. Where pixels land on pixels, they are
-	copied exactly; otherwise colour is weighted by alpha. ` + fillDetails
+	copied exactly; otherwise colour is weighted by alpha. For an image of labels, the default interpolation is nearest. In one with
+	missing samples, what lies outside is missing too, unless border or fill is given. ` + fillDetails
 
 var (
 	_ = declare[Rotate](about{
 		name: "rotate", motion: lowering.Rigid, family: familyGeometry, takes: realSamples, summary: "Turn the image", details: warpDetails,
+		treats:   moving,
 		examples: []string{"rotate angle=30", "rotate 90 expand=true", "rotate -10 center=5,5 fill=9 interpolation=bicubic"},
 	})
 	_ = declare[Translate](about{
 		name: "translate", motion: lowering.Rigid, family: familyGeometry, takes: realSamples, summary: "Move the image", details: warpDetails,
+		treats:   moving,
 		examples: []string{"translate by=20.5,-8", "translate 3,4 border=wrap"},
 	})
 	_ = declare[Shear](about{
 		name: "shear", family: familyGeometry, takes: realSamples, summary: "Slant the image", details: warpDetails,
+		treats:   moving,
 		examples: []string{"shear x=0.3 expand=true"},
 	})
 	_ = declare[Affine](about{
 		name: "affine", family: familyGeometry, takes: realSamples, summary: "Move each point by a matrix, or put the image in perspective",
+		treats:   moving,
 		details:  warpDetails + " Nothing is antialiased, so use resize to shrink by much.",
 		examples: []string{"affine matrix=0.9,0.2,-5;-0.1,1.1,8", "affine 1,0,0;0,1,0;0.002,0.001,1 expand=true"},
 	})
@@ -194,13 +199,20 @@ func (s sampling) fetched(in frame, backward warp.Mapping, size image.Point) (fr
 	if backward.KeepsGrid() {
 		s.interpolation = Nearest
 	}
-	return s.read(in, size, func(n *plan.Node, margin int, border plan.Border) *plan.Node {
-		return backward.Then(warp.Shift(float64(margin), float64(margin))).Through(n, size, warp.Filter(s.interpolation), border)
+	return s.read(in, size, func(n *plan.Node, filter warp.Filter, margin int, border plan.Border) *plan.Node {
+		return backward.Then(warp.Shift(float64(margin), float64(margin))).Through(n, size, filter, border)
 	})
 }
 
-// read returns the image of the given size that sample makes. That gets the image with a margin on each side.
-func (s sampling) read(in frame, size image.Point, sample func(n *plan.Node, margin int, border plan.Border) *plan.Node) (frame, error) {
+// A sampler warps an image that has a margin on each side.
+type sampler func(n *plan.Node, filter warp.Filter, margin int, border plan.Border) *plan.Node
+
+// read returns the image of the given size that sample makes.
+func (s sampling) read(in frame, size image.Point, sample sampler) (frame, error) {
+	// Zeros outside the image would pass for measurements. With alpha they are transparent.
+	if value, declared := in.missing.Value(); declared && !in.alpha && !in.step.names("Border", "Fill") {
+		s.fill = Matrix{{value}}
+	}
 	margin, err := 0, in.checkCanvas(size)
 	if s.fill != nil && err == nil {
 		// A frame of one pixel, repeated, fills the plane.
@@ -210,5 +222,7 @@ func (s sampling) read(in frame, size image.Point, sample func(n *plan.Node, mar
 	if err != nil {
 		return in, err
 	}
-	return in.interpolated(s.interpolation, func(n *plan.Node) *plan.Node { return sample(n, margin, s.border.plan()) }), nil
+	return in.interpolated(s.interpolation, func(n *plan.Node, filter warp.Filter) *plan.Node {
+		return sample(n, filter, margin, s.border.plan())
+	}), nil
 }

@@ -61,7 +61,7 @@ type histogram struct {
 // histogram counts the colour samples of all channels together. bins is as for binning.
 func (in frame) histogram(bins int) histogram { return in.histogramBy(in.binning(bins), 1, plan.I(0)) }
 
-// histogramBy counts each colour sample in a group, which may depend on its place and channel. Samples of group -1 are left out.
+// histogramBy counts each valid colour sample in a group, which may depend on its place and channel. Group -1 is left out.
 func (in frame) histogramBy(b binning, groups int, group plan.Int) histogram {
 	color := in.withoutAlpha()
 	own := b.bin(color.Here(plan.Channel()))
@@ -69,6 +69,7 @@ func (in frame) histogramBy(b binning, groups int, group plan.Int) histogram {
 	if b.ranged {
 		bin = plan.Select(own.Less(plan.I(0)), own, bin)
 	}
+	bin = plan.Select(color.lacks(color.Here(plan.Channel())), plan.I(-1), bin)
 	return histogram{b, plan.NewTally(color.Shape, plan.Sum, groups*b.bins, plan.Vote{Bin: bin, Value: plan.I(1)})}
 }
 

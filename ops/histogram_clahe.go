@@ -2,6 +2,7 @@ package ops
 
 import (
 	"cmp"
+	"context"
 	"fmt"
 	"image"
 	"math"
@@ -19,6 +20,7 @@ type CLAHE struct {
 
 var _ = declare[CLAHE](about{
 	name: "clahe", family: familyHistogram, takes: realSamples, examples: []string{"clahe", "clahe clip=4 tiles=3x2 bins=64"},
+	treats:  equalizing,
 	summary: "Equalize tile by tile, with a limit on the contrast", onHost: "clipping and summing the tiles' histograms",
 	details: `Each tile's histogram is clipped, the excess is shared among its bins, and a sample is interpolated between what the
 		four nearest tiles make of it. With a bin for each level, which is 256 for u8 and 65536 for u16, this is OpenCV's CLAHE.
@@ -107,7 +109,7 @@ func (o CLAHE) tileCurves(in frame, b binning) tileCurves {
 	padded := in.holding(plan.Extract(in.Node, image.Rect(0, 0, across.tiles*across.size, down.tiles*down.size), plan.Mirror))
 	tile := byColumn(padded.W, across.tileOf(plan.X())).Add(down.tileOf(plan.Y()).Times(across.tiles))
 	h := padded.histogramBy(b, across.tiles*down.tiles, tile)
-	return tileCurves{h.derive("clipped cumulative histograms", b.bins+1, func(counts []uint64, row []float32) {
+	table := h.derive("clipped cumulative histograms", b.bins+1, func(counts []uint64, row []float32) {
 		total := totalOf(counts)
 		for i, sum := range runningSums(o.clipped(counts, total)) {
 			v := float64(sum) * in.white / float64(max(total, 1))
@@ -116,7 +118,30 @@ func (o CLAHE) tileCurves(in frame, b binning) tileCurves {
 			}
 			row[i+1] = float32(v)
 		}
-	}), across, down}
+	})
+	if in.hasMissing() {
+		table = withoutEmptyTiles(table, across.tiles)
+	}
+	return tileCurves{table: table, across: across, down: down}
+}
+
+// withoutEmptyTiles gives each tile without a valid sample the curve of the nearest other, so that it darkens no neighbour.
+func withoutEmptyTiles(table *plan.Node, across int) *plan.Node {
+	return plan.NewHost("curves of empty tiles", table.Shape, func(ctx context.Context, in []plan.Buffer, out plan.Buffer) error {
+		curves := in[0]
+		isEmpty := func(tile int) bool { return curves.Value(curves.W-1, tile, 0) == 0 }
+		for tile := 0; tile < out.H && ctx.Err() == nil; tile++ {
+			source, least := tile, math.MaxInt
+			for other := 0; other < out.H && isEmpty(tile); other++ {
+				dx, dy := other%across-tile%across, other/across-tile/across
+				if distance := dx*dx + dy*dy; distance < least && !isEmpty(other) {
+					source, least = other, distance
+				}
+			}
+			copy(out.Row(tile), curves.Row(source))
+		}
+		return ctx.Err()
+	}, table)
 }
 
 // at reads the curve at one corner of a cell. The corners count along the top, and then along the bottom.

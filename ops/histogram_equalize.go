@@ -23,6 +23,7 @@ type Equalize struct {
 
 var _ = declare[Equalize](about{
 	name: "equalize", family: familyHistogram, takes: realSamples, examples: []string{"equalize", "equalize levels=16 separate=true"},
+	treats:  equalizing,
 	summary: "Flatten the histogram", onHost: "summing the histogram",
 	details: `Level v becomes round((L - 1) cdf(v)), where cdf(v) is the share of the samples that are v or less. Halves round up,
 		and no minimum is subtracted. Floats and u32 are counted in 65536 bins over their range, and become white cdf(v).
@@ -36,7 +37,7 @@ func (o Equalize) lower(in frame) (frame, error) {
 	return in.onTones(o.Separate, func(gray frame) (frame, error) {
 		top, h := uint64(o.Levels-1), gray.histogram(fineBins)
 		if o.Levels == 0 {
-			top = uint64(h.bins - 1)
+			top = uint64(gray.levelCount() - 1)
 		}
 		return gray.byBin(h.binning, h.derive("cumulative histogram", h.bins, func(counts []uint64, row []float32) {
 			total := max(totalOf(counts), 1)
@@ -47,6 +48,14 @@ func (o Equalize) lower(in frame) (frame, error) {
 			}
 		})), nil
 	})
+}
+
+// levelCount returns the number of levels from 0 to white, or of the bins that stand in for them.
+func (in frame) levelCount() int {
+	if in.Type < plan.U32 {
+		return int(in.white) + 1
+	}
+	return fineBins
 }
 
 // runningSums replaces each count by the sum up to and including it.
@@ -77,10 +86,11 @@ type MatchHistogram struct {
 
 var _ = declare[MatchHistogram](about{
 	name: "match-histogram", family: familyHistogram, takes: realSamples, onHost: "comparing the two histograms",
+	treats:   equalizing,
 	examples: []string{"match-histogram with=(gamma 2)", "match-histogram histogram=0,1,3,1,0 spread=true"},
 	summary:  "Give the image the histogram of another, or one that is listed",
 	details: `Each level becomes the lowest level at which the reference's cumulative histogram reaches the image's. Floats and
-		u32 are counted in 65536 bins over their range. The reference's white maps to the image's.`,
+		u32 are counted in 65536 bins over their range. The reference's white maps to the image's, unless it keeps its numbers.`,
 })
 
 func (o MatchHistogram) check() error {
@@ -104,11 +114,16 @@ func (o MatchHistogram) lower(in frame) (frame, error) {
 	if err != nil {
 		return in, err
 	}
+	reference = in.asLevels(o.With, reference)
+	white := reference.white
 	alike := reference.colors() == in.colors()
 	if reference.complex || !alike && !reference.hasIntensity() {
 		return in, unsuitable("%s is %s: the reference must be real, and grey, colour or with the image's channels", o.With, reference.format())
 	}
 	match := func(gray, reference frame) (frame, error) {
+		if reference.Type != plan.F32 {
+			reference.white = white // taking a channel resets that of integers
+		}
 		h := reference.histogram(fineBins)
 		return gray.matched(h, func(bin plan.Float) plan.Float { return rescaled(h.level(bin), reference.white, gray.white) }), nil
 	}
@@ -122,7 +137,7 @@ func (o MatchHistogram) lower(in frame) (frame, error) {
 func (o MatchHistogram) matchList(gray frame) (frame, error) {
 	weights, step := o.Histogram.flat(), 1.0
 	if isSpread(o.Spread, gray) {
-		weights = stretchedList(weights, gray.binning(fineBins).bins)
+		weights = stretchedList(weights, gray.levelCount())
 		step = gray.white / float64(len(weights)-1)
 	} else if gray.Type != plan.F32 && float64(len(weights)-1) > gray.white {
 		return gray, unsuitable("histogram has %d entries, and a %s image has %g levels: add spread=true", len(weights), gray.Type, gray.white+1)

@@ -20,24 +20,26 @@ type LocalStd LocalMean
 var (
 	_ = declare[LocalMean](about{
 		name: "local-mean", family: familyHistogram, takes: realSamples, examples: []string{"local-mean size=7"},
+		treats:  averaging,
 		summary: "Take the mean over a window, as f32",
 		details: "Unlike box, it does not round, and alpha passes through.",
 	})
 	_ = declare[LocalStd](about{
 		name: "local-std", family: familyHistogram, takes: realSamples, examples: []string{"local-std size=7"},
+		treats:  differencing,
 		summary: "Take the standard deviation over a window, as f32",
 		details: "The divisor is the window's area. The result stays accurate where the variation is tiny beside the mean.",
 	})
 )
 
 func (o LocalMean) lower(in frame) (frame, error) {
-	color := in.withoutAlpha()
-	return color.holding(boxMean(color.Node, o.Size.window(), o.Border.plan())).withAlphaOf(in), nil
+	mean := func(n *plan.Node) *plan.Node { return boxMean(n, o.Size.window(), o.Border.plan()) }
+	return in.withoutAlpha().averaged(mean).withAlphaOf(in), nil
 }
 
 func (o LocalStd) lower(in frame) (frame, error) {
 	color := in.withoutAlpha()
-	_, variance := localMoments(color.Node, o.Size.window(), o.Border.plan())
+	_, variance := color.localMoments(o.Size.window(), o.Border.plan())
 	return color.mapped(plan.F32, variance.Sqrt()).withAlphaOf(in), nil
 }
 
@@ -56,6 +58,7 @@ type LocalContrast struct {
 
 var _ = declare[LocalContrast](about{
 	name: "local-contrast", family: familyHistogram, takes: realSamples, examples: []string{"local-contrast size=21"},
+	treats:  treatment{result: sameUnits, missing: skipped},
 	summary: "Raise the contrast where it is low", onHost: "the mean and deviation of the histogram",
 	details: `With the local mean m and deviation s, and the image's mean M, adaptive gives g (v - m) + background m +
 		(1 - background) M, where g is amount M / s, kept from 1 to gain. select multiplies a sample by gain if m and s lie in
@@ -73,7 +76,7 @@ func (o LocalContrast) check() error {
 
 func (o LocalContrast) lower(in frame) (frame, error) {
 	return in.onTones(o.Separate, func(gray frame) (frame, error) {
-		mean, variance := localMoments(gray.Node, o.Size.window(), o.Border.plan())
+		mean, variance := gray.localMoments(o.Size.window(), o.Border.plan())
 		wholeMean, wholeDeviation := gray.meanAndDeviation()
 		v, deviation := gray.value(), variance.Sqrt()
 		if o.Method == "select" {

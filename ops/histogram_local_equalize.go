@@ -16,6 +16,7 @@ type LocalEqualize struct {
 
 var _ = declare[LocalEqualize](about{
 	name: "local-equalize", family: familyHistogram, takes: realSamples, examples: []string{"local-equalize size=15"},
+	treats:  equalizing,
 	summary: "Equalize each sample by the histogram of the window around it",
 	details: `A sample becomes white times the share of its window that is not above it, with halves rounded up. The time grows
 		with the window's area: for large ones, use clahe. Colour is treated as by equalize.`,
@@ -23,6 +24,9 @@ var _ = declare[LocalEqualize](about{
 
 func (o LocalEqualize) lower(in frame) (frame, error) {
 	return in.onTones(o.Separate, func(gray frame) (frame, error) {
+		if gray.hasMissing() {
+			return o.amongValid(gray), nil
+		}
 		area := o.Size.area()
 		ranks := gray.countNotAbove(o.Size.window(), o.Border.plan())
 		levels := make([]float64, area+1)
@@ -37,6 +41,17 @@ func (o LocalEqualize) lower(in frame) (frame, error) {
 		}
 		return gray.mapped(gray.Type, v), nil
 	})
+}
+
+// amongValid equalizes a grey image with missing samples.
+func (o LocalEqualize) amongValid(gray frame) frame {
+	window, border, floats := o.Size.window(), o.Border.plan(), gray.floats()
+	notAbove := floats.countNotAbove(window, border).Here(plan.I(0)).Float()
+	v := notAbove.Times(gray.white).DivOr(floats.validWindow(window, border).count().Float(), plan.F(0))
+	if gray.Type != plan.F32 {
+		v = v.Plus(0.5).Floor()
+	}
+	return gray.mapped(gray.Type, v)
 }
 
 // countNotAbove counts the samples in each window of a grey image that are not above the one at its centre.

@@ -20,6 +20,7 @@ type Stretch struct {
 
 var _ = declare[Stretch](about{
 	name: "stretch", family: familyHistogram, takes: realSamples, onHost: "finding the percentiles in a histogram",
+	treats:   equalizing.flattening(),
 	examples: []string{"stretch clip=5", "stretch low=0 high=255 to-low=80 to-high=170", "stretch slide=40"},
 	summary:  "Stretch, shrink or slide the histogram",
 	details: `Levels beyond low and high are clipped. Of n samples, the floor(n clip / 100) smallest and largest are passed over
@@ -71,6 +72,7 @@ func (in frame) clippedRange(percent float64) (low, high plan.Float) {
 	if in.Type == plan.F32 {
 		key, counted = in.value().Key(), in.value().IsFinite().Int()
 	}
+	counted = plan.Select(in.lacks(in.Here(plan.Channel())), plan.I(0), counted)
 	bits := min(8*in.Type.Size(), 16)
 	digits, upper := 1<<bits, key.ShiftRight(plan.I(8*in.Type.Size()-bits))
 	// ends has a pixel for each end: the key so far, then how many samples with that key are yet to be passed over.

@@ -15,6 +15,7 @@ type Distance struct {
 
 var _ = declare[Distance](about{
 	name: "distance", family: familyMorphology, takes: realSamples, examples: []string{"threshold 128 | distance", "distance cityblock outside=unset"},
+	treats:  shaping,
 	summary: "Measure how far each set pixel is from the nearest unset one",
 	details: `The result is exact, in pixels, as f32 with a white of 255. Unset pixels give 0. If there is none, and the outside
 		is ignored, all distances are infinite. For euclidean the image's diagonal may be at most 65535 pixels.`,

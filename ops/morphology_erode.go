@@ -33,23 +33,51 @@ type (
 	Boundary Erode
 )
 
-func morphology(name, summary string, examples ...string) about {
+func morphology(name string, treats treatment, summary string, examples ...string) about {
 	return about{
-		name: name, family: familyMorphology, takes: realSamples, summary: summary, examples: examples,
-		details: "It serves masks and grey images alike. What lies outside the image is ignored, and so is NaN.",
+		name: name, family: familyMorphology, takes: realSamples, treats: treats, summary: summary, examples: examples,
+		details: "It serves masks and grey images alike. What lies outside the image is ignored, and so are NaN and missing samples.",
 	}
 }
 
 var (
-	_ = declare[Erode](morphology("erode", "Take the minimum under an element", "erode element=disk:3", "erode square:15", "erode heights=0,5,0;5,9,5;0,5,0"))
-	_ = declare[Dilate](morphology("dilate", "Take the maximum under the reflected element", "dilate element=line:9:30", "dilate rect:4x2 iterations=2", "dilate 1,1,0;0,1,0 heights=1,2,3;4,5,6"))
-	_ = declare[Open](morphology("open", "Erode and then dilate, which removes small bright details", "open element=diamond:2", "open heights=0,5,0;5,9,5;0,5,0"))
-	_ = declare[Close](morphology("close", "Dilate and then erode, which fills small dark details", "close element=disk:2"))
-	_ = declare[MorphGradient](morphology("morph-gradient", "Subtract the erosion from the dilation", "morph-gradient"))
-	_ = declare[Tophat](morphology("tophat", "Subtract the opening, which leaves small bright details", "tophat element=disk:5", "tophat heights=0,0.7,0;0.7,9,0.7;0,0.7,0"))
-	_ = declare[Bottomhat](morphology("bottomhat", "Subtract the image from its closing, which leaves small dark details", "bottomhat element=cross:5"))
-	_ = declare[Boundary](morphology("boundary", "Subtract the erosion, which leaves the inner boundary", "boundary"))
+	_ = declare[Erode](morphology("erode", ordering, "Take the minimum under an element",
+		"erode element=disk:3", "erode square:15", "erode heights=0,5,0;5,9,5;0,5,0"))
+	_ = declare[Dilate](morphology("dilate", ordering, "Take the maximum under the reflected element",
+		"dilate element=line:9:30", "dilate rect:4x2 iterations=2", "dilate 1,1,0;0,1,0 heights=1,2,3;4,5,6"))
+	_ = declare[Open](morphology("open", ordering, "Erode and then dilate, which removes small bright details",
+		"open element=diamond:2", "open heights=0,5,0;5,9,5;0,5,0"))
+	_ = declare[Close](morphology("close", ordering, "Dilate and then erode, which fills small dark details",
+		"close element=disk:2"))
+	_ = declare[MorphGradient](morphology("morph-gradient", differencing, "Subtract the erosion from the dilation",
+		"morph-gradient"))
+	_ = declare[Tophat](morphology("tophat", differencing, "Subtract the opening, which leaves small bright details",
+		"tophat element=disk:5", "tophat heights=0,0.7,0;0.7,9,0.7;0,0.7,0"))
+	_ = declare[Bottomhat](morphology("bottomhat", differencing, "Subtract the image from its closing, which leaves small dark details",
+		"bottomhat element=cross:5"))
+	_ = declare[Boundary](morphology("boundary", differencing, "Subtract the erosion, which leaves the inner boundary",
+		"boundary"))
 )
+
+// Heights make values that the input does not have.
+func (o Erode) treatment(_ frame, declared treatment) treatment {
+	if o.Heights != nil {
+		return averaging
+	}
+	return declared
+}
+
+func (o Dilate) treatment(in frame, declared treatment) treatment {
+	return Erode(o).treatment(in, declared)
+}
+
+func (o Open) treatment(in frame, declared treatment) treatment {
+	return Erode(o).treatment(in, declared)
+}
+
+func (o Close) treatment(in frame, declared treatment) treatment {
+	return Erode(o).treatment(in, declared)
+}
 
 func (o Erode) lower(in frame) (frame, error) { return o.morph(in, []plan.Combine{plan.Min}, nil) }
 func (o Dilate) lower(in frame) (frame, error) {
@@ -105,6 +133,9 @@ func (o *Erode) fillElement() error {
 
 // series applies erosions and dilations in turn. With heights it gives floats, so that nothing saturates between them.
 func (o Erode) series(in frame, steps []plan.Combine) frame {
+	if o.Heights != nil && in.hasMissing() {
+		in = in.floats()
+	}
 	if o.Heights != nil && len(steps) == 0 {
 		return in.holding(plan.Convert(in.Node, plan.F32))
 	}
@@ -135,6 +166,9 @@ func (in frame) extremum(how plan.Combine, element Element) frame {
 	runs := element.runs()
 	if how == plan.Max {
 		runs = element.reflectedRuns()
+	}
+	if in.hasOwnOrder() {
+		return in.validExtremum(how, runs)
 	}
 	if in.Type != plan.F32 {
 		return in.holding(plan.NewExtremum(in.Node, how, runs))
@@ -192,6 +226,7 @@ type HitOrMiss struct {
 
 var _ = declare[HitOrMiss](about{
 	name: "hit-or-miss", family: familyMorphology, takes: realSamples,
+	treats:   shaping,
 	summary:  "Find a pattern of set and unset pixels, as a mask",
 	details:  "What lies outside the image is ignored: it matches either.",
 	examples: []string{"hit-or-miss hit=0,0,0;0,1,1;0,1,0 miss=1,1,0;1,0,0;0,0,0", "hit-or-miss cross:3"},

@@ -18,6 +18,7 @@ type FillHoles struct {
 
 var _ = declare[FillHoles](about{
 	name: "fill-holes", family: familyMorphology, takes: realSamples,
+	treats:   shaping,
 	examples: []string{"threshold 128 | fill-holes", "threshold 128 | fill-holes start=0,0;30,20"},
 	summary:  "Fill the parts of the background that do not reach the edge of the image",
 	details: `The result is a mask; gray keeps the sample type. From a start point, the background is filled as far
@@ -41,6 +42,13 @@ func (o FillHoles) check() error {
 		}
 	}
 	return nil
+}
+
+func (o FillHoles) treatment(_ frame, declared treatment) treatment {
+	if o.Mode == "gray" {
+		return ordering
+	}
+	return declared
 }
 
 func (o FillHoles) lower(in frame) (frame, error) {
@@ -74,8 +82,11 @@ func (in frame) connectedTo(set, seed plan.Bool, c Connectivity) frame {
 	return in.bands(connect.Seeded(marks, marks, c.neighbors()))
 }
 
-// fromSeeds reconstructs a plane from its own samples where seed holds.
+// fromSeeds reconstructs a plane from its own samples where seed holds. The edge of a hole counts as that of the image.
 func (g growth) fromSeeds(in frame, seed plan.Bool, c Connectivity) frame {
+	if in.hasMissing() {
+		seed = seed.Or(in.touchesHole())
+	}
 	keys := g.keys(in)
 	marker := plan.NewMap(keys.Shape, plan.Select(seed, keys.Here(plan.I(0)).Int(), plan.I(0)))
 	return g.samples(connect.Reconstruct(marker, keys, c.neighbors()), in)
@@ -90,10 +101,18 @@ type ClearBorder struct {
 
 var _ = declare[ClearBorder](about{
 	name: "clear-border", family: familyMorphology, takes: realSamples,
+	treats:   selecting,
 	examples: []string{"threshold 128 | clear-border", "clear-border margin=2 connectivity=4"},
 	summary:  "Remove the objects that touch the edge of the image",
 	details:  "The result is a mask, but labels keep their numbers, and gray keeps the sample type." + labelImages,
 })
+
+func (o ClearBorder) treatment(in frame, declared treatment) treatment {
+	if o.Mode == "gray" {
+		return differencing
+	}
+	return keepingLabels(in, declared)
+}
 
 func (o ClearBorder) lower(in frame) (frame, error) {
 	atEdge := in.stepsToOutside().Less(plan.I(o.Margin + 2))

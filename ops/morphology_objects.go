@@ -114,7 +114,15 @@ func (in frame) keeping(keep plan.Bool) frame {
 	return in.mask(keep)
 }
 
-const labelImages = " A u32 image holds labels: there, neighbours belong together only if their labels are equal."
+// keepingLabels returns the treatment of an operation whose result comes from keeping.
+func keepingLabels(in frame, declared treatment) treatment {
+	if in.holdsLabels() || in.Type == plan.U32 {
+		return declared.giving(picked)
+	}
+	return declared
+}
+
+const labelImages = " In a u32 image, or any other that holds labels, neighbours belong together only if their labels are equal."
 
 // Label numbers the connected objects of a mask.
 type Label struct {
@@ -123,6 +131,7 @@ type Label struct {
 
 var _ = declare[Label](about{
 	name: "label", family: familySegmentation, takes: realSamples, examples: []string{"threshold 128 | label", "label connectivity=4"},
+	treats:  selecting.acrossChannels(),
 	summary: "Number the connected objects of a mask",
 	details: `The result is one channel of u32: 0 for the background, and 1, 2, 3 and so on for the objects, in the raster
 		order of their first pixels. A pixel is set if any of its colour channels is.` + labelImages,
@@ -149,6 +158,7 @@ type AreaFilter struct {
 
 var _ = declare[AreaFilter](about{
 	name: "area-filter", family: familyMorphology, takes: realSamples, examples: []string{"threshold 128 | area-filter min=60", "area-filter max=100 connectivity=4"},
+	treats:  selecting,
 	summary: "Keep the objects whose area lies in a range",
 	details: "Both limits count as inside the range. The result is a mask, but labels keep their numbers." + labelImages,
 })
@@ -161,6 +171,10 @@ func (o AreaFilter) check() error {
 		return fmt.Errorf("max must be at least min, which is %d, not %d", o.Min, o.Max)
 	}
 	return nil
+}
+
+func (AreaFilter) treatment(in frame, declared treatment) treatment {
+	return keepingLabels(in, declared)
 }
 
 func (o AreaFilter) lower(in frame) (frame, error) {

@@ -5,6 +5,7 @@ import (
 
 	"github.com/twinpix/twinpix/internal/plan"
 	"github.com/twinpix/twinpix/ops/internal/connect"
+	"github.com/twinpix/twinpix/pix"
 )
 
 // Reconstruct grows a marker within the image until nothing changes.
@@ -28,12 +29,14 @@ const markerRules = ` It serves masks and grey images alike. The marker is taken
 var (
 	_ = declare[Reconstruct](about{
 		name: "reconstruct", family: familyMorphology, takes: realSamples,
+		treats:   ordering,
 		examples: []string{"reconstruct marker=(erode square:9)", "reconstruct marker=a.png method=erosion connectivity=4"},
 		summary:  "Grow a marker within the image until nothing changes",
 		details:  "Of a mask, this keeps the objects that the marker touches." + markerRules,
 	})
 	_ = declare[Geodesic](about{
 		name: "geodesic", family: familyMorphology, takes: realSamples,
+		treats:   ordering,
 		examples: []string{"geodesic marker=(erode square:9) iterations=5", "geodesic marker=a.png method=erosion element=cross:3"},
 		summary:  "Dilate or erode a marker within the image, by some steps",
 		details:  "A step is a dilation and then the minimum with the image, or an erosion and then the maximum." + markerRules,
@@ -54,9 +57,12 @@ func (g growth) flip(word plan.Int, t plan.Type) plan.Int {
 	return word
 }
 
-// keys returns the keys of one plane. That of NaN is the lowest.
+// keys returns the keys of one plane. That of NaN, or of a missing sample, is the lowest.
 func (g growth) keys(in frame) *plan.Node {
 	switch {
+	case in.hasOwnOrder():
+		s := in.Here(plan.I(0))
+		return plan.NewMap(in.As(in.keyType()), plan.Select(in.lacks(s), plan.I(0), g.flip(in.orderKey(s), in.keyType())))
 	case in.Type == plan.F32:
 		return plan.NewMap(in.As(plan.U32), plan.Select(in.value().IsNaN(), plan.I(0), g.flip(in.value().Key(), plan.U32)))
 	case g == rising:
@@ -67,6 +73,9 @@ func (g growth) keys(in frame) *plan.Node {
 
 // samples undoes keys, for a plane like in.
 func (g growth) samples(keys *plan.Node, in frame) frame {
+	if in.hasOwnOrder() {
+		return in.holding(plan.NewMap(in.Shape, in.fromOrderKey(g.flip(keys.Here(plan.I(0)).Int(), in.keyType()))))
+	}
 	if in.Type == plan.F32 {
 		return in.mapped(plan.F32, g.flip(keys.Here(plan.I(0)).Int(), plan.U32).FromKey())
 	}
@@ -84,10 +93,17 @@ func (in frame) withMarker(operand Operand, grow func(marker, plane frame) frame
 	if err != nil {
 		return in, err
 	}
-	if marker.Type == plan.U32 || marker.white == in.white {
+	given := marker
+	switch marker = in.alike(marker); {
+	case marker.Type == in.Type && marker.white == in.white && marker.isSigned() == in.isSigned():
+	case marker.Type == plan.U32 || marker.white == in.white:
 		marker = in.stored(marker.Node)
-	} else {
+		marker.missing = pix.NoData{}
+	default:
 		marker = marker.mapped(in.Type, rescaled(marker.value(), marker.white, in.white))
+	}
+	if given.hasMissing() && !marker.hasMissing() {
+		marker = marker.marked(given.holes(), unusedValue(in.Type))
 	}
 	return in.eachPlane(func(plane frame, c int) frame { return grow(marker.plane(c), plane) })
 }
@@ -132,11 +148,11 @@ type (
 )
 
 var (
-	_ = declare[OpenReconstruct](morphology("open-reconstruct",
+	_ = declare[OpenReconstruct](morphology("open-reconstruct", ordering,
 		"Remove the bright details that cannot hold an element, and keep the exact shape of the rest", "open-reconstruct element=disk:5"))
-	_ = declare[CloseReconstruct](morphology("close-reconstruct",
+	_ = declare[CloseReconstruct](morphology("close-reconstruct", ordering,
 		"Fill the dark details that cannot hold an element, and keep the exact shape of the rest", "close-reconstruct element=disk:5"))
-	_ = declare[TophatReconstruct](morphology("tophat-reconstruct",
+	_ = declare[TophatReconstruct](morphology("tophat-reconstruct", differencing,
 		"Subtract the opening by reconstruction, which leaves the bright details that cannot hold an element", "tophat-reconstruct element=disk:5"))
 )
 
@@ -165,7 +181,7 @@ type MorphSmooth struct {
 	First   string  `default:"open" choices:"open,close" help:"which of the two comes first"`
 }
 
-var _ = declare[MorphSmooth](morphology("morph-smooth",
+var _ = declare[MorphSmooth](morphology("morph-smooth", ordering,
 	"Open and then close, which removes small details both bright and dark", "morph-smooth element=disk:2", "morph-smooth cross:3 steps=2 first=close"))
 
 func (o MorphSmooth) lower(in frame) (frame, error) {

@@ -20,6 +20,7 @@ type Skeleton struct {
 
 var _ = declare[Skeleton](about{
 	name: "skeleton", family: familyMorphology, takes: realSamples,
+	treats:   shaping,
 	examples: []string{"threshold 128 | skeleton", "skeleton cross:3 output=depth | skeleton cross:3 inverse=true", "skeleton 1,1,0;0,1,1 output=depth | skeleton 1,1,0;0,1,1 inverse=true"},
 	summary:  "Find the morphological skeleton of a mask, or rebuild the mask from it",
 	details: `Subset k is what opening removes from the mask after k erosions, with the outside of the image unset. The skeleton is their
@@ -49,6 +50,13 @@ func (o Skeleton) ball() (distance.Metric, int) {
 		return distance.CityBlock, radius
 	}
 	return 0, 0
+}
+
+func (o Skeleton) treatment(_ frame, declared treatment) treatment {
+	if o.Inverse {
+		declared.input = levelInput
+	}
+	return declared
 }
 
 func (o Skeleton) lower(in frame) (frame, error) {
@@ -109,6 +117,7 @@ type MedialAxis struct {
 
 var _ = declare[MedialAxis](about{
 	name: "medial-axis", family: familyMorphology, takes: realSamples, examples: []string{"threshold 128 | medial-axis"},
+	treats:  shaping,
 	summary: "Thin the objects of a mask to the ridges of their Euclidean distance",
 	details: `Pixels are visited from the background inwards, and go unless they end a line or hold something together, so 8-connected objects
 		and their holes are kept. At equal distances, those with more set neighbours come first; then those in even rows; then those in even

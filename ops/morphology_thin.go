@@ -16,6 +16,7 @@ type Thin struct {
 
 var _ = declare[Thin](about{
 	name: "thin", family: familyMorphology, takes: realSamples, examples: []string{"threshold 128 | thin", "thin iterations=2"},
+	treats:  shaping,
 	summary: "Peel the objects of a mask down to lines",
 	details: `A round of guo-hall or zhang-suen is their two passes. One of hit-or-miss removes the matches of 0,0,0;x,1,x;1,1,1 at each
 		eighth of a turn clockwise. 8-connected objects and their holes are kept, except that zhang-suen erases what
@@ -37,6 +38,7 @@ type Thicken struct {
 
 var _ = declare[Thicken](about{
 	name: "thicken", family: familyMorphology, takes: realSamples, examples: []string{"threshold 128 | thicken iterations=4", "thicken"},
+	treats:  shaping,
 	summary: "Grow the objects of a mask without joining them",
 	details: `A round of separate grows from above, below, the right and the left in turn, and keeps the number of 8-connected objects and of
 		their holes: in the end, lines are left between objects, and dots for holes. hit-or-miss is the dual of thin's method of that name: it grows only straight edges, and objects may come to touch at corners.
@@ -62,6 +64,7 @@ type Prune struct {
 
 var _ = declare[Prune](about{
 	name: "prune", family: familyMorphology, takes: realSamples, examples: []string{"threshold 128 | thin | prune length=5"},
+	treats:  shaping,
 	summary: "Remove the short branches of thin lines",
 	details: `The ends of all lines are removed length times. The ends that are then left grow back by as many steps, within the
 		image. So a line with two free ends vanishes if it has at most twice length pixels, and loops stay.`,
@@ -85,6 +88,7 @@ type ConvexHull struct {
 
 var _ = declare[ConvexHull](about{
 	name: "convex-hull", family: familyMorphology, takes: realSamples, examples: []string{"threshold 128 | convex-hull mode=objects"},
+	treats:  selecting,
 	summary: "Fill the convex hull of a mask, or of each of its objects",
 	details: `The result is the mask of the pixels whose centres lie in or on the hull of the set pixels' centres. hit-or-miss adds each pixel that
 		has three set neighbours on its left until nothing changes, does the same apart for the other three sides, and cuts the

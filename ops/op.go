@@ -77,34 +77,6 @@ func (c chain) lower(in frame) (frame, error) {
 	return in, nil
 }
 
-// apply checks op and its input, and lowers it. Operations use it to build on each other.
-func (in frame) apply(op Op) (frame, error) {
-	if steps, ok := op.(chain); ok {
-		return steps.lower(in)
-	}
-	d, value, err := declarationOf(op)
-	if err != nil {
-		return in, err
-	}
-	if op, err = d.resolve(value); err != nil {
-		return in, invalid("%s: %w", d.name, err)
-	}
-	if err := d.takes.check(in.format()); err != nil {
-		return in, unsuitable("%s %w", d.name, err)
-	}
-	out, err := op.lower(in)
-	if err != nil {
-		return in, fmt.Errorf("%s: %w", d.name, err)
-	}
-	if _, err := out.format().Resolve(); err != nil {
-		return in, unsuitable("%s: %w", d.name, err)
-	}
-	return out, nil
-}
-
-// then applies several operations.
-func (in frame) then(steps ...Op) (frame, error) { return chain(steps).lower(in) }
-
 // Output returns the format of what op makes of an image, or the error that running it would give.
 func Output(op Op, in pix.Format) (pix.Format, error) {
 	pipeline, err := bind(op)
@@ -125,20 +97,25 @@ func bind(op Op) (lowering.Pipeline, error) {
 	if err != nil {
 		return lowering.Pipeline{}, err
 	}
-	return lowering.Pipeline{Key: key, Images: k.images, Motion: k.motion, Lower: func(in pix.Format) (*plan.Node, pix.Format, error) {
-		in, err := in.Resolve()
-		if err != nil {
-			return nil, in, kindError{ErrUnsuitable, err}
-		}
-		out, err := inputFrame(0, in, k.images).apply(op)
-		if err != nil {
-			return nil, in, err
-		}
-		if nodes := len(plan.Sorted(out.Node)); nodes > maxNodes {
-			return nil, in, invalid("the pipeline takes %d steps, and the limit is %d", nodes, maxNodes)
-		}
-		return plan.Finish(out.Node), out.format(), nil
-	}}, nil
+	lower := func(in pix.Format) (lowering.Plan, error) { return lowerPipeline(op, in, k.images) }
+	return lowering.Pipeline{Key: key, Images: k.images, Motion: k.motion, Plan: lower}, nil
+}
+
+// lowerPipeline returns the plan of op for an input. images are the second images that op holds.
+func lowerPipeline(op Op, in pix.Format, images []*pix.Image) (lowering.Plan, error) {
+	in, err := in.Resolve()
+	if err != nil {
+		return lowering.Plan{}, kindError{ErrUnsuitable, err}
+	}
+	start := frame{images: images, review: newReview(in)}
+	out, err := start.input(0, in).apply(op)
+	if err != nil {
+		return lowering.Plan{}, err
+	}
+	if nodes := len(plan.Sorted(out.Node)); nodes > maxNodes {
+		return lowering.Plan{}, invalid("the pipeline takes %d steps, and the limit is %d", nodes, maxNodes)
+	}
+	return lowering.Plan{Root: plan.Finish(out.Node), Format: out.format(), Review: start.review.finish(images, out.format())}, nil
 }
 
 func declarationOf(op Op) (*declaration, reflect.Value, error) {

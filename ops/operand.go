@@ -140,21 +140,52 @@ func (all *Operands) parse(text string, p *parser) error {
 
 func (o Operand) given() bool { return o.source != fromNothing }
 
-// open returns an operand of any size. A number becomes a grey image of the input's size and white.
-func (in frame) open(o Operand) (frame, error) {
+// source returns an operand as it is. A number becomes a grey image of the input's size and white.
+func (in frame) source(o Operand) (frame, error) {
 	switch o.source {
 	case fromImage:
-		return inputFrame(1+slices.Index(in.images, o.image), o.image.Format(), in.images), nil
+		return in.input(1+slices.Index(in.images, o.image), o.image.Format()), nil
 	case fromBranch:
-		return in.apply(o.branch)
+		start := in
+		start.step = nil // the steps of a branch are the user's own
+		other, err := start.apply(o.branch)
+		other.step = in.step
+		return other, err
 	default:
-		return in.bands(plan.NewMap(in.With(1, plan.F32), plan.F(o.number))), nil
+		number := in.bands(plan.NewMap(in.With(1, plan.F32), plan.F(o.number)))
+		number.meaning = meaning{}
+		return number, nil
 	}
 }
 
-// openAligned returns a real operand that has the input's width and height.
-func (in frame) openAligned(o Operand) (frame, error) {
-	other, err := in.open(o)
+// open returns an operand of any size. Its missing samples are filled in, unless the operation skips them.
+func (in frame) open(o Operand) (frame, error) {
+	other, err := in.source(o)
+	if err != nil {
+		return other, err
+	}
+	other = other.withoutSignedWords()
+	if in.step.missing == skipped {
+		return other.withNaN(), nil
+	}
+	return other.filledIn(), nil
+}
+
+// partner returns a second image whose pixels go with those of the input. Where it is missing, so is the result.
+func (in frame) partner(other frame) frame {
+	if !in.step.takesSigned || !in.isSigned() {
+		other = other.withoutSignedWords()
+	}
+	if in.step.missing == filled {
+		return other.filledIn()
+	}
+	in.step.seconds = append(in.step.seconds, other)
+	return other.withNaN()
+}
+
+// aligned returns a real operand, as it is, that has the input's width and height.
+func (in frame) aligned(o Operand) (frame, error) {
+	other, err := in.source(o)
 	switch {
 	case err != nil:
 		return other, err
@@ -166,6 +197,24 @@ func (in frame) openAligned(o Operand) (frame, error) {
 	return other, nil
 }
 
+// openAligned returns a real operand that has the input's width and height.
+func (in frame) openAligned(o Operand) (frame, error) {
+	other, err := in.aligned(o)
+	if err != nil {
+		return other, err
+	}
+	return in.partner(other), nil
+}
+
+// openMarks is openAligned for a mask or for labels. A missing sample marks nothing.
+func (in frame) openMarks(o Operand) (frame, error) {
+	other, err := in.aligned(o)
+	if err != nil {
+		return other, err
+	}
+	return other.withHolesUnset(), nil
+}
+
 // openMatching is openAligned for an operand with the input's colour channels, or with one that serves them all.
 func (in frame) openMatching(o Operand) (frame, error) {
 	other, err := in.openAligned(o)
@@ -173,4 +222,23 @@ func (in frame) openMatching(o Operand) (frame, error) {
 		err = unsuitable("the image has %d colour channels, but %s has %d", in.colors(), o, other.colors())
 	}
 	return other.withoutAlpha(), err
+}
+
+// openLevels is openMatching for an operand whose samples are compared with the input's, or added to them.
+// Rescaling from its white to the input's then gives the right numbers.
+func (in frame) openLevels(o Operand) (frame, error) {
+	other, err := in.openMatching(o)
+	if err != nil {
+		return other, err
+	}
+	return in.asLevels(o, other), nil
+}
+
+// asLevels is alike for an operand that has been opened, and checks that the two images are on one scale.
+func (in frame) asLevels(o Operand, other frame) frame {
+	if o.source == fromNumber {
+		return other
+	}
+	in.expectSameScale(other)
+	return in.alike(other)
 }

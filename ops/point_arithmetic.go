@@ -30,29 +30,29 @@ type (
 	Max Add
 )
 
-func arithmetic(name string, types takes, summary, details string, examples ...string) about {
+func arithmetic(name string, treats treatment, types takes, summary, details string, examples ...string) about {
 	return about{
-		name: name, family: familyPoint, takes: types, summary: summary, examples: examples,
+		name: name, family: familyPoint, takes: types, treats: treats, summary: summary, examples: examples,
 		details: details + " A grey second image serves every channel. Alpha passes through.",
 	}
 }
 
 var (
-	_ = declare[Add](arithmetic("add", anySamples, "Add an image or a number",
+	_ = declare[Add](arithmetic("add", shifting.flattening(), anySamples, "Add an image or a number",
 		"Integers saturate, unless type= gives them room.", "add with=40", "add with=other.png"))
-	_ = declare[Subtract](arithmetic("subtract", anySamples, "Subtract an image or a number",
+	_ = declare[Subtract](arithmetic("subtract", shifting.flattening(), anySamples, "Subtract an image or a number",
 		"Integers stop at 0; type=f32 keeps the sign.", "subtract with=(erode)", "subtract 128 type=f32"))
-	_ = declare[Multiply](arithmetic("multiply", anySamples, "Multiply by an image or a number",
+	_ = declare[Multiply](arithmetic("multiply", recoding.flattening(), anySamples, "Multiply by an image or a number",
 		"The white of a second image counts as 1, so a mask keeps what it covers. A number counts as itself.",
 		"multiply with=1.5", "multiply with=other.png"))
-	_ = declare[Divide](arithmetic("divide", anySamples, "Divide by an image or a number",
+	_ = declare[Divide](arithmetic("divide", recoding.flattening(), anySamples, "Divide by an image or a number",
 		`The white of a second image counts as 1, and a number as itself. Division by zero gives an integer result white,
 		or 0 for 0/0, and a float result infinity or NaN.`, "divide with=(box 9)", "divide 3 type=f32"))
-	_ = declare[AbsDiff](arithmetic("absdiff", realSamples, "Take the distance from an image or a number",
+	_ = declare[AbsDiff](arithmetic("absdiff", shifting, realSamples, "Take the distance from an image or a number",
 		"The result is |v - w|.", "absdiff with=(box 5)"))
-	_ = declare[Min](arithmetic("min", realSamples, "Take the smaller of each sample and an image or a number",
+	_ = declare[Min](arithmetic("min", shifting, realSamples, "Take the smaller of each sample and an image or a number",
 		"NaN loses to any number.", "min with=128", "min with=other.png"))
-	_ = declare[Max](arithmetic("max", realSamples, "Take the larger of each sample and an image or a number",
+	_ = declare[Max](arithmetic("max", shifting, realSamples, "Take the larger of each sample and an image or a number",
 		"NaN loses to any number.", "max with=128", "max with=other.png"))
 )
 
@@ -83,6 +83,14 @@ func (o Subtract) lower(in frame) (frame, error) {
 	return Add(o).combine(in, operator{floats: plan.Float.Sub, complex: partByPart(plan.Float.Sub), words: func(a, b plan.Int) plan.Int {
 		return a.Sub(smallerWord(a, b))
 	}})
+}
+
+// A mask, a gain map or a whole factor leaves counts counts, and labels labels.
+func (o Multiply) treatment(_ frame, declared treatment) treatment {
+	if o.With.source != fromNumber || o.With.number == math.Trunc(o.With.number) {
+		return declared.giving(sameUnits)
+	}
+	return declared
 }
 
 func (o Multiply) lower(in frame) (frame, error) {
@@ -131,11 +139,15 @@ func typeOr(named pix.Type, fallback plan.Type) plan.Type {
 
 // openPartner is openMatching for an operand that may be complex, and keeps its alpha.
 func (in frame) openPartner(o Operand) (frame, error) {
-	other, err := in.open(o)
-	if err == nil && (other.W != in.W || other.H != in.H || other.colors() != 1 && other.colors() != in.colors()) {
-		err = unsuitable("the image is %s, but %s is %s: it needs the same size, and as many colour channels or one", in.format(), o, other.format())
+	other, err := in.source(o)
+	if err != nil {
+		return other, err
 	}
-	return other, err
+	if other.W != in.W || other.H != in.H || other.colors() != 1 && other.colors() != in.colors() {
+		return other, unsuitable("the image is %s, but %s is %s: it needs the same size, and as many colour channels or one",
+			in.format(), o, other.format())
+	}
+	return in.partner(other), nil
 }
 
 func (o Add) combine(in frame, op operator) (frame, error) {
@@ -146,8 +158,10 @@ func (o Add) combine(in frame, op operator) (frame, error) {
 	other = other.withoutAlpha()
 	white := other.white // what the second image's white counts as
 	if *o.Scale && o.With.source != fromNumber {
-		if white = in.white; op.isFactor {
-			white = 1
+		if op.isFactor {
+			other.white, white = in.unit(other), 1
+		} else {
+			other, white = in.asLevels(o.With, other), in.white
 		}
 	}
 	color, t := in.withoutAlpha(), o.resultType(in)

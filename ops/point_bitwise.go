@@ -19,14 +19,14 @@ type (
 
 var integerSamples = takes{pix.U8, pix.U16, pix.U32}
 
-const bitwiseDetails = "A second image of another type is converted first, white to white, so a mask covers every bit."
+const bitwiseDetails = "A second image of another type is converted first, as by convert, so a mask covers every bit."
 
 var (
-	_ = declare[And](arithmetic("and", integerSamples, "Keep the bits that are also set in an image or a number",
+	_ = declare[And](arithmetic("and", recoding.onWords(), integerSamples, "Keep the bits that are also set in an image or a number",
 		bitwiseDetails, "and with=(threshold 100)", "and 240"))
-	_ = declare[Or](arithmetic("or", integerSamples, "Set the bits that are set in an image or a number",
+	_ = declare[Or](arithmetic("or", recoding.onWords(), integerSamples, "Set the bits that are set in an image or a number",
 		bitwiseDetails, "or with=(threshold 160)"))
-	_ = declare[Xor](arithmetic("xor", integerSamples, "Flip the bits that are set in an image or a number",
+	_ = declare[Xor](arithmetic("xor", recoding.onWords(), integerSamples, "Flip the bits that are set in an image or a number",
 		bitwiseDetails, "xor with=128", "xor with=other.png"))
 )
 
@@ -36,14 +36,14 @@ func (o Xor) lower(in frame) (frame, error) { return And(o).combine(in, plan.Int
 
 func (o And) combine(in frame, f func(a, b plan.Int) plan.Int) (frame, error) {
 	other, err := in.openMatching(o.With)
-	if err == nil {
+	if err == nil && other.Type != in.Type {
 		other, err = other.apply(Convert{Type: in.format().Type})
 	}
 	if err != nil {
 		return in, err
 	}
 	word, whole := o.With.word(other)
-	if !whole || o.With.number > in.white {
+	if !whole || o.With.number > float64(in.Type.Max()) {
 		return in, unsuitable("with must be a whole number from 0 to %d for a %s image, not %s", in.Type.Max(), in.Type, o.With)
 	}
 	color := in.withoutAlpha()
@@ -58,10 +58,18 @@ type BitPlane struct {
 
 var _ = declare[BitPlane](about{
 	name: "bit-plane", family: familyPoint, takes: integerSamples, examples: []string{"bit-plane bit=6"},
+	treats:  recoding.onWords(),
 	summary: "Take one bit of each sample",
 	details: `mask is set where the bit is, and gray-code where it is in the sample's Gray code. upper rebuilds the image
 		from this plane and those above it.`,
 })
+
+func (o BitPlane) treatment(_ frame, declared treatment) treatment {
+	if o.Mode != "upper" {
+		return classifying.onWords()
+	}
+	return declared
+}
 
 func (o BitPlane) lower(in frame) (frame, error) {
 	if bits := 8 * in.Type.Size(); o.Bit >= bits {

@@ -12,7 +12,7 @@ type Blend struct {
 	Mask   Operand  `help:"an image that scales the share at each pixel, from none at 0 to all at white"`
 }
 
-var _ = declare[Blend](arithmetic("blend", realSamples, "Mix in an image or a number",
+var _ = declare[Blend](arithmetic("blend", shifting, realSamples, "Mix in an image or a number",
 	"The result is (1 - share) v + share w. If the second image has alpha, that scales its share too.",
 	"blend with=(erode disk:3) amount=0.7", "blend with=other.png amount=1 mask=mask.png"))
 
@@ -26,9 +26,9 @@ func (o Blend) lower(in frame) (frame, error) {
 	}
 	share := plan.F(*o.Amount)
 	if other.alpha {
-		share = rescaled(other.channel(other.C-1), other.white, 1).Mul(share)
+		share = rescaled(other.channel(other.C-1), other.opaque(), 1).Mul(share)
 	}
-	other = other.withoutAlpha()
+	other = in.asLevels(o.With, other.withoutAlpha())
 	if o.Mask.given() {
 		mask, err := in.openMatching(o.Mask)
 		if err != nil {
@@ -49,16 +49,24 @@ type Average struct {
 
 var _ = declare[Average](about{
 	name: "average", family: familyPoint, takes: realSamples, examples: []string{"average with=(erode),(dilate)", "average with=second.png,third.png type=u16"},
+	treats:  shifting.flattening(),
 	summary: "Take the mean of a stack of frames",
 	details: `Averaging n frames divides the deviation of independent noise by the root of n. The mean is rounded once,
 		and type=u16 or f32 keeps the precision gained. Alpha passes through from the first frame.`,
 })
 
+func (o Average) treatment(in frame, declared treatment) treatment {
+	if o.Type != "" && o.Type.White() != in.white {
+		return declared.giving(tones)
+	}
+	return declared
+}
+
 func (o Average) lower(in frame) (frame, error) {
 	color := in.withoutAlpha()
 	terms := []plan.Float{color.value()}
 	for _, operand := range o.With {
-		other, err := in.openMatching(operand)
+		other, err := in.openLevels(operand)
 		if err != nil {
 			return in, err
 		}

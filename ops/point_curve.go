@@ -17,6 +17,7 @@ type Curve struct {
 
 var _ = declare[Curve](about{
 	name: "curve", family: familyPoint, takes: realSamples,
+	treats:   recoding.flattening(),
 	examples: []string{"curve points=0,0;64,40;192,215;255,255 smooth=true", "curve 0,0,0,0;128,150,128,100;255,255,255,255"},
 	summary:  "Map levels through a curve that is given by points",
 	details: `Beyond its first and last points the curve is level. Two points with one input level make a step, unless the
@@ -36,6 +37,14 @@ func (o Curve) check() error {
 		}
 	}
 	return nil
+}
+
+// Levels written for bytes flatten any other type. On bytes, a flat result is what was asked for.
+func (Curve) treatment(in frame, declared treatment) treatment {
+	if in.Type == plan.U8 {
+		return recoding
+	}
+	return declared
 }
 
 func (o Curve) lower(in frame) (frame, error) {
@@ -140,6 +149,7 @@ type LUT struct {
 
 var _ = declare[LUT](about{
 	name: "lut", family: familyPoint, takes: realSamples,
+	treats:   recoding.flattening(),
 	examples: []string{"lut table=0,200,60,255 spread=true", "lut 0,0,0;255,0,0;0,160,255"},
 	summary:  "Map levels through a table",
 	details: `Level v takes entry v, and levels beyond the table take its last. Several columns give a grey image that many
@@ -151,6 +161,14 @@ func (o LUT) check() error {
 		return fmt.Errorf("table may have %d numbers", maxCurveEntries)
 	}
 	return nil
+}
+
+// As for Curve.
+func (LUT) treatment(in frame, declared treatment) treatment {
+	if in.Type == plan.U8 {
+		return recoding
+	}
+	return declared
 }
 
 func (o LUT) lower(in frame) (frame, error) {

@@ -22,6 +22,7 @@ type Flatten struct {
 
 var _ = declare[Flatten](about{
 	name: "flatten", family: familyPoint, takes: realSamples, onHost: "the mean of the histogram",
+	treats:   treatment{result: sameUnits, missing: skipped},
 	examples: []string{"flatten", "flatten size=16 mode=subtract", "flatten sigma=17 level=200"},
 	summary:  "Correct uneven lighting",
 	details: `The result is v level / background, or v - background + level. Where a divisor is not above 0, it is the level.
@@ -38,18 +39,24 @@ func (o Flatten) check() error {
 func (o Flatten) lower(in frame) (frame, error) {
 	if !o.With.given() {
 		return in.onTones(o.Separate, func(gray frame) (frame, error) {
-			return o.correct(gray, gray.holding(o.background(gray.Node)), gray), nil
+			return o.correct(gray, o.backgroundOf(gray), gray), nil
 		})
 	}
 	field, err := in.openMatching(o.With)
 	if err != nil {
 		return in, err
 	}
+	if o.Mode == "subtract" {
+		field = in.asLevels(o.With, field)
+	} else {
+		field = in.alike(field)
+	}
 	if field.C == 1 {
 		return in.onTones(o.Separate, func(gray frame) (frame, error) { return o.correct(gray, field, field), nil })
 	}
 	return in.onEachChannel(func(c int, gray frame) (frame, error) {
 		own := field.bands(field.channels(c, 1))
+		own.white = field.white
 		return o.correct(gray, own, own), nil
 	})
 }
@@ -65,6 +72,14 @@ func (o Flatten) correct(in, background, typical frame) frame {
 		return in.mapped(in.Type, in.value().Sub(ground).Add(level))
 	}
 	return in.mapped(in.Type, in.value().DivOr(plan.Select(ground.Less(plan.F(0)), plan.F(0), ground), plan.F(1)).Mul(level))
+}
+
+// backgroundOf estimates the background of a grey image from its valid samples.
+func (o Flatten) backgroundOf(gray frame) frame {
+	if o.Size != (Size{}) { // beyond the outer blocks some weights are negative
+		gray = gray.filledIn()
+	}
+	return gray.averaged(o.background)
 }
 
 func (o Flatten) background(in *plan.Node) *plan.Node {

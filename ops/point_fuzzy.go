@@ -83,6 +83,7 @@ type FuzzyContrast struct {
 
 var _ = declare[FuzzyContrast](about{
 	name: "fuzzy-contrast", family: familyPoint, takes: realSamples,
+	treats: toning.byWhite("Rules"),
 	examples: []string{
 		"fuzzy-contrast", "fuzzy-contrast rules=sigma:127,50->0;triangular:50,127,200->127;s:127,200->255",
 		"fuzzy-contrast trapezoidal:0,0,40,120->20;bell:128,90->180",
@@ -158,6 +159,7 @@ type FuzzyEdges struct {
 
 var _ = declare[FuzzyEdges](about{
 	name: "fuzzy-edges", family: familyEdges, takes: realSamples, examples: []string{"fuzzy-edges", "fuzzy-edges zero=triangular:-20,0,20 white=s:0,255"},
+	treats:  responding.giving(tones).byWhite("Zero"),
 	summary: "Draw the boundaries of uniform regions in black on white, by fuzzy rules",
 	details: `If a sample's differences from a horizontal and a vertical neighbour are both zero, it is white; else it is black.
 		And is the minimum, and the rules join by the maximum. The result is the centre of gravity of the two clipped output

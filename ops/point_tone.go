@@ -61,12 +61,13 @@ type Negate struct{}
 
 var _ = declare[Negate](about{
 	name: "negate", family: familyPoint, takes: realSamples, examples: []string{"negate"},
+	treats:  toning,
 	summary: "Give the negative, white - v",
-	details: "On integers and masks, this flips every bit.",
+	details: "On masks, and on integers whose white is the largest number of their type, this flips every bit.",
 })
 
 func (Negate) lower(in frame) (frame, error) {
-	if in.Type == plan.F32 {
+	if in.Type == plan.F32 || in.white != float64(in.Type.Max()) {
 		return in.pointwise(in.Type, plan.F(in.white).Sub), nil
 	}
 	color := in.withoutAlpha()
@@ -84,12 +85,14 @@ type Exp Log
 var (
 	_ = declare[Log](about{
 		name: "log", family: familyPoint, takes: realSamples, examples: []string{"log", "log gain=10"},
+		treats:  toning.flattening(),
 		summary: "Spread the dark levels with a logarithm",
 		details: `The result is white log(1 + gain v/white) / log(1 + gain), which for u8 is by default the usual c log(1 + v).
 			Negative samples mirror the positive ones.`,
 	})
 	_ = declare[Exp](about{
 		name: "exp", family: familyPoint, takes: realSamples, examples: []string{"exp gain=10"},
+		treats:  toning.byWhite().flattening(),
 		summary: "Spread the bright levels with an exponential",
 		details: "The result is white ((1 + gain)^(v/white) - 1) / gain, which undoes log. Negative samples mirror the positive ones.",
 	})
@@ -110,6 +113,7 @@ type Gamma struct {
 
 var _ = declare[Gamma](about{
 	name: "gamma", family: familyPoint, takes: realSamples, examples: []string{"gamma gamma=0.6", "gamma 2"},
+	treats:  toning.flattening(),
 	summary: "Apply the power law white (v/white)^gamma",
 	details: "Negative samples mirror the positive ones.",
 })
@@ -126,6 +130,7 @@ type Sigmoid struct {
 
 var _ = declare[Sigmoid](about{
 	name: "sigmoid", family: familyPoint, takes: realSamples, examples: []string{"sigmoid", "sigmoid gain=20 center=90"},
+	treats:  toning.byWhite().flattening(),
 	summary: "Raise the contrast around one level",
 	details: "The result is white / (1 + exp(gain (center - v) / white)), as scikit-image's adjust_sigmoid.",
 })
@@ -146,6 +151,7 @@ type Quantize struct {
 
 var _ = declare[Quantize](about{
 	name: "quantize", family: familyPoint, takes: realSamples, examples: []string{"quantize levels=4"},
+	treats:  toning.byWhite(),
 	summary: "Reduce the number of levels",
 	details: `The range from 0 to white is cut into equal intervals: for u8, the index is floor(v levels / 256). full spreads
 		them from 0 to white, middle and low give the middle and the first level of each, and index counts them from 0.`,
@@ -166,6 +172,10 @@ func (o Quantize) lower(in frame) (frame, error) {
 		if bits := plan.I(8 * in.Type.Size()); in.Type < plan.U32 { // a float would round the products of u16
 			whole := v.Int().Times(o.Levels).ShiftRight(bits)
 			start := whole.ShiftLeft(bits)
+			if in.white != float64(in.Type.Max()) {
+				whole = v.Int().Times(o.Levels).Div(plan.I(int(span))).Min(plan.I(o.Levels - 1))
+				start = whole.Times(int(span))
+			}
 			index, low = whole.Float(), start.Plus(o.Levels-1).Div(plan.I(o.Levels)).Float()
 			middle = start.Plus(int(span) / 2).Div(plan.I(o.Levels)).Float().Max(low)
 		}
@@ -186,12 +196,20 @@ type Slice struct {
 
 var _ = declare[Slice](about{
 	name: "slice", family: familyPoint, takes: realSamples, examples: []string{"slice low=100 high=150 mode=highlight", "slice 0.25 high=0.5"},
+	treats:  shifting,
 	summary: "Pick out a range of levels",
 	details: `binary gives a mask that is set where low <= v <= high. highlight paints those samples and leaves the rest.
 		keep leaves them and paints the rest.`,
 })
 
 func (o Slice) check() error { return checkOrdered(o.Low, o.High) }
+
+func (o Slice) treatment(_ frame, declared treatment) treatment {
+	if o.Mode == "binary" {
+		return classifying
+	}
+	return declared
+}
 
 func (o Slice) lower(in frame) (frame, error) {
 	color := in.withoutAlpha()

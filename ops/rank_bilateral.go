@@ -18,6 +18,7 @@ type Bilateral struct {
 
 var _ = declare[Bilateral](about{
 	name: "bilateral", family: familyRank, takes: realSamples, examples: []string{"bilateral sigma=2"},
+	treats:  averaging.acrossChannels().byWhite("Range"),
 	summary: "Smooth without blurring edges",
 	details: `A neighbour at distance d whose colour differs by e has the weight exp(-d²/2sigma² - e²/2range²), times its alpha.
 		With metric=cityblock and border=mirror this is OpenCV's bilateralFilter. More than four bands are filtered one by one.
@@ -35,6 +36,13 @@ func (o Bilateral) lower(in frame) (frame, error) {
 	if in.alpha {
 		alpha = in.channels(in.C-1, 1)
 	}
-	color := in.withoutAlpha()
+	if in.hasMissing() {
+		weight := plan.F(1)
+		if in.alpha {
+			weight = in.channel(in.C - 1)
+		}
+		alpha = plan.NewMap(in.With(1, plan.F32), plan.Select(in.whereValid(everywhere), weight, plan.F(0)))
+	}
+	color := in.withoutAlpha().withHolesUnset()
 	return color.holding(plan.NewBilateral(color.Node, alpha, weights, o.Border.plan())).withAlphaOf(in), nil
 }

@@ -33,9 +33,17 @@ func (in frame) noiseVariance(given *float64) *plan.Node {
 		return plan.NewMap(in.Sized(1, 1).As(plan.F32), plan.F(*given))
 	}
 	second := []float64{1, -2, 1}
+	if in.hasMissing() {
+		in = in.floats()
+	}
 	residue := separable(in.Node, plan.Centered(3, 3), second, second, plan.Mirror).Here(plan.Channel()).Float()
 	mean := meanPixel(in.mapped(plan.F32, plan.Select(residue.IsFinite(), residue.Abs(), plan.F(0))).Node)
-	return plan.NewMap(mean.Shape, mean.Here(plan.Channel()).Float().Square().Times(math.Pi/2/36))
+	magnitude := mean.Here(plan.Channel()).Float()
+	if in.hasMissing() {
+		share := meanPixel(in.mapped(plan.F32, residue.IsFinite().Int().Float()).Node)
+		magnitude = magnitude.DivOr(share.Here(plan.Channel()).Float(), plan.F(0))
+	}
+	return plan.NewMap(mean.Shape, magnitude.Square().Times(math.Pi/2/36))
 }
 
 // AdaptiveDenoise smooths where the local variance is no more than that of the noise, and leaves edges alone.
@@ -47,6 +55,7 @@ type AdaptiveDenoise struct {
 
 var _ = declare[AdaptiveDenoise](about{
 	name: "adaptive-denoise", family: familyRank, takes: realSamples, examples: []string{"adaptive-denoise size=5", "adaptive-denoise 3 variance=100"},
+	treats:  averaging,
 	summary: "Smooth flat areas and keep edges, by the local variance",
 	details: `It is g - min(1, variance / local variance)(g - local mean), as scipy.signal.wiener, which has border=zero.
 		The estimate of the variance is Immerkær's, and takes the noise to be white and Gaussian.`,
@@ -58,7 +67,7 @@ func (o AdaptiveDenoise) lower(in frame) (frame, error) {
 	if o.Variance != nil {
 		noise = plan.F(*o.Variance)
 	}
-	mean, variance := localMoments(color.Node, o.Size.window(), o.Border.plan())
+	mean, variance := color.localMoments(o.Size.window(), o.Border.plan())
 	share := noise.DivOr(variance.Max(noise), plan.F(0))
 	return color.mapped(in.Type, color.value().Sub(color.value().Sub(mean).Mul(share))).withAlphaOf(in), nil
 }

@@ -45,6 +45,7 @@ type Rank struct {
 
 var _ = declare[Rank](about{
 	name: "rank", family: familyRank, takes: realSamples, examples: []string{"rank size=5 percentile=25", "rank 4x3 index=-1 border=zero"},
+	treats:  ordering,
 	summary: "Take the minimum, the maximum or any percentile of a window",
 	details: "As scipy.ndimage.rank_filter and percentile_filter. NaN counts as larger than any number.",
 })
@@ -68,7 +69,7 @@ func (o Rank) lower(in frame) (frame, error) {
 		index = min(int(float64(area)**o.Percentile/100), area-1)
 	}
 	color := in.withoutAlpha()
-	return color.holding(ranked(color.Node, o.Size.window(), index, o.Border.plan())).withAlphaOf(in), nil
+	return color.holding(color.ranked(o.Size.window(), index, o.Border.plan())).withAlphaOf(in), nil
 }
 
 // Midpoint replaces each sample by the mean of the minimum and the maximum around it.
@@ -79,6 +80,7 @@ type Midpoint struct {
 
 var _ = declare[Midpoint](about{
 	name: "midpoint", family: familyRank, takes: realSamples, examples: []string{"midpoint size=3"},
+	treats:  averaging,
 	summary: "Take the mean of the minimum and the maximum of a window",
 	details: "It suits uniform noise. A window that holds a NaN gives NaN.",
 })
@@ -86,7 +88,7 @@ var _ = declare[Midpoint](about{
 func (o Midpoint) lower(in frame) (frame, error) {
 	color := in.withoutAlpha()
 	half := func(index int) plan.Float {
-		return ranked(color.Node, o.Size.window(), index, o.Border.plan()).Here(plan.Channel()).Float().Times(0.5)
+		return color.ranked(o.Size.window(), index, o.Border.plan()).Here(plan.Channel()).Float().Times(0.5)
 	}
 	return color.mapped(in.Type, half(0).Add(half(o.Size.area()-1))).withAlphaOf(in), nil
 }
@@ -100,6 +102,7 @@ type AlphaTrim struct {
 
 var _ = declare[AlphaTrim](about{
 	name: "alpha-trim", family: familyRank, takes: realSamples, examples: []string{"alpha-trim size=3 trim=4"},
+	treats:  averaging,
 	summary: "Take the mean of a window without its lowest and highest samples",
 	details: "It suits a mix of Gaussian and impulse noise. A trim of 0 gives the mean, and the largest trim the median. NaN counts as larger than any number.",
 })
@@ -118,8 +121,11 @@ func (o AlphaTrim) lower(in frame) (frame, error) {
 	if o.Trim != nil {
 		each = *o.Trim / 2
 	}
+	if color.hasMissing() {
+		return color.mapped(in.Type, trimmedValidMean(color.validWindow(window, o.Border.plan()), each)).withAlphaOf(in), nil
+	}
 	at := func(index int) plan.Float {
-		return ranked(color.Node, window, index, o.Border.plan()).Here(plan.Channel()).Float()
+		return color.ranked(window, index, o.Border.plan()).Here(plan.Channel()).Float()
 	}
 	low, high := at(each), at(area-1-each)
 	excess := plan.Fold(area, plan.F(0), func(step plan.Int, sum plan.Float) plan.Float {
@@ -130,6 +136,19 @@ func (o AlphaTrim) lower(in frame) (frame, error) {
 	return color.mapped(in.Type, mean).withAlphaOf(in), nil
 }
 
+// trimmedValidMean drops the same share of the valid samples as dropping so many at each end does of a full window.
+func trimmedValidMean(w validWindow, each int) plan.Float {
+	c, last := plan.Channel(), w.count().Plus(-1).Max(plan.I(0))
+	dropped := w.scaled(each).Min(last.ShiftRight(plan.I(1)))
+	low, high := w.at(dropped).Here(c).Float(), w.at(last.Sub(dropped)).Here(c).Float()
+	excess := plan.Fold(w.area(), plan.F(0), func(step plan.Int, sum plan.Float) plan.Float {
+		s := w.read(w.padded.Node, step)
+		return plan.Select(w.padded.lacks(s), sum, sum.Add(s.Float().Min(high).Max(low).Sub(low)))
+	})
+	kept := last.Plus(1).Sub(dropped.Times(2)).Float()
+	return excess.Sub(high.Sub(low).Mul(dropped.Float())).Div(kept).Add(low)
+}
+
 // AdaptiveMedian replaces impulses by a median, from a window that grows until that is no impulse itself.
 type AdaptiveMedian struct {
 	Max    int    `default:"7" range:"[3,51]" help:"the side of the largest window, which is odd"`
@@ -138,6 +157,7 @@ type AdaptiveMedian struct {
 
 var _ = declare[AdaptiveMedian](about{
 	name: "adaptive-median", family: familyRank, takes: realSamples, examples: []string{"adaptive-median max=5"},
+	treats:  treatment{result: picked, missing: skipped, keepsLevel: true},
 	summary: "Remove dense impulse noise, and leave other samples alone",
 	details: `The window grows from 3x3 until its median lies strictly between its minimum and maximum. If the sample does too, it
 		is kept; otherwise it becomes that median. If no window qualifies, it becomes the median of the largest.`,
@@ -151,7 +171,7 @@ func (o AdaptiveMedian) lower(in frame) (frame, error) {
 	var result *plan.Node
 	for side := o.Max; side >= 3; side -= 2 {
 		at := func(index int) *plan.Node {
-			return ranked(color.Node, plan.Centered(side, side), index, o.Border.plan())
+			return color.ranked(plan.Centered(side, side), index, o.Border.plan())
 		}
 		low, median, high := sortKey(at(0)), at(side*side/2), sortKey(at(side*side-1))
 		between := func(n *plan.Node) plan.Bool { return low.Below(sortKey(n)).And(sortKey(n).Below(high)) }

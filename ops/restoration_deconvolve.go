@@ -99,6 +99,7 @@ type Inverse struct {
 
 var _ = declare[Inverse](about{
 	name: "inverse", family: familyRestoration, takes: realSamples, examples: []string{"inverse psf=gaussian:1", "inverse turbulence:0.01 threshold=0 cutoff=12"},
+	treats:  restoring,
 	summary: "Undo a blur by dividing by its transfer function",
 	details: "It is G/H, which amplifies noise without bound where H is small: hence threshold and cutoff." + deconvolutionDetails,
 })
@@ -126,6 +127,7 @@ type Wiener struct {
 
 var _ = declare[Wiener](about{
 	name: "wiener", family: familyRestoration, takes: realSamples,
+	treats:   restoring,
 	examples: []string{"wiener psf=gaussian:1 k=0.01", "wiener motion:5:30 noise=4 signal=(fft | power)"},
 	summary:  "Undo a blur with the least mean square error",
 	details: `It is conj(H) G/(|H|² + k), where k is a constant, or noise/signal at each frequency. Spectra have the image's size
@@ -156,6 +158,7 @@ type GeometricRestore struct {
 
 var _ = declare[GeometricRestore](about{
 	name: "geometric-restore", family: familyRestoration, takes: realSamples, examples: []string{"geometric-restore psf=gaussian:1 alpha=0.2"},
+	treats:  restoring,
 	summary: "Undo a blur by a geometric mean of the inverse and Wiener filters",
 	details: "It is conj(H) G / (|H|^2alpha (|H|² + beta k)^(1 - alpha)), and 0 where H is within rounding of 0." + deconvolutionDetails,
 })
@@ -211,6 +214,7 @@ type LeastSquares struct {
 
 var _ = declare[LeastSquares](about{
 	name: "least-squares", family: familyRestoration, takes: realSamples,
+	treats:   restoring,
 	examples: []string{"least-squares psf=gaussian:1 gamma=0.003", "least-squares motion:5"},
 	summary:  "Undo a blur by constrained least squares",
 	details: `It is conj(H) G/(|H|² + gamma |P|²), with P the Laplacian of four neighbours. Unless given, gamma is found for each channel,

@@ -16,6 +16,7 @@ type RichardsonLucy struct {
 
 var _ = declare[RichardsonLucy](about{
 	name: "richardson-lucy", family: familyRestoration, takes: realSamples,
+	treats:   restoring,
 	examples: []string{"richardson-lucy psf=gaussian:1 iterations=5", "richardson-lucy turbulence:0.01 iterations=2"},
 	summary:  "Undo a blur by Richardson and Lucy's iteration",
 	details: `From a flat image f, each step multiplies f by g/(h*f), correlated with h. Negative samples and NaN count as 0.

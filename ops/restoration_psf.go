@@ -218,11 +218,19 @@ type Degrade struct {
 
 var _ = declare[Degrade](about{
 	name: "degrade", family: familyRestoration, takes: realSamples, examples: []string{"degrade psf=motion:9:30", "degrade turbulence:0.01", "degrade defocus:2"},
+	treats:  averaging,
 	summary: "Blur by motion, turbulence, defocus or any point spread function",
 	details: `motion and defocus weight each pixel by the part of a centred line, or disk, inside it. turbulence has the transfer
 		function exp(-k D^(5/3)), with D in cycles per image: 0.00025 is mild and 0.0025 severe. A matrix is applied as by convolve,
 		and is not scaled. Follow it with noise for the whole model of degradation.`,
 })
+
+func (o Degrade) treatment(in frame, declared treatment) treatment {
+	if o.PSF.matrix != nil {
+		return Correlate{Kernel: o.PSF.matrix, Size: "same"}.treatment(in, declared)
+	}
+	return declared
+}
 
 func (o Degrade) lower(in frame) (frame, error) {
 	return in.onColor(func(color frame) (frame, error) {
@@ -230,7 +238,8 @@ func (o Degrade) lower(in frame) (frame, error) {
 		if err := b.checkRoom(color); err != nil {
 			return color, err
 		}
-		return color.stored(b.apply(color, o.Pad).Node), nil
+		blurred := color.averaged(func(n *plan.Node) *plan.Node { return b.apply(color.bands(n), o.Pad).Node })
+		return color.stored(blurred.Node), nil
 	})
 }
 

@@ -21,6 +21,7 @@ type AutoThreshold struct {
 
 var _ = declare[AutoThreshold](about{
 	name: "auto-threshold", family: familySegmentation, takes: realSamples, onHost: "choosing levels from the histogram",
+	treats:  clustering,
 	summary: "Threshold at levels found from the histogram",
 	details: `otsu maximises the variance between the classes, and multi-otsu does so exactly for more of them. iterative moves the
 		level to the midpoint of the two classes' means until it stays. min-error fits a Gaussian to each class (Kittler and

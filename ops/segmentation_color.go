@@ -25,6 +25,7 @@ type ColorSegment struct {
 
 var _ = declare[ColorSegment](about{
 	name: "color-segment", family: familySegmentation, takes: realSamples, onHost: "the mean and covariance of a sample, from its sums",
+	treats:  clustering.byWhite("Radius", "Sample", "Covariance"),
 	summary: "Find the pixels near a colour, or divide the image by chromaticity",
 	details: `The result is a mask of a sphere (euclidean), an ellipsoid (mahalanobis) or a box around the colour. With a sample or a covariance
 		and no radius, the sphere's radius is deviations times the RMS distance from the mean, and each half side of the box is deviations times that channel's
@@ -60,6 +61,11 @@ func (o ColorSegment) check() error {
 		return errors.New("covariance must be positive definite")
 	}
 	return nil
+}
+
+func (o ColorSegment) treatment(_ frame, declared treatment) treatment {
+	declared.followsWhite = o.Method == "euclidean" || o.Method == "box"
+	return declared
 }
 
 func (o ColorSegment) lower(in frame) (frame, error) {
@@ -222,7 +228,7 @@ func sampleMoments(sums plan.Buffer, channels int) (mean []float64, covariance [
 
 func (o ColorSegment) divideSphere(rgb frame) frame {
 	r, g, b := rgb.channel(0), rgb.channel(1), rgb.channel(2)
-	colored := rgb.anySet().And(r.Add(g).Add(b).IsFinite())
+	colored := rgb.whereValid(rgb.anySet().And(r.Add(g).Add(b).IsFinite()))
 	part := func(angle plan.Float, parts int) plan.Int {
 		// Black has no angles, and votes for neither end of the range.
 		key := plan.Select(colored, angle.Key(), plan.I(0))

@@ -21,6 +21,7 @@ type GraphCut struct {
 
 var _ = declare[GraphCut](about{
 	name: "graph-cut", family: familySegmentation, takes: realSamples, onHost: "the table of likelihoods, and the maximum flow",
+	treats:  detecting,
 	summary: "Part object from background by a minimum cut",
 	details: `The result is the smallest mask of least cost (Boykov and Jolly), found exactly by the maximum flow of Boykov and Kolmogorov with costs
 		in steps of 1/256. A pixel costs minus the logarithm of its colour's share in the smoothed histogram of its class. Parted neighbours

@@ -18,6 +18,7 @@ type KMeans struct {
 
 var _ = declare[KMeans](about{
 	name: "kmeans", family: familySegmentation, takes: realSamples, onHost: "choosing the first centres from a sample",
+	treats:  clustering,
 	summary: "Cluster the pixels by their colour",
 	details: `The result is u32 labels from 1, in the order of the sums of the centres' channels. Lloyd's method starts from the best of several
 		k-means++ clusterings of about 8000 pixels. Distances are Euclidean in the image's own channels: convert to Lab first for perceived colour.

@@ -20,6 +20,7 @@ type LevelSet struct {
 
 var _ = declare[LevelSet](about{
 	name: "level-set", family: familySegmentation, takes: realSamples, onHost: "choosing the default start and edge strength from histograms",
+	treats:  detecting,
 	summary: "Evolve an outline that can split and merge, by region means or by edges",
 	details: `The result is a mask of the inside. chan-vese minimises smoothness times the outline's length, plus the squared distances of the
 		pixels from their side's mean, in units of that between the two means. It needs no edges and finds holes; a disk survives if its radius is above about twice

@@ -28,6 +28,7 @@ type LocalThreshold struct {
 
 var _ = declare[LocalThreshold](about{
 	name: "local-threshold", family: familySegmentation, takes: realSamples, onHost: "choosing each tile's level from its histogram",
+	treats:  clustering,
 	summary: "Threshold at a level that follows the lighting",
 	details: `The result is a mask, set where the grey value plus the offset is above the level. With the window's mean m and standard
 		deviation s, the level of mean is a s + b m; that of both is the greater of a s and b m; and that of sauvola, for documents, is
@@ -36,6 +37,13 @@ var _ = declare[LocalThreshold](about{
 		the mean of the last pixels along a scan that runs right and left in turn, with zeros before its start.`,
 	examples: []string{"local-threshold size=15 offset=8", "local-threshold 9x5 deviations=-0.2 global=true", "local-threshold 90 method=moving-average scale=0.5"},
 })
+
+func (o LocalThreshold) treatment(_ frame, declared treatment) treatment {
+	if o.Method == "sauvola" {
+		return declared.byWhite()
+	}
+	return declared
+}
 
 func (o LocalThreshold) lower(in frame) (frame, error) {
 	gray, err := in.brightness()
@@ -51,14 +59,14 @@ func (o LocalThreshold) lower(in frame) (frame, error) {
 		o.Scale = cmp.Or(o.Scale, new(0.75))
 	}
 	window, border := o.Size.window(), o.Border.plan()
-	mean, variance := localMoments(gray.Node, window, border)
+	mean, variance := gray.localMoments(window, border)
 	switch {
 	case o.Method == "gaussian":
 		mean = o.gaussianMean(gray)
 	case o.Method == "median":
-		mean = plan.NewRank(gray.Node, window, o.Size.area()/2, border).Here(plan.I(0)).Float()
+		mean = gray.ranked(window, o.Size.area()/2, border).Here(plan.I(0)).Float()
 	case o.Method == "moving-average":
-		mean = zigzagMean(gray.Node, window.Dx())
+		mean = zigzagMean(gray.filledIn().Node, window.Dx())
 	case o.Method == "sauvola":
 		mean = mean.Mul(variance.Sqrt().Times(2 / gray.white).Plus(-1).Times(*o.K).Plus(1))
 	case o.Global:
@@ -78,7 +86,7 @@ func (o LocalThreshold) lower(in frame) (frame, error) {
 func (o LocalThreshold) gaussianMean(gray frame) plan.Float {
 	blur := Gaussian{Sigma: max(float64(o.Size.window().Dx()-1)/6, 0.1), Border: o.Border}
 	rounding := (2 + math.Sqrt(float64(2*len(blur.weights())))) * 0x1p-23
-	v, mean := gray.channel(0), blur.blur(gray.Node).Here(plan.I(0)).Float()
+	v, mean := gray.channel(0), gray.averaged(blur.blur).Here(plan.I(0)).Float()
 	return plan.Select(mean.Sub(v).Abs().Less(v.Abs().Times(rounding)), v, mean)
 }
 
@@ -125,6 +133,7 @@ type BandThreshold struct {
 
 var _ = declare[BandThreshold](about{
 	name: "band-threshold", family: familySegmentation, takes: realSamples,
+	treats:  classifying,
 	summary: "Label each pixel by its band of grey levels",
 	details: `With levels, the result is u32: the number of levels that the grey value is above. With low, high or both, it is a mask
 		that is set where low <= v <= high. NaN gives 0.`,

@@ -11,10 +11,11 @@ type Motion struct {
 
 var _ = declare[Motion](about{
 	name: "motion", family: familySegmentation, takes: realSamples,
+	treats:  classifying.byWhite("Level"),
 	summary: "Find where frames differ from a reference image",
 	details: `The image is the reference, and d is the reference minus a frame, in the channel where they differ most. difference gives a mask,
 		set where |d| > level in any frame. The others give, as u16, the number of frames with |d| > level, d > level and d < -level.
-		For a bright object, positive shows where it was, and negative where it went. A frame's white is scaled to the image's. NaN is no change.`,
+		For a bright object, positive shows where it was, and negative where it went. A frame is read as by subtract. NaN is no change.`,
 	examples: []string{"motion with=(gaussian 3)", "motion with=a.png,b.png,c.png,d.png,e.png,f.png,g.png,h.png,i.png mode=positive level=20"},
 })
 
@@ -26,7 +27,7 @@ func (o Motion) lower(in frame) (frame, error) {
 	level := in.levelOr(o.Level, 0.1)
 	count := plan.NewMap(in.With(1, plan.U16), plan.I(0))
 	for _, operand := range o.With {
-		later, err := in.openMatching(operand)
+		later, err := in.openLevels(operand)
 		if err != nil {
 			return in, err
 		}

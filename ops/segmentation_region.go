@@ -27,6 +27,7 @@ type RegionGrow struct {
 var _ = declare[RegionGrow](about{
 	name: "region-grow", family: familySegmentation, takes: realSamples,
 	onHost:  "the growing, unless it is a plain flood: a mask with no tolerance, or one point as the reference (in colour, of u8 or u16)",
+	treats:  clustering.byWhite("Tolerance", "Low", "High"),
 	summary: "Grow regions from seeds, over pixels that are like them",
 	details: `Distances are Euclidean over the channels, and low and high apply to each channel. Regions compete: the pixel nearest
 		to its reference joins first, and of those within 1% of each other, the one reached first (Adams and Bischof). A seed always
@@ -57,7 +58,10 @@ func (o RegionGrow) lower(in frame) (frame, error) {
 	if err != nil {
 		return in, err
 	}
-	allowed := inBand(color.channel(0), o.Low, o.High)
+	if color.hasMissing() { // a seed in a hole has no level to compare with
+		seeds = seeds.labelImage(plan.Select(color.whereValid(everywhere), seeds.Here(plan.I(0)).Int(), plan.I(0)))
+	}
+	allowed := color.whereValid(inBand(color.channel(0), o.Low, o.High))
 	for _, v := range color.colorValues()[1:] {
 		allowed = allowed.And(inBand(v, o.Low, o.High))
 	}
@@ -118,6 +122,7 @@ type SplitMerge struct {
 
 var _ = declare[SplitMerge](about{
 	name: "split-merge", family: familySegmentation, takes: realSamples, onHost: "the splitting and merging",
+	treats:  detecting.byWhite("Tolerance"),
 	summary: "Split into uniform blocks by a quadtree, and merge those that are uniform together",
 	details: `The result is u32 labels, from 1 in raster order. An odd side gives its extra pixel to the first half. Neighbours merge,
 		those with the nearest means first, if their union is uniform and their means are within twice the tolerance. NaN counts as 0.`,

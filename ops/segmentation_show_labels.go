@@ -20,6 +20,7 @@ type ShowLabels struct {
 
 var _ = declare[ShowLabels](about{
 	name: "show-labels", family: familySegmentation, takes: realSamples, onHost: "checking the greatest label",
+	treats:  toning.acrossChannels(),
 	summary: "Show a label image as colours, as each region's mean, or as outlines",
 	details: `colors gives each label a colour that is far from those of the labels next to it, and leaves 0 black or uncovered. outlines
 		marks the pixels whose right or lower neighbour has another label. Without labels=, these give 8-bit RGB and a mask; with it, the image in RGB.
@@ -34,11 +35,21 @@ func (o ShowLabels) check() error {
 	return o.Color.checkList("color", "r,g,b", 3)
 }
 
+func (o ShowLabels) treatment(_ frame, declared treatment) treatment {
+	switch {
+	case !o.Labels.given():
+		return treatment{result: findings, missing: unset, joinsChannels: true, takesSigned: true}
+	case o.Mode == "means":
+		return clustering.giving(sameUnits)
+	}
+	return declared
+}
+
 func (o ShowLabels) lower(in frame) (frame, error) {
 	given := in
 	if o.Labels.given() {
 		var err error
-		if given, err = in.openAligned(o.Labels); err != nil {
+		if given, err = in.openMarks(o.Labels); err != nil {
 			return in, err
 		}
 	}

@@ -6,6 +6,7 @@ import (
 
 	"github.com/twinpix/twinpix/internal/plan"
 	"github.com/twinpix/twinpix/ops/internal/segment"
+	"github.com/twinpix/twinpix/pix"
 )
 
 // SLIC divides the image into superpixels.
@@ -18,12 +19,21 @@ type SLIC struct {
 
 var _ = declare[SLIC](about{
 	name: "slic", family: familySegmentation, takes: realSamples, onHost: "merging stray fragments",
+	treats:  detecting,
 	summary: "Divide the image into superpixels, by simple linear iterative clustering",
 	details: `The result is u32 labels, from 1 in raster order, each 4-connected. Centres start at the means of the cells of a grid, and each pixel chooses
 		among those of its own cell and the eight around it. RGB is compared as Lab, and other images are stretched to span 100. A fragment smaller than
 		a quarter of a cell joins the neighbour that is most like it. NaN counts as black.`,
 	examples: []string{"slic count=60 iterations=3"},
 })
+
+// RGB is compared as Lab.
+func (SLIC) treatment(in frame, declared treatment) treatment {
+	if in.space == pix.RGB {
+		return declared.byWhite()
+	}
+	return declared
+}
 
 func (o SLIC) lower(in frame) (frame, error) {
 	features, err := in.labFeatures()
@@ -102,12 +112,20 @@ type NormalizedCut struct {
 
 var _ = declare[NormalizedCut](about{
 	name: "normalized-cut", family: familySegmentation, takes: realSamples, onHost: "merging stray fragments, and cutting the graph of superpixels",
+	treats:  detecting,
 	summary: "Divide the image into regions by normalised cuts",
 	details: `The result is u32 labels, from 1 in raster order. The image is divided as by slic. Two adjacent pixels have the affinity
 		exp(-d²/2 contrast²), but at least 0.001, where d is the distance between the means of their superpixels. Each region is cut where
 		cut/volume(A) + cut/volume(B) is least along its second generalised eigenvector (Shi and Malik), and the cheapest such cut is made until there are k regions.`,
 	examples: []string{"normalized-cut k=4 superpixels=100"},
 })
+
+func (NormalizedCut) treatment(in frame, declared treatment) treatment {
+	if in.space == pix.RGB {
+		return declared.byWhite()
+	}
+	return declared
+}
 
 func (o NormalizedCut) lower(in frame) (frame, error) {
 	features, err := in.labFeatures()

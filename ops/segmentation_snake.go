@@ -28,6 +28,7 @@ type Snake struct {
 
 var _ = declare[Snake](about{
 	name: "snake", family: familySegmentation, takes: realSamples, onHost: "the median edge strength, moving the contour's points, and filling it",
+	treats:  detecting,
 	summary: "Move a closed contour onto the edges of an object",
 	details: `The result is a mask of what the contour holds at the end, empty if it collapses. The contour has a point every 2 pixels, and moves by the
 		implicit steps of Kass, Witkin and Terzopoulos. The edge strength is the gradient magnitude of the blurred channels; gvf spreads its gradient as Xu and

@@ -20,6 +20,7 @@ type Watershed struct {
 
 var _ = declare[Watershed](about{
 	name: "watershed", family: familySegmentation, takes: realSamples, onHost: "the flooding",
+	treats:  clustering,
 	summary: "Flood the image from markers or from its minima, and label the basins",
 	details: `The relief is the grey value, so take the gradient first, or the negated distance to part touching objects. The result is u32.
 		The lowest pixel at the water's edge gives its label to its dry neighbours, as in scikit-image. Of equal pixels, the one
@@ -46,6 +47,9 @@ func (o Watershed) lower(in frame) (frame, error) {
 		if allowed, err = in.openMask(o.Mask); err != nil {
 			return in, err
 		}
+	}
+	allowed = gray.whereValid(allowed)
+	if o.Mask.given() || gray.hasMissing() {
 		mask = append(mask, in.maskImage(allowed).Node)
 	}
 	var markers frame

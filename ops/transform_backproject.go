@@ -27,6 +27,7 @@ type Backproject struct {
 
 var _ = declare[Backproject](about{
 	name: "backproject", family: familyTransform, takes: realSamples,
+	treats: transforming,
 	examples: []string{
 		"radon angles=60 | backproject filter=ramp", "backproject hann beam=fan arc=250 circle=true", "backproject size=32",
 	},

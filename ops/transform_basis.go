@@ -27,6 +27,7 @@ type Transform struct {
 
 var _ = declare[Transform](about{
 	name: "transform", family: familyTransform, takes: realSamples,
+	treats:  transforming,
 	summary: "Take the cosine, sine, Hartley, Hadamard, Walsh, slant or Haar transform, or one of your own, as f32",
 	details: `Each block F becomes A F Aᵀ. dct is of type II and dst of type I; hartley is the separable form; hadamard is in natural
 		order, and walsh and slant are in order of sign changes. All cost N log N at any size. The last four need sides that are

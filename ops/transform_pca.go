@@ -21,6 +21,7 @@ type PCA struct {
 
 var _ = declare[PCA](about{
 	name: "pca", motion: lowering.InPlace, family: familyTransform, takes: realSamples, onHost: "the eigenvectors of the covariance matrix",
+	treats:   differencing.acrossChannels(),
 	examples: []string{"pca components=1 output=reconstruction", "pca", "pca inverse=true with=original.png"},
 	summary:  "Turn the channels into their principal components, or back",
 	details: `This is the Hotelling transform. A component is a pixel's distance from the mean along an eigenvector of the
@@ -34,6 +35,13 @@ func (o PCA) check() error {
 		return errors.New("inverse needs the original image as with=, which cannot be a number")
 	}
 	return nil
+}
+
+func (o PCA) treatment(_ frame, declared treatment) treatment {
+	if o.Inverse || o.Output == "reconstruction" {
+		return declared.giving(sameUnits)
+	}
+	return declared
 }
 
 func (o PCA) lower(in frame) (_ frame, err error) {
@@ -57,6 +65,9 @@ func (o PCA) lower(in frame) (_ frame, err error) {
 		return in, unsuitable("components may be at most %d for a %s image, not %d", bands, model.format(), kept)
 	}
 	model = model.withoutAlpha()
+	if !o.Inverse {
+		model = in.alike(model)
+	}
 	axes := model.principalAxes()
 	if o.Inverse {
 		return axes.rebuild(color, kept, model).withAlphaOf(in), nil
@@ -110,6 +121,9 @@ func (in frame) principalAxes() principalAxes {
 		counted = plan.NewMap(in.With(1, plan.U32), foldChannels(n, []plan.Int{counted}, func(c plan.Int, all []plan.Int) []plan.Int {
 			return []plan.Int{all[0].And(plan.Int(in.sample(c).IsFinite()))}
 		})[0]).Here(plan.I(0)).Int()
+	}
+	if in.hasMissing() && in.Type != plan.F32 {
+		counted = plan.Int(in.whereValid(everywhere))
 	}
 	whole := func(c plan.Int) plan.Int { return b.bin(in.Here(c)).And(counted) }
 	tallies := []*plan.Node{plan.NewTally(in.Shape, plan.Sum, n+1,

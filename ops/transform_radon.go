@@ -151,6 +151,7 @@ type Radon struct {
 
 var _ = declare[Radon](about{
 	name: "radon", family: familyTransform, takes: realSamples, examples: []string{"radon angles=45", "radon 0,30,90 circle=true"},
+	treats:  transforming,
 	summary: "Take projections at many angles, as an f32 sinogram",
 	details: `As scikit-image's radon: the result has a column for each angle θ and a row for each ρ = x cos θ + y sin θ, with y upwards
 		from the pixel at half the width and height, and ρ = 0 in the middle row. So angle 0 sums the columns. Each ray adds bilinear samples a
@@ -195,7 +196,7 @@ func (in frame) overBlack() frame {
 	if !in.alpha {
 		return color.holding(plan.Convert(color.Node, plan.F32))
 	}
-	return color.mapped(plan.F32, color.value().Mul(in.channel(in.C-1).Div(plan.F(in.white))))
+	return color.mapped(plan.F32, color.value().Mul(in.channel(in.C-1).Div(plan.F(in.opaque()))))
 }
 
 // interpolated returns the value at a position between the two nearest samples, linearly.

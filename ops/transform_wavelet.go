@@ -38,6 +38,7 @@ type IDWT struct {
 var (
 	_ = declare[DWT](about{
 		name: "dwt", family: familyTransform, takes: realSamples,
+		treats:  transforming,
 		summary: "Take the discrete wavelet transform, as f32",
 		details: `Each level leaves the approximation at the top left, with half the sides, rounded up. The details along rows are to its
 			right, and those down columns below it. periodic is pywt.wavedec2 with periodization, laid out by coeffs_to_array: where a
@@ -48,6 +49,7 @@ var (
 	})
 	_ = declare[IDWT](about{
 		name: "idwt", family: familyTransform, takes: realSamples,
+		treats:   transforming,
 		summary:  "Rebuild an image from its wavelet transform, as f32",
 		details:  "Give it the parameters of dwt. Follow it with convert to get integers back.",
 		examples: []string{"dwt cdf53 levels=2 | idwt wavelet=cdf53 levels=2"},
@@ -95,6 +97,7 @@ type WaveletDenoise struct {
 
 var _ = declare[WaveletDenoise](about{
 	name: "wavelet-denoise", motion: lowering.InPlace, family: familyTransform, takes: realSamples,
+	treats:  restoring,
 	summary: "Remove noise by shrinking wavelet details",
 	details: `Details no larger than the threshold become zero. bayes is BayesShrink: each band has the threshold σ²/sqrt(its mean square - σ²).
 		universal is VisuShrink, σ sqrt(2 ln pixels), which smooths more. σ is estimated as the median magnitude of the finest diagonal details
@@ -132,6 +135,7 @@ type CWT struct {
 
 var _ = declare[CWT](about{
 	name: "cwt", family: familyTransform, takes: realSamples,
+	treats:  transforming,
 	summary: "Take the continuous wavelet transform, with a copy of the image for each scale",
 	details: `The result for scale s is the correlation with the conjugate of ψ(x/s), scaled to unit energy. With r = |x| in d dimensions,
 		mexican-hat is (d - r²) exp(-r²/2), and morlet is exp(6i x·direction - r²/2), whose wavelength is 1.05 s. Frequencies above half a cycle

@@ -47,6 +47,7 @@ var markable = takes{pix.U8, pix.U16, pix.F32}
 var (
 	_ = declare[Watermark](about{
 		name: "watermark", family: familyWatermark, takes: markable,
+		treats:  shifting.byWhite(),
 		summary: "Put a visible or a hidden mark on the image",
 		details: `visible gives (1 - a) f + a w, where a is the opacity times the mark's own alpha, if it has any. lsb replaces the lowest bits of
 			u8 or u16 samples by the highest of the mark, which is repeated to fill the image; any edit destroys it, and so shows. dct nudges 12 middle
@@ -58,6 +59,7 @@ var (
 	})
 	_ = declare[ExtractWatermark](about{
 		name: "extract-watermark", family: familyWatermark, takes: markable,
+		treats:  detecting.displacing(),
 		summary: "Recover a hidden mark",
 		details: `Give it the parameters of watermark; the original is not needed. lsb stretches the lowest bits to the full range, and alpha passes
 			through. dct gives a mask, which is noise if the key or the size is wrong.`,
@@ -65,6 +67,7 @@ var (
 	})
 	_ = declare[DetectWatermark](about{
 		name: "detect-watermark", family: familyWatermark, takes: markable,
+		treats:  detecting.displacing(),
 		summary: "Score the evidence for a hidden mark, as one f32 pixel",
 		details: `Give it the parameters of watermark; the original is not needed. For dct the score counts standard deviations above chance, and
 			above 6 means that the mark is there: an image without it, or with another key's, gets so far less than once in 60 million times.
@@ -105,6 +108,16 @@ func (o Watermark) check() error {
 		return fmt.Errorf("at must be two whole numbers x,y, each within %d of zero", farthest)
 	}
 	return nil
+}
+
+func (o Watermark) treatment(_ frame, declared treatment) treatment {
+	switch o.mode("visible") {
+	case "dct":
+		return restoring.byWhite()
+	case "lsb":
+		return shifting
+	}
+	return declared
 }
 
 func (o Watermark) lower(in frame) (frame, error) {
@@ -164,7 +177,7 @@ func (o Watermark) overlay(in frame) (frame, error) {
 	inside := plan.X().Plus(-at.X).Below(plan.I(mark.W)).And(plan.Y().Plus(-at.Y).Below(plan.I(mark.H)))
 	opacity := plan.F(cmp.Or(o.Opacity, 0.3))
 	if mark.alpha {
-		opacity = opacity.Mul(rescaled(read(plan.I(mark.C-1)), mark.white, 1))
+		opacity = opacity.Mul(rescaled(read(plan.I(mark.C-1)), mark.opaque(), 1))
 	}
 	return in.pointwise(in.Type, func(v plan.Float) plan.Float {
 		mixed := v.Mul(plan.F(1).Sub(opacity)).Add(rescaled(read(colorChannel(mark)), mark.white, in.white).Mul(opacity))
@@ -178,7 +191,7 @@ func flattened(mark frame) frame {
 		return mark
 	}
 	color := mark.withoutAlpha()
-	return color.mapped(mark.Type, color.value().Mul(rescaled(mark.channel(mark.C-1), mark.white, 1)))
+	return color.mapped(mark.Type, color.value().Mul(rescaled(mark.channel(mark.C-1), mark.opaque(), 1)))
 }
 
 func checkHasBits(in frame) error {
@@ -195,7 +208,7 @@ func (o Watermark) markBits(in frame) (plan.Int, error) {
 		return plan.Int{}, err
 	}
 	mark = flattened(mark)
-	level := rescaled(mark.Offset(0, 0, colorChannel(mark), plan.Wrap).Float(), mark.white, in.white).Saturate(in.Type)
+	level := rescaled(mark.Offset(0, 0, colorChannel(mark), plan.Wrap).Float(), mark.white, float64(in.Type.Max())).Saturate(in.Type)
 	return level.ShiftRight(plan.I(8*in.Type.Size() - o.bits())), nil
 }
 
@@ -236,6 +249,13 @@ func (o ExtractWatermark) check() error {
 	w := o.embedding()
 	w.With = Number(0) // none is needed to extract one
 	return w.check()
+}
+
+func (o ExtractWatermark) treatment(_ frame, declared treatment) treatment {
+	if o.embedding().Mode == "lsb" {
+		return toning
+	}
+	return declared
 }
 
 func (o ExtractWatermark) lower(in frame) (frame, error) {

@@ -14,8 +14,25 @@ type Pipeline struct {
 	Images []*pix.Image
 	// Motion is the greatest among its operations.
 	Motion Motion
-	// Lower returns the plan for an input, and the format of its result.
-	Lower func(pix.Format) (*plan.Node, pix.Format, error)
+	// Plan lowers the pipeline for an input.
+	Plan func(pix.Format) (Plan, error)
+}
+
+// A Plan is a pipeline lowered for one input format.
+type Plan struct {
+	Root *plan.Node
+	// Format is that of the result.
+	Format pix.Format
+	Review Review
+}
+
+// Lower returns the root and the format of the plan for an input. After an error, the format is the input's.
+func (p Pipeline) Lower(in pix.Format) (*plan.Node, pix.Format, error) {
+	lowered, err := p.Plan(in)
+	if err != nil {
+		return nil, in, err
+	}
+	return lowered.Root, lowered.Format, nil
 }
 
 // Motion says where the pixels of a result stand, and so which metadata still holds.
@@ -66,6 +83,9 @@ func KeepsNumbers(first, second pix.Format) bool {
 	}
 	if width := IntegerWidth(first); width > 0 && width == IntegerWidth(second) {
 		return true
+	}
+	if first.Type == second.Type && first.WhiteKnown && !second.WhiteKnown {
+		return true // what was stated of one holds for the other
 	}
 	bothKnown := first.WhiteKnown && second.WhiteKnown
 	return (isCounted(first) || isCounted(second)) && !bothKnown
