@@ -3,7 +3,6 @@ package glsl
 import (
 	"fmt"
 	"image"
-	"math"
 
 	"github.com/twinpix/twinpix/internal/host/memory"
 	"github.com/twinpix/twinpix/internal/plan"
@@ -21,17 +20,17 @@ func (p *columns) String() string { return "sliding " + p.combine.String() + " d
 func (g *generator) columnsShader(p *columns) {
 	const width = 64
 	g.define("GROUP_X", fmt.Sprint(width))
-	neutral, combine, wrap := uint32(0), "((a) + (b))", "%s"
+	combine, wrap := "((a) + (b))", "%s"
 	switch {
 	case p.combine == plan.Min:
-		neutral, combine = math.MaxUint32, "min(a, b)"
+		combine = "min(a, b)"
 	case p.combine == plan.Max:
 		combine = "max(a, b)"
 	case p.isFloat:
 		// Sums of watched values stay multiples of 2^-71, so they need no watching themselves.
 		combine, wrap = "op_add(a, b)", "watched(%s)"
 	}
-	g.define("NEUTRAL", literal(neutral))
+	g.define("NEUTRAL", literal(neutral(p.combine)))
 	g.define("COMBINE(a, b)", combine)
 	g.sourceFunction(p.Border, wrap)
 	g.include("columns")

@@ -6,15 +6,6 @@ import (
 	"github.com/twinpix/twinpix/internal/plan"
 )
 
-// fold combines values from the left. Compilers turn such a chain into instructions with three operands.
-func (b *block) fold(how plan.Combine, values []string) string {
-	merged := values[0]
-	for _, v := range values[1:] {
-		merged = b.combine(how, merged, v)
-	}
-	return merged
-}
-
 // combineLanes combines two lists of values, place by place. The first may be nil.
 func (b *block) combineLanes(how plan.Combine, first, second []string) []string {
 	if first == nil {

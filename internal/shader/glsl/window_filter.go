@@ -47,16 +47,16 @@ func (l *layout) kernelRows(k *plan.Kernel, to *plane) int {
 
 // weightedSums writes a kernel for every pixel of an item, a weight at a time so that few samples are live at once.
 // step returns the sum so far, which is empty at first, with the taps of weight i added.
-func (it *item) weightedSums(k *plan.Kernel, from *plane, step func(sum string, i int, taps []string) string) [][]string {
+func (it *item) weightedSums(k *plan.Kernel, step func(sum string, i int, taps []image.Point) string) [][]string {
 	sums := make([][]string, it.rows)
 	for y := range sums {
 		sums[y] = make([]string, quadPixels)
 	}
 	for i := range k.Weights {
 		for _, pixel := range plan.Offsets(image.Rect(0, 0, quadPixels, it.rows)) {
-			var taps []string
+			var taps []image.Point
 			for _, offset := range k.Taps(i) {
-				taps = append(taps, it.sample(from, pixel.Add(offset)))
+				taps = append(taps, pixel.Add(offset))
 			}
 			sums[pixel.Y][pixel.X] = step(sums[pixel.Y][pixel.X], i, taps)
 		}
@@ -79,11 +79,11 @@ func (l *layout) addFixedKernel(name string, k *plan.Kernel, from, to *plane) {
 		for i, weight := range k.Weights {
 			weights[i] = it.uniform(uint32(weight) << weightShift)
 		}
-		sums := it.weightedSums(k, from, func(sum string, i int, taps []string) string {
+		sums := it.weightedSums(k, func(sum string, i int, taps []image.Point) string {
 			if sum == "" {
 				sum = literal(start)
 			}
-			return it.call("fixedStep", sum, weights[i], it.fold(plan.Sum, taps))
+			return it.call("fixedStep", sum, weights[i], it.fixedTaps(from, taps))
 		})
 		for _, row := range sums {
 			for x, sum := range row {
@@ -93,6 +93,20 @@ func (l *layout) addFixedKernel(name string, k *plan.Kernel, from, to *plane) {
 		return it.packRows(sums)
 	}
 	l.phases = append(l.phases, unrolledPhase(name, to, l.kernelRows(k, to), 2*len(k.Offsets), compute))
+}
+
+// fixedTaps returns the sum of one tap or two. Down a column it adds whole words, since two samples
+// in fixed point leave room for their sum in 16 bits.
+func (it *item) fixedTaps(from *plane, taps []image.Point) string {
+	if len(taps) == 1 {
+		return it.sample(from, taps[0])
+	}
+	if from.sample == plan.U8 {
+		return it.combine(plan.Sum, it.sample(from, taps[0]), it.sample(from, taps[1]))
+	}
+	upper, x := it.words(from, taps[0])
+	lower, _ := it.words(from, taps[1])
+	return it.sampleOfQuad(it.combineLanes(plan.Sum, upper, lower), from.sample, x)
 }
 
 // A floatKernel is one pass of a filter in floats.
@@ -177,15 +191,10 @@ func (f *floatKernel) unrolled(it *item) [][]string {
 			weights[i] = fmt.Sprintf("constants[%d]", f.table+header+i)
 		}
 	}
-	sums := it.weightedSums(f.Kernel, f.from, func(sum string, i int, taps []string) string {
-		if f.from.sample != plan.F32 {
-			for t, tap := range taps {
-				taps[t] = it.call("smallToFloat", tap)
-			}
-		}
-		term := taps[0]
+	sums := it.weightedSums(f.Kernel, func(sum string, i int, taps []image.Point) string {
+		term := it.float(f.from, taps[0])
 		if len(taps) == 2 {
-			term = it.call("op_add", taps...)
+			term = it.call("op_add", term, it.float(f.from, taps[1]))
 		}
 		term = it.call("op_mul", it.word(weights[i]), term)
 		if sum == "" {

@@ -3,6 +3,7 @@ package glsl
 import (
 	"fmt"
 	"image"
+	"math"
 
 	"github.com/twinpix/twinpix/internal/plan"
 )
@@ -14,6 +15,8 @@ type item struct {
 	writer *windowWriter
 	to     *plane
 	rows   int
+	// shift, if it is set, is a GLSL expression for rows that are added to every read.
+	shift string
 }
 
 // unrolledPhase returns a phase whose items compute writes. That gives the packed words of each row.
@@ -31,7 +34,7 @@ func unrolledPhase(name string, to *plane, rows, steps int, compute func(*item) 
 // words returns the quad of a plane that holds pixel p, and the pixel's place in it.
 func (it *item) words(from *plane, p image.Point) (words []string, x int) {
 	p = p.Add(it.to.area.Min).Sub(from.area.Min)
-	first := it.typed("int", from.name+"At(column, row, channel)")
+	first := it.typed("int", fmt.Sprintf("%sAt(column, row%s, channel)", from.name, it.shift))
 	index := fmt.Sprintf("%s + %d", first, p.Y*from.rowStride+p.X/quadPixels)
 	return it.quadWords(from, index), p.X % quadPixels
 }
@@ -40,6 +43,14 @@ func (it *item) words(from *plane, p image.Point) (words []string, x int) {
 func (it *item) sample(from *plane, p image.Point) string {
 	words, x := it.words(from, p)
 	return it.sampleOfQuad(words, from.sample, x)
+}
+
+// float returns the value of pixel p of a plane, as a float.
+func (it *item) float(from *plane, p image.Point) string {
+	if from.sample == plan.F32 {
+		return it.sample(from, p)
+	}
+	return it.call("smallToFloat", it.sample(from, p))
 }
 
 // quadAt returns four pixels of a plane, from p on.
@@ -76,4 +87,40 @@ func (b *block) quadWords(from *plane, index string) []string {
 func (b *block) sampleOfQuad(words []string, t plan.Type, x int) string {
 	perWord := samplesPerWord(t)
 	return b.unpack(words[x/perWord], t, x%perWord)
+}
+
+// maxLiveWords bounds what straight-line code may load for its minima, maxima and integer sums. Compilers are free
+// to reorder those, and tend to start all the loads first.
+const maxLiveWords = 64
+
+// accumulators declares count variables that start as the value which combining leaves alone.
+func (it *item) accumulators(name string, how plan.Combine, count int) []string {
+	names := make([]string, count)
+	for i := range names {
+		names[i] = fmt.Sprint(name, i)
+		it.line("%suint %s = %s;", it.indent, names[i], literal(neutral(how)))
+	}
+	return names
+}
+
+// accumulate writes a block under a header, such as that of a loop, which combines values into accumulators.
+// No compiler moves a load out of the block.
+func (it *item) accumulate(header string, how plan.Combine, accumulators []string, values func(inner *item) []string) {
+	inner := *it
+	inner.block = it.newBlock(it.indent + "    ")
+	inner.prefix = "inner"
+	it.line("%s%s {", it.indent, header)
+	for i, value := range values(&inner) {
+		if value != "" {
+			it.line("%s%s = %s;", inner.indent, accumulators[i], inner.combine(how, accumulators[i], value))
+		}
+	}
+	it.line("%s}", it.indent)
+}
+
+func neutral(how plan.Combine) uint32 {
+	if how == plan.Min {
+		return math.MaxUint32
+	}
+	return 0
 }

@@ -124,7 +124,8 @@ func (l *layout) words() int {
 // rowsEach returns how many rows an item of the last phase should have. More rows share more of what
 // they load, as long as all invocations have work and the code stays short.
 func (l *layout) rowsEach(stepsPerSample int) int {
-	const mostRows, mostSteps = 4, 512
+	// With more steps than this, Intel's compiler starts so many at once that it runs out of registers.
+	const mostRows, mostSteps = 4, 420
 	rows := mostRows
 	for rows > 1 && (rows*quadPixels*stepsPerSample > mostSteps || l.tile.X*l.tile.Y < rows*quadPixels*l.threads) {
 		rows /= 2

@@ -1,6 +1,7 @@
 package glsl
 
 import (
+	"fmt"
 	"image"
 	"math/bits"
 
@@ -99,16 +100,43 @@ func (s *slidePhases) floatSums(it *item, start image.Point) []string {
 }
 
 func (s *slidePhases) downColumns(it *item) [][]string {
-	start := func(i int) image.Point { return image.Pt(0, s.Reach.Min.Y+i) }
+	corner := image.Pt(0, s.Reach.Min.Y)
 	if s.rows == s.layout.loaded {
-		start = func(i int) image.Point { return s.Reach.Min.Add(image.Pt(0, i)) }
+		corner = s.Reach.Min
 	}
-	if s.Combine == plan.Sum && !s.mayWrap(it) && start(0).X%quadPixels == 0 {
-		// No sum carries into its neighbour, so whole words are added.
-		return it.slide(plan.Sum, it.rows, s.Reach.Dy(), func(i int) []string {
-			words, _ := it.words(s.rows, start(i))
+	// Where no sum can carry into its neighbour, whole words are added.
+	if s.Combine == plan.Sum && !s.mayWrap(it) && corner.X%quadPixels == 0 {
+		return s.columnRuns(it, s.rows.sample.Size(), func(it *item, y int) []string {
+			words, _ := it.words(s.rows, corner.Add(image.Pt(0, y)))
 			return words
 		})
 	}
-	return s.packed(it, it.slide(s.Combine, it.rows, s.Reach.Dy(), func(i int) []string { return it.quadAt(s.rows, start(i)) }))
+	return s.packed(it, s.columnRuns(it, quadPixels, func(it *item, y int) []string {
+		return it.quadAt(s.rows, corner.Add(image.Pt(0, y)))
+	}))
+}
+
+// columnRuns combines the rows of each window of an item. row gives the lanes of one, counted from the first window's top.
+func (s *slidePhases) columnRuns(it *item, lanes int, row func(it *item, y int) []string) [][]string {
+	height := s.Reach.Dy()
+	if height*s.rows.sample.Size() <= maxLiveWords {
+		return it.slide(s.Combine, it.rows, height, func(y int) []string { return row(it, y) })
+	}
+	// The rows that all the windows share are combined by a loop, and then count as one.
+	above := it.rows - 1
+	shared := it.accumulators("middle", s.Combine, lanes)
+	loop := fmt.Sprintf("for (int y = %d; y < opaque(%d); y++)", above, height)
+	it.accumulate(loop, s.Combine, shared, func(inner *item) []string {
+		inner.shift = " + y"
+		return row(inner, 0)
+	})
+	return it.slide(s.Combine, it.rows, it.rows, func(y int) []string {
+		switch {
+		case y < above:
+			return row(it, y)
+		case y == above:
+			return shared
+		}
+		return row(it, y-it.rows+height)
+	})
 }
