@@ -26,7 +26,7 @@ func (s *sweep) addBilateral(padded *stage, p *plan.Bilateral) *stage {
 	for i, neighbor := range neighbors {
 		exponents[i] = neighbor.Exponent
 	}
-	start := func() runner {
+	newRunner := func() runner {
 		return &bilateralRunner{
 			Bilateral: p,
 			set:       s.device.set,
@@ -37,7 +37,7 @@ func (s *sweep) addBilateral(padded *stage, p *plan.Bilateral) *stage {
 			strips:    make([]*byte, padded.shape.C),
 		}
 	}
-	return s.add(&stage{shape: padded.shape, inputs: []link{{padded, p.Reach}}, start: start})
+	return s.addLocal(padded.shape, padded, p.Reach, newRunner)
 }
 
 // A bilateralRunner keeps the rows under the window in a ring of its own, as floats with a plane for each channel.

@@ -5,6 +5,7 @@ import (
 	"image"
 	"sync/atomic"
 
+	"github.com/twinpix/twinpix/internal/device"
 	"github.com/twinpix/twinpix/internal/host/memory"
 	"github.com/twinpix/twinpix/internal/host/workers"
 	"github.com/twinpix/twinpix/internal/plan"
@@ -12,28 +13,30 @@ import (
 
 // compileCorrelation takes each tile through all its transforms while it is in cache, one tile to a thread.
 func (d *processor) compileCorrelation(n *plan.Node, p *plan.Correlation) passFunc {
-	valid, shape := p.Valid(), n.Sized(p.Tile.X, p.Tile.Y)
+	valid := p.Valid()
 	across := memory.CeilDiv(n.W, valid.X)
 	tiles := across * memory.CeilDiv(n.H, valid.Y)
-	perTile := &processor{d.set, max(d.threads/tiles, 1), d.pool}
-	filter := perTile.Compile(p.FilterTiles(plan.NewInput(0, shape), plan.NewInput(1, n.In[1].Shape)))
-	padding, idle := &pad{d.set, n.In[0].Type, plan.F32, p.Border}, &cache[[2]plan.Buffer]{}
+	// If there are fewer tiles than threads, each tile gets several.
+	perTile := &processor{set: d.set, threads: max(d.threads/tiles, 1), pool: d.pool}
+	shape := n.Sized(p.Tile.X, p.Tile.Y)
+	c := &correlator{
+		Correlation: p,
+		shape:       shape,
+		padding:     pad{set: d.set, from: n.In[0].Type, to: plan.F32, border: p.Border},
+		filter:      perTile.Compile(p.FilterTiles(plan.NewInput(0, shape), plan.NewInput(1, n.In[1].Shape))),
+	}
+	idle := &cache[tileBuffers]{}
 	return func(ctx context.Context, in []plan.Buffer, out plan.Buffer) error {
 		var failure atomic.Pointer[error]
 		workers.Draw(ctx, d.threads, tiles, func(draw func(func(int) bool)) {
-			buffers := idle.get(func() *[2]plan.Buffer { return &[2]plan.Buffer{plan.NewBuffer(shape), plan.NewBuffer(shape)} })
+			buffers := idle.get(c.newBuffers)
 			defer idle.put(buffers)
-			source, padded := wholeRows(in[0]), wholeRows(buffers[0])
 			for tile := range draw {
 				corner := image.Pt(tile%across*valid.X, tile/across*valid.Y)
-				padded.origin, padded.period = corner.Add(p.Reach.Min), p.Tile.Y
-				padding.run(&padded, []*rows{&source}, shape.Bounds().Add(padded.origin), true)
-				if _, err := filter.Run(ctx, []plan.Buffer{buffers[0], in[1]}, buffers[1]); err != nil {
+				if err := c.computeTile(ctx, buffers, in, out, corner); err != nil {
 					failure.Store(&err)
 					return
 				}
-				part := image.Rectangle{Min: corner, Max: corner.Add(valid)}.Intersect(out.Bounds())
-				out.Sub(part).CopyFrom(buffers[1].Sub(part.Sub(corner)))
 			}
 		})
 		if err := failure.Load(); err != nil {
@@ -42,3 +45,34 @@ func (d *processor) compileCorrelation(n *plan.Node, p *plan.Correlation) passFu
 		return nil
 	}
 }
+
+func (c *correlator) newBuffers() *tileBuffers {
+	return &tileBuffers{padded: plan.NewBuffer(c.shape), filtered: plan.NewBuffer(c.shape)}
+}
+
+// computeTile computes the part of out that begins at corner.
+func (c *correlator) computeTile(ctx context.Context, b *tileBuffers, in []plan.Buffer, out plan.Buffer, corner image.Point) error {
+	source := wholeRows(in[0])
+	origin := corner.Add(c.Reach.Min)
+	for y := range c.Tile.Y {
+		c.padding.row(b.padded.Row(y), &source, origin.X, origin.X+c.Tile.X, origin.Y+y)
+	}
+	spectrum := in[1]
+	if _, err := c.filter.Run(ctx, []plan.Buffer{b.padded, spectrum}, b.filtered); err != nil {
+		return err
+	}
+	part := image.Rectangle{Min: corner, Max: corner.Add(c.Valid())}.Intersect(out.Bounds())
+	out.Sub(part).CopyFrom(b.filtered.Sub(part.Sub(corner)))
+	return nil
+}
+
+// A correlator takes each tile through all its transforms while it is in cache, one tile to a thread.
+type correlator struct {
+	*plan.Correlation
+	shape   plan.Shape // of a tile
+	padding pad
+	filter  device.Program // from a tile and the kernel's spectrum to the filtered tile
+}
+
+// tileBuffers are a worker's tile before the filter and after it.
+type tileBuffers struct{ padded, filtered plan.Buffer }

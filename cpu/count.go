@@ -14,14 +14,14 @@ import (
 type countRunner struct {
 	*machine
 	channels int
-	// byteLink is the link whose bytes are themselves the bins, or -1.
+	// byteLink is the link whose bytes are themselves the bins, or noLink.
 	byteLink int
-	// copies may share their memory.
+	// counters is the memory of the copies. If the bins are many, all four are the same slice.
 	copies   [4][]uint32
 	counters []uint32
-	// totals takes over from the counters before they can overflow, which room foretells.
-	totals []uint64
+	// room is how many more votes the counters can surely take. After that, totals takes over what they hold.
 	room   int64
+	totals []uint64
 }
 
 // maxCopiedCounters keeps the copies within the L2 cache.
@@ -37,14 +37,16 @@ func isCount(t *plan.Tally) bool {
 	return t.Combine == plan.Sum
 }
 
-// byteInput returns the link whose bytes are the bins of the tally n, one vote for each, or -1.
+// byteInput returns the link whose bytes are the bins of the tally n, one vote for each, or noLink.
 func byteInput(n *plan.Node, sources map[int]source) int {
 	code := n.Code()
-	bin, from := code.Instrs[code.Out[0]], sources[code.Out[0]]
-	if len(code.Out) > 2 || n.W < 256 || !bin.IsHere() || from.shape != n.Domain().As(plan.U8) {
-		return -1
+	bin := code.Out[0]
+	from := sources[bin]
+	oneVote := len(code.Out) == 2
+	if oneVote && n.W >= 256 && code.Instrs[bin].IsHere() && from.shape == n.Domain().As(plan.U8) {
+		return from.link
 	}
-	return from.link
+	return noLink
 }
 
 func newCountRunner(m *machine, n *plan.Node, byteLink int) *countRunner {
@@ -62,34 +64,45 @@ func newCountRunner(m *machine, n *plan.Node, byteLink int) *countRunner {
 
 func (t *countRunner) reset() {
 	clear(t.counters)
-	t.totals, t.room = nil, math.MaxUint32
+	t.totals = nil
+	t.room = math.MaxUint32
 }
 
 func (t *countRunner) run(_ *rows, in []*rows, r image.Rectangle, _ bool) {
-	if t.byteLink < 0 {
-		t.eachStrip(in, r, t.channels, func(int, int) {
-			for vote := 0; vote < len(t.out); vote += 2 {
-				t.reserve(t.n)
-				if bins, mask := t.words(t.out[vote]); mask != 0 {
-					t.countWords(bins)
-				} else if uint(bins[0]) < uint(len(t.copies[0])) {
-					t.copies[0][bins[0]] += uint32(t.n)
-				}
-			}
-		})
+	if t.byteLink == noLink {
+		t.eachStrip(in, r, t.channels, func(int, int) { t.countStrip() })
 		return
 	}
-	const piece = 1 << 20
+	const piece = 1 << 20 // far below what a counter holds
 	for y := r.Min.Y; y < r.Max.Y; y++ {
-		for bytes := range slices.Chunk(kernel.Slice[uint8](in[t.byteLink].at(r.Min.X, y), r.Dx()*t.channels), piece) {
+		row := kernel.Slice[uint8](in[t.byteLink].at(r.Min.X, y), r.Dx()*t.channels)
+		for bytes := range slices.Chunk(row, piece) {
 			t.reserve(len(bytes))
 			t.countBytes(bytes)
 		}
 	}
 }
 
+func (t *countRunner) countStrip() {
+	for vote := 0; vote < len(t.out); vote += 2 {
+		t.reserve(t.n)
+		bin := t.out[vote]
+		bins, _ := t.words(bin)
+		switch {
+		case !t.uniform[bin]:
+			t.countWords(bins)
+		case uint(bins[0]) < uint(len(t.copies[0])):
+			t.copies[0][bins[0]] += uint32(t.n)
+		}
+	}
+}
+
 func (t *countRunner) countBytes(bytes []uint8) {
-	a, b, c, d := (*[256]uint32)(t.copies[0]), (*[256]uint32)(t.copies[1]), (*[256]uint32)(t.copies[2]), (*[256]uint32)(t.copies[3])
+	// As arrays, the copies need no bounds check.
+	a := (*[256]uint32)(t.copies[0])
+	b := (*[256]uint32)(t.copies[1])
+	c := (*[256]uint32)(t.copies[2])
+	d := (*[256]uint32)(t.copies[3])
 	for ; len(bytes) > 8; bytes = bytes[8:] {
 		a[bytes[0]]++
 		b[bytes[1]]++
@@ -107,7 +120,9 @@ func (t *countRunner) countBytes(bytes []uint8) {
 
 func (t *countRunner) countWords(bins []uint32) {
 	a := t.copies[0]
-	b, c, d := t.copies[1][:len(a)], t.copies[2][:len(a)], t.copies[3][:len(a)]
+	b := t.copies[1][:len(a)]
+	c := t.copies[2][:len(a)]
+	d := t.copies[3][:len(a)]
 	count := func(counters []uint32, bin uint32) {
 		if uint(bin) < uint(len(counters)) {
 			counters[bin]++
@@ -126,15 +141,15 @@ func (t *countRunner) countWords(bins []uint32) {
 
 // reserve makes sure that the counters can take so many more votes.
 func (t *countRunner) reserve(votes int) {
-	if t.room -= int64(votes); t.room >= 0 {
-		return
+	if t.room < int64(votes) {
+		totals := make([]uint64, len(t.copies[0]))
+		for bin := range totals {
+			totals[bin] = t.total(bin)
+		}
+		t.reset()
+		t.totals = totals
 	}
-	totals := make([]uint64, len(t.copies[0]))
-	for bin := range totals {
-		totals[bin] = t.total(bin)
-	}
-	t.reset()
-	t.totals, t.room = totals, t.room-int64(votes)
+	t.room -= int64(votes)
 }
 
 func (t *countRunner) total(bin int) uint64 {
@@ -148,10 +163,13 @@ func (t *countRunner) total(bin int) uint64 {
 	return total
 }
 
-func (t *countRunner) finish(out plan.Buffer) {
+// mergeInto is plan.Buffer.MergeBin for each bin, without finding the row anew each time.
+func (t *countRunner) mergeInto(out plan.Buffer) {
 	words := plan.RowOf[uint32](out, 0)
 	for bin := range out.W {
-		total := t.total(bin) + uint64(words[2*bin]) + uint64(words[2*bin+1])<<32
-		words[2*bin], words[2*bin+1] = uint32(total), uint32(total>>32)
+		low, high := &words[2*bin], &words[2*bin+1]
+		total := t.total(bin) + uint64(*low) + uint64(*high)<<32
+		*low = uint32(total)
+		*high = uint32(total >> 32)
 	}
 }

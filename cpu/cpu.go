@@ -1,7 +1,3 @@
-// Package cpu runs pipelines on the processor: on all cores, with the widest
-// vectors that it has, and band by band so that intermediate results stay in cache.
-//
-// Programs use it through package dispatch, and name only [Options].
 package cpu
 
 import (
@@ -12,6 +8,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/twinpix/twinpix/cpu/internal/jit"
 	"github.com/twinpix/twinpix/cpu/internal/kernel"
 	"github.com/twinpix/twinpix/cpu/internal/reference"
 	"github.com/twinpix/twinpix/internal/device"
@@ -36,6 +33,7 @@ func InstructionSets() []string {
 	return names
 }
 
+// A processor is the tuned device.
 type processor struct {
 	set     *kernel.Set
 	threads int
@@ -62,11 +60,14 @@ func Open(options Options) (device.Device, error) {
 }
 
 func (d *processor) Info() device.Info {
-	threads := fmt.Sprintf("%d threads", d.threads)
+	driver := fmt.Sprintf("%d threads", d.threads)
 	if d.threads == 1 {
-		threads = "one thread"
+		driver = "one thread"
 	}
-	return device.Info{Name: runtime.GOARCH + " " + d.set.Name, Driver: threads}
+	if err := jit.Refusal(d.set.Name); err != nil {
+		driver += fmt.Sprintf(", with expressions interpreted (%v)", err)
+	}
+	return device.Info{Name: runtime.GOARCH + " " + d.set.Name, Driver: driver}
 }
 
 func (d *processor) Close() error {

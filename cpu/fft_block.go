@@ -22,14 +22,16 @@ const blockCacheBytes = 32 << 10
 func newBlockFFT(set *kernel.Set, t *fourier.Transform) *blockFFT {
 	b := &blockFFT{Transform: t, set: set, vector: 4 * set.Lanes, sample: 8 * set.Lanes}
 	for n, position := range t.Position {
-		b.ordered, b.scrambled = append(b.ordered, int32(n*b.sample)), append(b.scrambled, position*int32(b.sample))
+		b.ordered = append(b.ordered, int32(n*b.sample))
+		b.scrambled = append(b.scrambled, position*int32(b.sample))
 	}
 	return b
 }
 
+// bytes returns the size of a block.
 func (b *blockFFT) bytes() int { return b.Size * b.sample }
 
-// entry returns where run expects each sample. It leaves them in natural order.
+// entry returns where run expects each sample.
 func (b *blockFFT) entry() []int32 {
 	if b.Chirp != nil {
 		return b.ordered[:b.Length]
@@ -37,13 +39,18 @@ func (b *blockFFT) entry() []int32 {
 	return b.scrambled
 }
 
+// exit returns where run leaves each sample, which is in natural order.
+func (b *blockFFT) exit() []int32 { return b.ordered[:b.Length] }
+
 // run transforms block forwards. spare is another block, for Bluestein's method.
 func (b *blockFFT) run(block, spare []byte) {
 	if b.Chirp == nil {
 		b.stages(block, len(b.Stages))
 		return
 	}
-	re, im, spareRe, spareIm := &block[0], &block[b.vector], &spare[0], &spare[b.vector]
+	// The method is a convolution between two products with a chirp. Swapping the parts makes the second transform an inverse.
+	re, im := &block[0], &block[b.vector]
+	spareRe, spareIm := &spare[0], &spare[b.vector]
 	clear(spare)
 	b.set.Twiddle(spareRe, spareIm, re, im, b.Chirp, b.scrambled)
 	b.stages(spare, len(b.Stages))
@@ -52,20 +59,22 @@ func (b *blockFFT) run(block, spare []byte) {
 	b.set.Twiddle(re, im, im, re, b.Chirp, b.ordered)
 }
 
-// stages runs the first count stages on one group of the last of them, depth first.
+// stages runs the first count stages of the transform on the samples that one group of the last of them takes.
+// If those do not fit the L1 cache, each part of them goes through the earlier stages by itself.
 func (b *blockFFT) stages(block []byte, count int) {
 	if count == 0 {
 		return
 	}
-	last, first := b.Stages[count-1], 0
+	last := b.Stages[count-1]
 	length := last.Span * last.Radix
+	left := b.Stages[:count]
 	if length*b.sample > blockCacheBytes {
 		for q := range last.Radix {
 			b.stages(block[q*last.Span*b.sample:], count-1)
 		}
-		first = count - 1
+		left = left[count-1:]
 	}
-	for _, stage := range b.Stages[first:count] {
+	for _, stage := range left {
 		butterflies := b.set.Stage[stage.Radix]
 		if stage.Span == 1 {
 			butterflies = b.set.FirstStage[stage.Radix]
@@ -74,6 +83,7 @@ func (b *blockFFT) stages(block []byte, count int) {
 	}
 }
 
+// loadRows is the set's LoadRows, even for rows that are shorter than a vector. So is storeRows.
 func loadRows(set *kernel.Set, block []byte, rows []*byte, offsets []int32) {
 	if len(offsets) < set.Lanes {
 		kernel.LoadRows(&block[0], rows, offsets)

@@ -1,53 +1,44 @@
 package cpu
 
 import (
+	"image"
+	"slices"
+
 	"github.com/twinpix/twinpix/cpu/internal/kernel"
 	"github.com/twinpix/twinpix/internal/host/memory"
 	"github.com/twinpix/twinpix/internal/plan"
 )
 
-// A machine runs a routine on one strip after another.
+// A machine runs a routine on one strip after another. Each worker has its own.
 type machine struct {
 	*routine
-	// home is the memory of each value, and at where it lies now: a load may leave it in the image.
+	actions [phaseCount][]action
+
+	// home is the memory of each value, and at is where it lies now: a load may leave it in the image.
 	home, at []*byte
-	scalars  []uint32
-	shadows  []*byte // where the loop's variables go next
-	packed   scratch
-	strips   []*byte
-	// actions are the routine's calls, with each series of steps as one chain.
-	actions [3][]action
+	scalars  []uint32 // the word of each uniform value
+	shadows  []*byte  // where the loop's variables go next
 
-	// The arguments of a gather.
-	coordinates [3]kernel.Operand
-	layout      [4]uint32
-	clamped     [kernel.VectorBytes / 4]uint32
+	// The strip is n words of row y, from word first of the row. The loop is at step.
+	in    []*rows
+	first int
+	y     int
+	n     int
+	step  int
 
-	in []*rows
-	// The strip is n samples of row y, from sample first of the row. Unless the
-	// routine is flat, a sample stands for a pixel.
-	first, y, n, step int
-	flat              bool
+	// The arguments of kernels are kept here, so that no call allocates.
+	packed scratch // interleaved channels
+	strips []*byte
+	gatherArguments
 }
 
-func newMachine(r *routine, flat bool) *machine {
+const vectorWords = kernel.VectorBytes / 4
+
+func newMachine(r *routine) *machine {
 	values := len(r.uniform)
-	m := &machine{routine: r, flat: flat, home: make([]*byte, values), at: make([]*byte, values), scalars: make([]uint32, values)}
-	stride := ringStride(4 * r.strip)
-	space := memory.Alloc(r.slots*stride + values*kernel.VectorBytes)
-	vectors := space[r.slots*stride:]
-	for v := range values {
-		switch {
-		case r.slot[v] >= 0:
-			m.home[v] = &space[r.slot[v]*stride]
-		case r.uniform[v] && r.spread[v]:
-			m.home[v], vectors = &vectors[0], vectors[kernel.VectorBytes:]
-		}
-	}
-	for i := range r.init {
-		m.home[len(r.code.Instrs)+i], m.shadows = &space[2*i*stride], append(m.shadows, &space[(2*i+1)*stride])
-	}
-	copy(m.at, m.home)
+	m := &machine{routine: r, home: make([]*byte, values), scalars: make([]uint32, values)}
+	m.allocate()
+	m.at = slices.Clone(m.home)
 	for v, in := range r.code.Instrs {
 		if in.Op == plan.OpConst {
 			m.setScalar(v, in.Imm)
@@ -57,6 +48,27 @@ func newMachine(r *routine, flat bool) *machine {
 	return m
 }
 
+// allocate gives each value its home: a strip, or one vector if it is uniform.
+func (m *machine) allocate() {
+	stride := ringStride(4 * m.strip)
+	space := memory.Alloc(m.slotCount*stride + len(m.home)*kernel.VectorBytes)
+	vectors := space[m.slotCount*stride:]
+	for v := range m.home {
+		switch {
+		case m.slot[v] != noSlot:
+			m.home[v] = &space[m.slot[v]*stride]
+		case m.uniform[v] && m.spread[v]:
+			m.home[v] = &vectors[0]
+			vectors = vectors[kernel.VectorBytes:]
+		}
+	}
+	for i := range m.init {
+		m.home[m.variable(i)] = &space[2*i*stride]
+		m.shadows = append(m.shadows, &space[(2*i+1)*stride])
+	}
+}
+
+// operand returns a value as kernels take it.
 func (m *machine) operand(v int) kernel.Operand {
 	if m.uniform[v] {
 		return kernel.Operand{At: &m.at[v]}
@@ -64,27 +76,65 @@ func (m *machine) operand(v int) kernel.Operand {
 	return kernel.Operand{At: &m.at[v], Mask: -1}
 }
 
+// words returns a value as plain Go takes it: word i of the strip is words[i&mask].
+func (m *machine) words(v int) (words []uint32, mask int) {
+	if m.uniform[v] {
+		return m.scalars[v:], 0
+	}
+	return kernel.Slice[uint32](m.at[v], m.n), -1
+}
+
+func (m *machine) stripsOf(values []int) []*byte {
+	m.strips = m.strips[:0]
+	for _, v := range values {
+		m.strips = append(m.strips, m.at[v])
+	}
+	return m.strips
+}
+
 func (m *machine) setScalar(v int, word uint32) {
-	if m.scalars[v] = word; m.spread[v] {
-		m.set.Ramp(m.home[v], word, 0, kernel.VectorBytes/4)
+	m.scalars[v] = word
+	if m.spread[v] {
+		m.set.Ramp(m.home[v], word, 0, vectorWords)
 	}
 }
 
+// signed returns a uniform value as an integer.
 func (m *machine) signed(v int) int { return int(int32(m.scalars[v])) }
 
-func (m *machine) evaluate(first, y, n int) {
-	m.first, m.y, m.n = first, y, n
-	m.perform(m.actions[0])
+// eachStrip evaluates the routine over r, and calls use after each strip with its first word and its row.
+func (m *machine) eachStrip(in []*rows, r image.Rectangle, channels int, use func(first, y int)) {
+	m.in = in
+	start, end := r.Min.X, r.Max.X
+	if m.flat {
+		start *= channels
+		end *= channels
+	}
+	for m.y = r.Min.Y; m.y < r.Max.Y; m.y++ {
+		for m.first = start; m.first < end; m.first += m.n {
+			m.n = nextRun(end-m.first, m.strip)
+			m.evaluate()
+			use(m.first, m.y)
+		}
+	}
+	// Loads have left pointers into the caller's images, which must not be kept alive.
+	copy(m.at[:len(m.code.Instrs)], m.home)
+	clear(m.strips)
+}
+
+func (m *machine) evaluate() {
+	m.perform(m.actions[beforeLoop])
 	if m.code.Steps > 0 {
 		m.setVariables(m.init)
 		for m.step = m.code.First; m.step < m.code.First+m.code.Steps; m.step++ {
-			m.perform(m.actions[1])
+			m.perform(m.actions[insideLoop])
 			m.setVariables(m.next)
 		}
 	}
-	m.perform(m.actions[2])
+	m.perform(m.actions[afterLoop])
 }
 
+// setVariables gives the loop's variables new values, all at once: one may be the new value of another.
 func (m *machine) setVariables(values []int) {
 	for i, v := range values {
 		if m.uniform[v] {
@@ -93,54 +143,43 @@ func (m *machine) setVariables(values []int) {
 			copy(kernel.Slice[uint32](m.shadows[i], m.n), kernel.Slice[uint32](m.at[v], m.n))
 		}
 	}
-	variables := m.at[len(m.code.Instrs):]
+	variables := m.at[m.variable(0):]
 	for i := range values {
 		variables[i], m.shadows[i] = m.shadows[i], variables[i]
 	}
 }
 
 func (m *machine) perform(actions []action) {
-	n := memory.RoundUp(m.n, kernel.StepUnit)
-	for _, a := range actions {
-		c := a.call
-		dst := m.home[c.dst[0]]
-		switch c.kind {
+	for i := range actions {
+		a := &actions[i]
+		switch a.kind {
 		case callStep:
 			if a.compiled != nil {
 				a.compiled(m.at, memory.RoundUp(m.n, kernel.MinCount))
 			} else {
-				m.set.Run(a.chain, n)
-			}
-		case callDivide:
-			dividends, dividendMask := m.words(c.args[0])
-			divisors, divisorMask := m.words(c.args[1])
-			for i, out := 0, kernel.Slice[uint32](dst, m.n); i < len(out); i++ {
-				out[i] = dividends[i&dividendMask] / max(divisors[i&divisorMask], 1)
+				m.set.Run(a.interpreted, memory.RoundUp(m.n, kernel.StepUnit))
 			}
 		case callScalar:
-			m.setScalar(c.dst[0], m.scalar(c))
+			m.setScalar(a.dst[0], m.scalar(a.call))
 		case callColumns:
-			m.set.Ramp(dst, uint32(m.first), 1, n)
+			m.set.Ramp(m.home[a.dst[0]], uint32(m.first), 1, memory.RoundUp(m.n, kernel.StepUnit))
+		case callDivide:
+			m.divide(a.call)
 		case callLoad:
-			m.load(c)
+			m.load(a.call)
 		case callPick:
-			from := m.in[c.input]
-			channel := min(max(m.signed(c.instr.Args[2]), 0), from.C-1)
-			readStrided(kernel.Slice[uint32](dst, m.n), 1, kernel.Add(m.start(c), channel*from.Type.Size()), from.Shape, m.n)
+			m.pick(a.call)
 		case callMix:
-			mix := m.set.For(m.n).Mix
-			if m.in[c.input].Type == plan.F32 {
-				mix = m.set.For(m.n).MixFloats
-			}
-			mix(dst, m.in[c.input].at(m.first, m.y), c.weights, m.n)
+			m.mix(a.call)
 		case callGather:
-			m.gather(c)
+			m.gather(a.call)
 		}
 	}
 }
 
 func (m *machine) scalar(c *call) uint32 {
-	switch in := c.instr; in.Op {
+	in := c.instr
+	switch in.Op {
 	case plan.OpY:
 		return uint32(m.y)
 	case plan.OpStep:
@@ -154,76 +193,11 @@ func (m *machine) scalar(c *call) uint32 {
 	}
 }
 
-// start returns the first sample that a read takes.
-func (m *machine) start(c *call) *byte {
-	from, dx, y := m.in[c.input], m.signed(c.instr.Args[0]), m.y+m.signed(c.instr.Args[1])
-	if !m.flat {
-		return from.at(m.first+dx, y)
+func (m *machine) divide(c *call) {
+	dividends, dividendMask := m.words(c.args[0])
+	divisors, divisorMask := m.words(c.args[1])
+	out := kernel.Slice[uint32](m.home[c.dst[0]], m.n)
+	for i := range out {
+		out[i] = dividends[i&dividendMask] / max(divisors[i&divisorMask], 1)
 	}
-	return &from.from(m.first/from.C+dx, y)[m.first%from.C*from.Type.Size()]
-}
-
-func (m *machine) load(c *call) {
-	src, t, channels := m.start(c), m.in[c.input].Type, len(c.dst)
-	words, n := m.home[c.dst[0]], m.n*channels
-	switch {
-	case t >= plan.U32 && (channels > 1 || n%kernel.StepUnit == 0):
-		words = src
-	case t >= plan.U32:
-		copy(kernel.Slice[uint32](words, n), kernel.Slice[uint32](src, n))
-	default:
-		if channels > 1 {
-			words = &m.packed.bytes(4 * n)[0]
-		}
-		if set := m.set.For(n); c.toFloat {
-			set.WidenToFloat[t](words, src, n)
-		} else {
-			set.Widen[t](words, src, n)
-		}
-	}
-	if channels == 1 {
-		m.at[c.dst[0]] = words
-		return
-	}
-	m.set.For(m.n).Split[channels](words, m.stripsOf(c.dst), m.n)
-}
-
-func (m *machine) stripsOf(values []int) []*byte {
-	m.strips = m.strips[:0]
-	for _, v := range values {
-		m.strips = append(m.strips, m.at[v])
-	}
-	return m.strips
-}
-
-// forget drops the pointers that loads left in the caller's images.
-func (m *machine) forget() {
-	copy(m.at[:len(m.code.Instrs)], m.home)
-	clear(m.strips)
-}
-
-// readStrided puts one channel of n pixels into every step-th word of dst.
-func readStrided(dst []uint32, step int, src *byte, shape plan.Shape, n int) {
-	switch count := (n-1)*shape.C + 1; shape.Type {
-	case plan.U8:
-		copyStrided(dst, step, kernel.Slice[uint8](src, count), shape.C)
-	case plan.U16:
-		copyStrided(dst, step, kernel.Slice[uint16](src, count), shape.C)
-	default:
-		copyStrided(dst, step, kernel.Slice[uint32](src, count), shape.C)
-	}
-}
-
-func copyStrided[T uint8 | uint16 | uint32](dst []uint32, dstStep int, src []T, srcStep int) {
-	for i, j := 0, 0; j < len(src); i, j = i+dstStep, j+srcStep {
-		dst[i] = uint32(src[j])
-	}
-}
-
-// words returns a value's strip, and the mask that indexes it.
-func (m *machine) words(v int) ([]uint32, int) {
-	if m.uniform[v] {
-		return m.scalars[v:], 0
-	}
-	return kernel.Slice[uint32](m.at[v], m.n), -1
 }

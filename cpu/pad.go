@@ -7,17 +7,21 @@ import (
 	"github.com/twinpix/twinpix/internal/plan"
 )
 
-// addPad returns a stage that extends n by a border, and widens its samples to
-// type t. It is the one place where the CPU device deals with borders.
+// addPad returns a stage that extends n by a border, and widens its samples to type t.
+// The stages that read it need not know where the image ends.
 func (s *sweep) addPad(n *plan.Node, t plan.Type, border plan.Border, readerHeight int) *stage {
 	from := s.stageOf(n)
-	p := &pad{s.device.set, n.Type, t, border}
-	return s.add(&stage{
-		shape: n.As(t), inputs: []link{{from, samePixel}}, start: func() runner { return p },
-		beyond: true, virtual: from.start == nil && (border == plan.Wrap || readerHeight != n.H), border: border,
-	})
+	p := &pad{set: s.device.set, from: n.Type, to: t, border: border}
+	st := s.addLocal(n.As(t), from, samePixel, func() runner { return p })
+	st.border = border
+	st.extent = folded
+	if from.isStored() && foldsFar(border, readerHeight, n.H) {
+		st.extent = unbounded
+	}
+	return st
 }
 
+// A pad copies rows with their border. It has no state, so all workers share it.
 type pad struct {
 	set      *kernel.Set
 	from, to plan.Type

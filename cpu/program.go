@@ -20,53 +20,55 @@ type program struct {
 }
 
 type pass struct {
-	node   *plan.Node
-	inputs []int // the passes whose results it reads
-	run    passFunc
+	node     *plan.Node
+	streamed []*plan.Node // all the nodes that it computes, with node last
+	inputs   []int        // the passes whose results it reads
+	run      passFunc     // nil for an input or a table
 	// home is the pass whose buffer receives the result: a later one if that works in place.
-	home     int
-	lastUse  int
-	streamed []*plan.Node
+	home int
+	// lastUse is the last pass that reads the result.
+	lastUse int
 }
 
 type passFunc func(ctx context.Context, in []plan.Buffer, out plan.Buffer) error
 
 func (d *processor) Compile(root *plan.Node) device.Program {
+	p := &program{device: d, root: prepare(root)}
+	nodes := plan.Sorted(p.root)
+	readers := plan.Readers(nodes)
+	owner := owners(nodes, readers)
+	owned := map[*plan.Node][]*plan.Node{}
+	passOf := map[*plan.Node]int{}
+	for _, n := range nodes {
+		owned[owner[n]] = append(owned[owner[n]], n)
+		if owner[n] == n {
+			passOf[n] = len(p.passes)
+			p.addPass(owned[n], passOf)
+		}
+	}
+	// A complex FFT works in place, so a result that only it reads is put where its own goes.
+	for _, step := range slices.Backward(p.passes) {
+		fft, isFFT := step.node.Primitive.(*plan.FFT)
+		if !isFFT || fft.Real {
+			continue
+		}
+		in := step.node.In[0]
+		if !in.IsSource() && len(readers[in]) == 1 {
+			p.passes[passOf[in]].home = step.home
+		}
+	}
+	return p
+}
+
+// prepare returns a graph with the same result, all of whose nodes this device has code for.
+func prepare(root *plan.Node) *plan.Node {
 	root = plan.Fuse(plan.ExpandWhere(root, lacksKernel))
-	root = plan.Rewrite(root, func(n, _ *plan.Node) *plan.Node {
+	return plan.Rewrite(root, func(n, _ *plan.Node) *plan.Node {
 		if n.Code() != nil && !runsFlat(n) {
 			return plan.Unflatten(n)
 		}
 		return n
 	})
-	p := &program{device: d, root: root}
-	nodes := plan.Sorted(root)
-	readers := plan.Readers(nodes)
-	owner := owners(nodes, readers)
-	index := map[*plan.Node]int{}
-	for _, n := range nodes {
-		if owner[n] != n {
-			continue
-		}
-		at := len(p.passes)
-		step := &pass{node: n, home: at, lastUse: at}
-		step.streamed = slices.DeleteFunc(slices.Clone(nodes), func(m *plan.Node) bool { return owner[m] != n })
-		var inputs []*plan.Node
-		step.run, inputs = d.compilePass(n, step.streamed)
-		for _, in := range inputs {
-			step.inputs = append(step.inputs, index[in])
-			p.passes[index[in]].lastUse = at
-		}
-		index[n], p.passes = at, append(p.passes, step)
-	}
-	for _, step := range slices.Backward(p.passes) {
-		if fft, ok := step.node.Primitive.(*plan.FFT); ok && !fft.Real {
-			if in := step.node.In[0]; !in.IsSource() && len(readers[in]) == 1 {
-				p.passes[index[in]].home = step.home
-			}
-		}
-	}
-	return p
 }
 
 // lacksKernel reports whether n has to run as the graph that defines it.
@@ -80,22 +82,39 @@ func lacksKernel(n *plan.Node) bool {
 	return false
 }
 
+// addPass adds the pass that computes some nodes and stores the last of them.
+func (p *program) addPass(streamed []*plan.Node, passOf map[*plan.Node]int) {
+	n := streamed[len(streamed)-1]
+	index := len(p.passes)
+	run, inputs := p.device.compilePass(n, streamed)
+	step := &pass{node: n, streamed: streamed, run: run, home: index, lastUse: index}
+	for _, in := range inputs {
+		step.inputs = append(step.inputs, passOf[in])
+		p.passes[passOf[in]].lastUse = index
+	}
+	p.passes = append(p.passes, step)
+}
+
 // owners returns, for each node, the stored node in whose pass it is computed.
+// A node is streamed if all its readers are in one pass, and can take it a few rows at a time.
 func owners(nodes []*plan.Node, readers map[*plan.Node][]*plan.Node) map[*plan.Node]*plan.Node {
 	owner := map[*plan.Node]*plan.Node{}
 	for _, n := range slices.Backward(nodes) {
 		owner[n] = n
-		if _, isTally := n.Primitive.(*plan.Tally); isTally || !isLocal(n) || len(readers[n]) == 0 {
+		_, isTally := n.Primitive.(*plan.Tally)
+		if isTally || !isLocal(n) || len(readers[n]) == 0 {
 			continue
 		}
-		first := owner[readers[n][0]]
-		if !slices.ContainsFunc(readers[n], func(r *plan.Node) bool { return owner[r] != first || !canStream(r, n) }) {
-			owner[n] = first
+		candidate := owner[readers[n][0]]
+		needsItStored := func(reader *plan.Node) bool { return owner[reader] != candidate || !canStream(reader, n) }
+		if !slices.ContainsFunc(readers[n], needsItStored) {
+			owner[n] = candidate
 		}
 	}
 	return owner
 }
 
+// isLocal reports whether a sweep computes n.
 func isLocal(n *plan.Node) bool {
 	_, windowed := n.Primitive.(plan.Windowed)
 	return windowed || n.Code() != nil
@@ -103,25 +122,38 @@ func isLocal(n *plan.Node) bool {
 
 // canStream reports whether reader, moving down its rows, only ever needs rows of n that move with it.
 func canStream(reader, n *plan.Node) bool {
-	if !isLocal(reader) {
-		return false
-	}
-	if code := reader.Code(); code != nil && slices.ContainsFunc(code.Instrs, func(in plan.Instr) bool {
-		return in.Op == plan.OpAt && reader.In[in.Input] == n
-	}) {
+	if !isLocal(reader) || gathersFrom(reader, n) {
 		return false
 	}
 	domain := reader.Domain()
 	for input, in := range reader.In {
-		if in == n && slices.ContainsFunc(reader.Primitive.Needs(reader, input, domain.Bounds()), func(need plan.Need) bool {
-			return !need.Region.In(n.Bounds()) && (need.Border == plan.Wrap || domain.H != n.H)
-		}) {
-			return false
+		if in != n {
+			continue
+		}
+		for _, need := range reader.Primitive.Needs(reader, input, domain.Bounds()) {
+			leavesImage := !need.Region.In(n.Bounds())
+			if leavesImage && foldsFar(need.Border, domain.H, n.H) {
+				return false
+			}
 		}
 	}
 	return true
 }
 
+// foldsFar reports whether the row that stands for one beyond an image may lie far from the row that reads it.
+func foldsFar(border plan.Border, readerHeight, height int) bool {
+	return border == plan.Wrap || readerHeight != height
+}
+
+// gathersFrom reports whether reader reads n at computed coordinates.
+func gathersFrom(reader, n *plan.Node) bool {
+	code := reader.Code()
+	return code != nil && slices.ContainsFunc(code.Instrs, func(in plan.Instr) bool {
+		return in.Op == plan.OpAt && reader.In[in.Input] == n
+	})
+}
+
+// compilePass returns the function that computes n, and the stored nodes that it takes.
 func (d *processor) compilePass(n *plan.Node, streamed []*plan.Node) (passFunc, []*plan.Node) {
 	switch p := n.Primitive.(type) {
 	case plan.Input, plan.Table:
@@ -151,32 +183,19 @@ func (d *processor) compilePass(n *plan.Node, streamed []*plan.Node) (passFunc, 
 }
 
 func (p *program) Run(ctx context.Context, inputs []plan.Buffer, out plan.Buffer) (device.Stats, error) {
-	pool, last := p.device.pool, len(p.passes)-1
-	results, blocks := make([]plan.Buffer, len(p.passes)), make([]memory.Block[[]byte], len(p.passes))
-	release := func(i int) {
-		if blocks[i].Data != nil {
-			pool.Put(blocks[i])
-			blocks[i].Data = nil
-		}
-	}
-	defer func() {
-		for i := range blocks {
-			release(i)
-		}
-	}()
+	results := make([]plan.Buffer, len(p.passes))
+	borrowed := loans{pool: p.device.pool, blocks: make([]memory.Block[[]byte], len(p.passes))}
+	defer borrowed.releaseAll()
 	var in []plan.Buffer
 	for i, step := range p.passes {
 		switch {
 		case step.run == nil:
 			results[i] = step.node.Source(inputs)
 			continue
-		case step.home == last:
+		case step.home == len(p.passes)-1:
 			results[i] = out
 		default:
-			if blocks[step.home].Data == nil {
-				blocks[step.home] = pool.Get(step.node.Bytes())
-			}
-			results[i] = plan.BufferOver(step.node.Shape, blocks[step.home].Data)
+			results[i] = borrowed.buffer(step.home, step.node.Shape)
 		}
 		in = in[:0]
 		for _, from := range step.inputs {
@@ -190,17 +209,42 @@ func (p *program) Run(ctx context.Context, inputs []plan.Buffer, out plan.Buffer
 		}
 		for _, from := range step.inputs {
 			if p.passes[from].lastUse == i {
-				release(from)
+				borrowed.release(from)
 			}
 		}
 	}
 	return device.Stats{}, nil
 }
 
+// loans are the blocks that one run has taken from the pool, by the pass whose result they hold.
+type loans struct {
+	pool   *memory.Pool[[]byte]
+	blocks []memory.Block[[]byte]
+}
+
+func (l loans) buffer(pass int, shape plan.Shape) plan.Buffer {
+	if l.blocks[pass].Data == nil {
+		l.blocks[pass] = l.pool.Get(shape.Bytes())
+	}
+	return plan.BufferOver(shape, l.blocks[pass].Data)
+}
+
+func (l loans) release(pass int) {
+	if l.blocks[pass].Data != nil {
+		l.pool.Put(l.blocks[pass])
+		l.blocks[pass].Data = nil
+	}
+}
+
+func (l loans) releaseAll() {
+	for pass := range l.blocks {
+		l.release(pass)
+	}
+}
+
 func (p *program) Explain() string {
-	var text strings.Builder
-	text.WriteString(plan.Describe(p.root))
-	nodes, passes := plan.Sorted(p.root), []string(nil)
+	nodes := plan.Sorted(p.root)
+	var passes []string
 	for _, step := range p.passes {
 		if step.run == nil {
 			continue
@@ -211,6 +255,5 @@ func (p *program) Explain() string {
 		}
 		passes = append(passes, fmt.Sprint(numbers))
 	}
-	fmt.Fprintf(&text, "passes over memory: %s\n", strings.Join(passes, " "))
-	return text.String()
+	return fmt.Sprintf("%spasses over memory: %s\n", plan.Describe(p.root), strings.Join(passes, " "))
 }

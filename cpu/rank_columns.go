@@ -3,15 +3,14 @@ package cpu
 import (
 	"image"
 	"math/bits"
-	"slices"
 
 	"github.com/twinpix/twinpix/internal/plan"
 )
 
-// maxColumnArea keeps counts within the 15 bits that counts compares.
+// maxColumnArea keeps each count within the 15 bits that binOf compares.
 const maxColumnArea = 1<<15 - 1
 
-// counts is sixteen cumulative counts of 16 bits, handled four to a word.
+// counts is a cumulative histogram of a nibble: sixteen counts of 16 bits, handled four to a word.
 type counts [4]uint64
 
 // atOrAbove[i] adds one sample in bin i to cumulative counts.
@@ -25,20 +24,36 @@ var atOrAbove = func() (table [16]counts) {
 }()
 
 func (c *counts) add(other *counts) {
-	c[0], c[1], c[2], c[3] = c[0]+other[0], c[1]+other[1], c[2]+other[2], c[3]+other[3]
+	c[0] += other[0]
+	c[1] += other[1]
+	c[2] += other[2]
+	c[3] += other[3]
 }
 
-func (c *counts) exchange(in, out *counts) {
-	c[0], c[1], c[2], c[3] = c[0]+in[0]-out[0], c[1]+in[1]-out[1], c[2]+in[2]-out[2], c[3]+in[3]-out[3]
+func (c *counts) subtract(other *counts) {
+	c[0] -= other[0]
+	c[1] -= other[1]
+	c[2] -= other[2]
+	c[3] -= other[3]
 }
 
-// binOf returns the bin that holds the sample of the given rank.
+func (c *counts) exchange(entering, leaving *counts) {
+	c[0] += entering[0] - leaving[0]
+	c[1] += entering[1] - leaving[1]
+	c[2] += entering[2] - leaving[2]
+	c[3] += entering[3] - leaving[3]
+}
+
+// binOf returns the bin that holds the sample of the given rank, which is the number of counts that are at most the rank.
 func (c *counts) binOf(rank int) int {
 	const ones, tops = 0x0001000100010001, 0x8000800080008000
+	// The top bit of each 16 survives a subtraction only if that count is at most the rank.
 	r := uint64(rank)*ones | tops
-	return bits.OnesCount64((r-c[0])&tops|(r-c[1])&tops>>1|(r-c[2])&tops>>2|(r-c[3])&tops>>3) & 15
+	atMost := (r-c[0])&tops | (r-c[1])&tops>>1 | (r-c[2])&tops>>2 | (r-c[3])&tops>>3
+	return bits.OnesCount64(atMost) & 15 // the mask spares the caller a bounds check
 }
 
+// below returns the number of samples in the bins before bin.
 func (c *counts) below(bin int) int {
 	if bin == 0 {
 		return 0
@@ -61,7 +76,10 @@ func (h *columnHistograms) run(out *rows, in []*rows, r image.Rectangle, fresh b
 	h.columns = (r.Dx() + reach.Dx() - 1) * out.C
 	row := func(y int) []byte { return in[0].from(r.Min.X+reach.Min.X, y)[:h.columns] }
 	if fresh {
-		h.coarse, h.fine = zeroed(h.coarse, h.columns), zeroed(h.fine, 16*h.columns)
+		h.coarse = resized(h.coarse, h.columns)
+		h.fine = resized(h.fine, 16*h.columns)
+		clear(h.coarse)
+		clear(h.fine)
 		for y := reach.Min.Y; y < reach.Max.Y-1; y++ {
 			h.add(row(r.Min.Y + y))
 		}
@@ -75,12 +93,6 @@ func (h *columnHistograms) run(out *rows, in []*rows, r image.Rectangle, fresh b
 	}
 }
 
-func zeroed[T any](s []T, n int) []T {
-	s = slices.Grow(s[:0], n)[:n]
-	clear(s)
-	return s
-}
-
 func (h *columnHistograms) add(row []byte) {
 	for i, v := range row {
 		h.coarse[i].add(&atOrAbove[v>>4])
@@ -89,18 +101,19 @@ func (h *columnHistograms) add(row []byte) {
 }
 
 func (h *columnHistograms) remove(row []byte) {
-	var none counts
 	for i, v := range row {
-		h.coarse[i].exchange(&none, &atOrAbove[v>>4])
-		h.fine[int(v>>4)*h.columns+i].exchange(&none, &atOrAbove[v&15])
+		h.coarse[i].subtract(&atOrAbove[v>>4])
+		h.fine[int(v>>4)*h.columns+i].subtract(&atOrAbove[v&15])
 	}
 }
 
+// rankRow slides the window along one channel of a row, whose samples lie step apart.
 func (h *columnHistograms) rankRow(dst []byte, channel, step int) {
 	span := h.rank.Reach.Dx() * step
 	var coarse counts
 	var fine [16]counts
-	var fineAt [16]int // a fine histogram is brought up to date only when the rank falls in it
+	// A fine histogram is brought up to date only when the rank falls in it. This says where each was left.
+	var fineAt [16]int
 	for i := range fineAt {
 		fineAt[i] = -span
 	}
@@ -112,8 +125,9 @@ func (h *columnHistograms) rankRow(dst []byte, channel, step int) {
 			coarse.exchange(&h.coarse[x+span-step], &h.coarse[x-step])
 		}
 		high := coarse.binOf(h.rank.Index)
-		columns, window := h.fine[high*h.columns:], &fine[high]
-		if 2*(x-fineAt[high]) > span {
+		columns := h.fine[high*h.columns:]
+		window := &fine[high]
+		if 2*(x-fineAt[high]) > span { // it lags so far that summing anew is less work
 			*window = counts{}
 			for i := x; i < x+span; i += step {
 				window.add(&columns[i])
@@ -124,6 +138,7 @@ func (h *columnHistograms) rankRow(dst []byte, channel, step int) {
 			}
 		}
 		fineAt[high] = x
-		dst[x] = uint8(high<<4 | window.binOf(h.rank.Index-coarse.below(high)))
+		low := window.binOf(h.rank.Index - coarse.below(high))
+		dst[x] = uint8(high<<4 | low)
 	}
 }

@@ -41,20 +41,25 @@ func (h *slidingHistogram) run(out *rows, in []*rows, r image.Rectangle, _ bool)
 	}
 }
 
+// collect fills bins with one channel of a region, and makes the histogram large enough for them.
 func (h *slidingHistogram) collect(in *rows, under image.Rectangle, channel int) {
-	w, height := under.Dx(), under.Dy()
-	h.bins = slices.Grow(h.bins[:0], w*height)[:w*height]
+	width, height := under.Dx(), under.Dy()
+	h.bins = resized(h.bins, width*height)
 	for y := range height {
-		readStrided(h.bins[y:], height, &in.from(under.Min.X, under.Min.Y+y)[channel*in.Type.Size()], in.Shape, w)
+		first := &in.from(under.Min.X, under.Min.Y+y)[channel*in.Type.Size()]
+		readStrided(h.bins[y:], height, first, in.Shape, width)
 	}
-	size := int(in.Type.Max()) + 1
+	var size int
 	if in.Type == plan.U32 {
 		h.number()
 		size = len(h.values)
+	} else {
+		size = int(in.Type.Max()) + 1
 	}
-	if len(h.fine) < size { // rankRow leaves them empty
+	if len(h.fine) < size { // otherwise they serve again, since rankRow leaves them empty
 		groups := size>>coarseShift + 1
-		h.fine, h.coarse = make([]int32, groups<<coarseShift), make([]int32, groups)
+		h.fine = make([]int32, groups<<coarseShift)
+		h.coarse = make([]int32, groups)
 	}
 }
 
@@ -75,15 +80,20 @@ func (h *slidingHistogram) number() {
 	}
 }
 
+// rankRow slides the window along the stretch, with its first row at top. The coarse histogram counts
+// groups of bins. The search for the rank starts from the group where it ended for the window before.
 func (h *slidingHistogram) rankRow(dst []byte, out *rows, top int, under image.Point) {
-	side, index := h.rank.Reach.Size(), int32(h.rank.Index)
+	side := h.rank.Reach.Size()
+	index := int32(h.rank.Index)
 	fine, coarse := h.fine, h.coarse
-	group, below := uint32(0), int32(0) // below counts the samples in the groups before group
+	var group uint32
+	var below int32 // the samples in the groups before group
 	count := func(column int, by int32) {
 		for _, bin := range h.bins[column*under.Y+top:][:side.Y] {
 			fine[bin] += by
 			coarse[bin>>coarseShift] += by
-			below += by & (int32(bin>>coarseShift-group) >> 31)
+			isBelow := int32(bin>>coarseShift-group) >> 31 // a mask, since a branch would be guessed wrong
+			below += by & isBelow
 		}
 	}
 	for column := range side.X - 1 {
@@ -103,13 +113,14 @@ func (h *slidingHistogram) rankRow(dst []byte, out *rows, top int, under image.P
 		for seen := below + fine[bin]; seen <= index; seen += fine[bin] {
 			bin++
 		}
-		switch p := &dst[x*out.pixel]; out.Type {
+		sample := &dst[x*out.pixel]
+		switch out.Type {
 		case plan.U8:
-			*p = uint8(bin)
+			*sample = uint8(bin)
 		case plan.U16:
-			kernel.Slice[uint16](p, 1)[0] = uint16(bin)
+			kernel.Slice[uint16](sample, 1)[0] = uint16(bin)
 		default:
-			kernel.Slice[uint32](p, 1)[0] = h.values[bin]
+			kernel.Slice[uint32](sample, 1)[0] = h.values[bin]
 		}
 		count(x, -1)
 	}

@@ -10,15 +10,12 @@ import (
 // addRidges adds a stage that turns the gradient into keys, and one that marks the keys that peak.
 func (s *sweep) addRidges(padded *stage, p *plan.Ridges) *stage {
 	around := plan.Centered(3, 3)
-	keys := s.add(&stage{
-		shape:  padded.shape.As(plan.U32),
-		inputs: []link{{padded, around}},
-		start:  func() runner { return ridgeKeys{set: s.device.set} },
-		beyond: true,
-		border: plan.Zero,
-	})
-	peaks := ridgePeaks{set: s.device.set, low: kernel.KeyAbove(p.Levels.Low), high: kernel.KeyAbove(p.Levels.High)}
-	return s.add(&stage{shape: padded.shape, inputs: []link{{keys, around}}, start: func() runner { return peaks }})
+	set := s.device.set
+	keys := s.addLocal(padded.shape.As(plan.U32), padded, around, func() runner { return ridgeKeys{set: set} })
+	keys.extent = folded
+	keys.border = plan.Zero
+	peaks := ridgePeaks{set: set, low: kernel.KeyAbove(p.Levels.Low), high: kernel.KeyAbove(p.Levels.High)}
+	return s.addLocal(padded.shape, keys, around, func() runner { return peaks })
 }
 
 // ridgeKeys gives zero beyond the image, where there is no gradient.

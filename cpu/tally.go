@@ -9,21 +9,22 @@ import (
 // A tallyRunner counts one worker's votes in bins of its own.
 type tallyRunner struct {
 	*machine
-	tally *plan.Tally
-	count int
-	// bins holds several copies if there are few, so that neighbouring pixels with the same bin do not wait for each other.
+	tally    *plan.Tally
+	binCount int
+	// bins holds the copies of each bin side by side. Few bins have several copies,
+	// so that neighbouring pixels with the same bin do not wait for each other.
 	bins   []uint64
-	copies int
+	copies int // a power of two
 }
 
 const maxCopiedBins = 1024
 
-func newTallyRunner(m *machine, tally *plan.Tally, count int) *tallyRunner {
+func newTallyRunner(m *machine, tally *plan.Tally, binCount int) *tallyRunner {
 	copies := 1
-	if count <= maxCopiedBins {
+	if binCount <= maxCopiedBins {
 		copies = 4
 	}
-	return &tallyRunner{m, tally, count, make([]uint64, copies*count), copies}
+	return &tallyRunner{machine: m, tally: tally, binCount: binCount, bins: make([]uint64, copies*binCount), copies: copies}
 }
 
 func (t *tallyRunner) reset() { clear(t.bins) }
@@ -36,12 +37,14 @@ func (t *tallyRunner) run(_ *rows, in []*rows, r image.Rectangle, _ bool) {
 	})
 }
 
+// cast counts one vote of each sample of the strip.
 func (t *tallyRunner) cast(bin, value int) {
 	indexes, indexMask := t.words(bin)
 	values, valueMask := t.words(value)
-	bins, count, copies := t.bins, uint32(t.count), t.copies
+	bins, copies := t.bins, t.copies
+	count := uint32(t.binCount)
 	switch {
-	case indexMask == 0 && valueMask != 0:
+	case t.uniform[bin] && !t.uniform[value]:
 		if indexes[0] < count {
 			total := &bins[int(indexes[0])*copies]
 			*total = t.merge(*total, t.reduce(values))
@@ -62,20 +65,25 @@ func (t *tallyRunner) cast(bin, value int) {
 	}
 }
 
+// reduce merges all the values. It keeps two totals, so that one step need not wait for the step before.
 func (t *tallyRunner) reduce(values []uint32) uint64 {
 	var even, odd uint64
 	if len(values)%2 == 1 {
-		even, values = uint64(values[0]), values[1:]
+		even = uint64(values[0])
+		values = values[1:]
 	}
 	if t.tally.Combine == plan.Sum {
 		for ; len(values) >= 2; values = values[2:] {
-			even, odd = even+uint64(values[0]), odd+uint64(values[1])
+			even += uint64(values[0])
+			odd += uint64(values[1])
 		}
+		return even + odd
 	}
 	for ; len(values) >= 2; values = values[2:] {
-		even, odd = max(even, uint64(values[0])), max(odd, uint64(values[1]))
+		even = max(even, uint64(values[0]))
+		odd = max(odd, uint64(values[1]))
 	}
-	return t.merge(even, odd)
+	return max(even, odd)
 }
 
 func (t *tallyRunner) merge(a, b uint64) uint64 {
@@ -85,7 +93,7 @@ func (t *tallyRunner) merge(a, b uint64) uint64 {
 	return max(a, b)
 }
 
-func (t *tallyRunner) finish(out plan.Buffer) {
+func (t *tallyRunner) mergeInto(out plan.Buffer) {
 	for i, votes := range t.bins {
 		out.MergeBin(i/t.copies, votes)
 	}

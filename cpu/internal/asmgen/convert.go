@@ -5,6 +5,7 @@ import (
 
 	"github.com/mmcloughlin/avo/reg"
 
+	"github.com/twinpix/twinpix/cpu/internal/kernel"
 	"github.com/twinpix/twinpix/internal/plan"
 )
 
@@ -18,7 +19,7 @@ func (g *generator) conversions() {
 	g.convert("BytesToU16", plan.U8, plan.U16, func() converter {
 		return func(src memory) op { return g.do(g.VPMOVZXBW, src) }
 	})
-	for channels := 2; channels <= 4; channels++ {
+	for channels := 2; channels <= kernel.MaxWoven; channels++ {
 		g.weave("Split", channels)
 		g.weave("Join", channels)
 	}

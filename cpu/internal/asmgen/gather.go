@@ -1,8 +1,11 @@
 package main
 
 import (
+	"unsafe"
+
 	"github.com/mmcloughlin/avo/reg"
 
+	"github.com/twinpix/twinpix/cpu/internal/kernel"
 	"github.com/twinpix/twinpix/internal/plan"
 )
 
@@ -20,7 +23,7 @@ func (g *generator) coordinates(axis int) func() reg.VecVirtual {
 }
 
 func (g *generator) clearOutside() {
-	g.kernel("ClearOutside", "dst *byte, at *[3]Operand, layout *[4]uint32, n int", func() {
+	g.kernel("ClearOutside", "dst *byte, at *[3]Operand, layout *Layout, n int", func() {
 		dst := g.argument("dst")
 		layout := g.argument("layout")
 		nextX := g.coordinates(0)
@@ -40,7 +43,7 @@ func (g *generator) clearOutside() {
 
 // gather reads whole aligned words, so that it never touches a page that holds no sample.
 func (g *generator) gather(t plan.Type) {
-	const parameters = "dst, base *byte, at *[3]Operand, layout *[4]uint32, n int, outside *uint32"
+	const parameters = "dst, base *byte, at *[3]Operand, layout *Layout, n int, outside *uint32"
 	g.kernel("Gather"+typeIndex(t), parameters, func() {
 		dst := g.argument("dst")
 		base := g.argument("base")
@@ -58,7 +61,7 @@ func (g *generator) gather(t plan.Type) {
 		g.SUBQ(misalignment, base)
 		g.VMOVQ(misalignment, skew)
 
-		stride := g.broadcast(at(layout, 12))
+		stride := g.broadcast(at(layout, int(unsafe.Offsetof(kernel.Layout{}.Stride))))
 		channels := g.addWords(lasts[2], g.splat(1))
 		first := g.do(g.VPBROADCASTD, skew)
 		zero := g.zero()

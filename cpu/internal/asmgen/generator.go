@@ -59,7 +59,8 @@ var namedType = regexp.MustCompile(`\b[A-Z]\w*`)
 
 // kernel writes a function, and installs it in the given field of a Set.
 func (g *generator) kernel(field, parameters string, body func()) {
-	name := strings.NewReplacer("plan.", "", "[", "", "]", "").Replace(field) + g.name
+	// Interpolate[plan.U8][3][plan.Bicubic] becomes interpolateU8x3BicubicAVX2.
+	name := strings.NewReplacer("][plan.", "", "][", "x", "plan.", "", "[", "", "]", "").Replace(field) + g.name
 	name = strings.ToLower(name[:1]) + name[1:]
 	fmt.Fprintf(&g.installs, "s.%s = %s\n", field, name)
 	fmt.Fprintf(&g.stubs, "\n// %s is Set.%s; its loop in Go is Portable.%[2]s.\n", name, field)

@@ -2,5 +2,6 @@
 
 package jit
 
-// Compile returns nil: this platform interprets.
-func Compile(Chain, string) Func { return nil }
+func supports(string) bool { return false }
+
+func compile(Chain, string) (Func, error) { return nil, ErrUnavailable }

@@ -96,24 +96,24 @@ func installAVX2(s *Set) {
 	s.RidgePeaks = ridgePeaksAVX2
 	s.Locate = locateAVX2
 	s.CubicWeights = cubicWeightsAVX2
-	s.Interpolate[plan.U8][1][plan.Nearest] = interpolateU81NearestAVX2
-	s.Interpolate[plan.U8][1][plan.Bilinear] = interpolateU81BilinearAVX2
-	s.Interpolate[plan.U8][1][plan.Bicubic] = interpolateU81BicubicAVX2
-	s.Interpolate[plan.U8][3][plan.Nearest] = interpolateU83NearestAVX2
-	s.Interpolate[plan.U8][3][plan.Bilinear] = interpolateU83BilinearAVX2
-	s.Interpolate[plan.U8][3][plan.Bicubic] = interpolateU83BicubicAVX2
-	s.Interpolate[plan.U16][1][plan.Nearest] = interpolateU161NearestAVX2
-	s.Interpolate[plan.U16][1][plan.Bilinear] = interpolateU161BilinearAVX2
-	s.Interpolate[plan.U16][1][plan.Bicubic] = interpolateU161BicubicAVX2
-	s.Interpolate[plan.F32][1][plan.Nearest] = interpolateF321NearestAVX2
-	s.Interpolate[plan.F32][1][plan.Bilinear] = interpolateF321BilinearAVX2
-	s.Interpolate[plan.F32][1][plan.Bicubic] = interpolateF321BicubicAVX2
-	s.Interpolate[plan.F32][3][plan.Nearest] = interpolateF323NearestAVX2
-	s.Interpolate[plan.F32][3][plan.Bilinear] = interpolateF323BilinearAVX2
-	s.Interpolate[plan.F32][3][plan.Bicubic] = interpolateF323BicubicAVX2
-	s.Interpolate[plan.F32][4][plan.Nearest] = interpolateF324NearestAVX2
-	s.Interpolate[plan.F32][4][plan.Bilinear] = interpolateF324BilinearAVX2
-	s.Interpolate[plan.F32][4][plan.Bicubic] = interpolateF324BicubicAVX2
+	s.Interpolate[plan.U8][1][plan.Nearest] = interpolateU8x1NearestAVX2
+	s.Interpolate[plan.U8][1][plan.Bilinear] = interpolateU8x1BilinearAVX2
+	s.Interpolate[plan.U8][1][plan.Bicubic] = interpolateU8x1BicubicAVX2
+	s.Interpolate[plan.U8][3][plan.Nearest] = interpolateU8x3NearestAVX2
+	s.Interpolate[plan.U8][3][plan.Bilinear] = interpolateU8x3BilinearAVX2
+	s.Interpolate[plan.U8][3][plan.Bicubic] = interpolateU8x3BicubicAVX2
+	s.Interpolate[plan.U16][1][plan.Nearest] = interpolateU16x1NearestAVX2
+	s.Interpolate[plan.U16][1][plan.Bilinear] = interpolateU16x1BilinearAVX2
+	s.Interpolate[plan.U16][1][plan.Bicubic] = interpolateU16x1BicubicAVX2
+	s.Interpolate[plan.F32][1][plan.Nearest] = interpolateF32x1NearestAVX2
+	s.Interpolate[plan.F32][1][plan.Bilinear] = interpolateF32x1BilinearAVX2
+	s.Interpolate[plan.F32][1][plan.Bicubic] = interpolateF32x1BicubicAVX2
+	s.Interpolate[plan.F32][3][plan.Nearest] = interpolateF32x3NearestAVX2
+	s.Interpolate[plan.F32][3][plan.Bilinear] = interpolateF32x3BilinearAVX2
+	s.Interpolate[plan.F32][3][plan.Bicubic] = interpolateF32x3BicubicAVX2
+	s.Interpolate[plan.F32][4][plan.Nearest] = interpolateF32x4NearestAVX2
+	s.Interpolate[plan.F32][4][plan.Bilinear] = interpolateF32x4BilinearAVX2
+	s.Interpolate[plan.F32][4][plan.Bicubic] = interpolateF32x4BicubicAVX2
 	s.Halve = halveAVX2
 }
 
@@ -365,17 +365,17 @@ func combineSumF32AVX2(dst *byte, src []*byte, at, n int)
 // gatherU8AVX2 is Set.Gather[plan.U8]; its loop in Go is Portable.Gather[plan.U8].
 //
 //go:noescape
-func gatherU8AVX2(dst, base *byte, at *[3]Operand, layout *[4]uint32, n int, outside *uint32)
+func gatherU8AVX2(dst, base *byte, at *[3]Operand, layout *Layout, n int, outside *uint32)
 
 // gatherU16AVX2 is Set.Gather[plan.U16]; its loop in Go is Portable.Gather[plan.U16].
 //
 //go:noescape
-func gatherU16AVX2(dst, base *byte, at *[3]Operand, layout *[4]uint32, n int, outside *uint32)
+func gatherU16AVX2(dst, base *byte, at *[3]Operand, layout *Layout, n int, outside *uint32)
 
 // gatherU32AVX2 is Set.Gather[plan.U32]; its loop in Go is Portable.Gather[plan.U32].
 //
 //go:noescape
-func gatherU32AVX2(dst, base *byte, at *[3]Operand, layout *[4]uint32, n int, outside *uint32)
+func gatherU32AVX2(dst, base *byte, at *[3]Operand, layout *Layout, n int, outside *uint32)
 
 // blendU8F32AVX2 is Set.Blend[plan.U8][plan.F32]; its loop in Go is Portable.Blend[plan.U8][plan.F32].
 //
@@ -415,7 +415,7 @@ func band1AVX2(dst, src *byte, dstStride, srcStride int, groups []Group, table *
 // clearOutsideAVX2 is Set.ClearOutside; its loop in Go is Portable.ClearOutside.
 //
 //go:noescape
-func clearOutsideAVX2(dst *byte, at *[3]Operand, layout *[4]uint32, n int)
+func clearOutsideAVX2(dst *byte, at *[3]Operand, layout *Layout, n int)
 
 // firstStage8AVX2 is Set.FirstStage[8]; its loop in Go is Portable.FirstStage[8].
 //
@@ -562,95 +562,95 @@ func locateAVX2(spots *Spots, course *Course, offset, x, y, right, down uint32)
 //go:noescape
 func cubicWeightsAVX2(spots *Spots)
 
-// interpolateU81NearestAVX2 is Set.Interpolate[plan.U8][1][plan.Nearest]; its loop in Go is Portable.Interpolate[plan.U8][1][plan.Nearest].
+// interpolateU8x1NearestAVX2 is Set.Interpolate[plan.U8][1][plan.Nearest]; its loop in Go is Portable.Interpolate[plan.U8][1][plan.Nearest].
 //
 //go:noescape
-func interpolateU81NearestAVX2(dst, patch *byte, stride int, spots *Spots)
+func interpolateU8x1NearestAVX2(dst, patch *byte, stride int, spots *Spots)
 
-// interpolateU81BilinearAVX2 is Set.Interpolate[plan.U8][1][plan.Bilinear]; its loop in Go is Portable.Interpolate[plan.U8][1][plan.Bilinear].
+// interpolateU8x1BilinearAVX2 is Set.Interpolate[plan.U8][1][plan.Bilinear]; its loop in Go is Portable.Interpolate[plan.U8][1][plan.Bilinear].
 //
 //go:noescape
-func interpolateU81BilinearAVX2(dst, patch *byte, stride int, spots *Spots)
+func interpolateU8x1BilinearAVX2(dst, patch *byte, stride int, spots *Spots)
 
-// interpolateU81BicubicAVX2 is Set.Interpolate[plan.U8][1][plan.Bicubic]; its loop in Go is Portable.Interpolate[plan.U8][1][plan.Bicubic].
+// interpolateU8x1BicubicAVX2 is Set.Interpolate[plan.U8][1][plan.Bicubic]; its loop in Go is Portable.Interpolate[plan.U8][1][plan.Bicubic].
 //
 //go:noescape
-func interpolateU81BicubicAVX2(dst, patch *byte, stride int, spots *Spots)
+func interpolateU8x1BicubicAVX2(dst, patch *byte, stride int, spots *Spots)
 
-// interpolateU83NearestAVX2 is Set.Interpolate[plan.U8][3][plan.Nearest]; its loop in Go is Portable.Interpolate[plan.U8][3][plan.Nearest].
+// interpolateU8x3NearestAVX2 is Set.Interpolate[plan.U8][3][plan.Nearest]; its loop in Go is Portable.Interpolate[plan.U8][3][plan.Nearest].
 //
 //go:noescape
-func interpolateU83NearestAVX2(dst, patch *byte, stride int, spots *Spots)
+func interpolateU8x3NearestAVX2(dst, patch *byte, stride int, spots *Spots)
 
-// interpolateU83BilinearAVX2 is Set.Interpolate[plan.U8][3][plan.Bilinear]; its loop in Go is Portable.Interpolate[plan.U8][3][plan.Bilinear].
+// interpolateU8x3BilinearAVX2 is Set.Interpolate[plan.U8][3][plan.Bilinear]; its loop in Go is Portable.Interpolate[plan.U8][3][plan.Bilinear].
 //
 //go:noescape
-func interpolateU83BilinearAVX2(dst, patch *byte, stride int, spots *Spots)
+func interpolateU8x3BilinearAVX2(dst, patch *byte, stride int, spots *Spots)
 
-// interpolateU83BicubicAVX2 is Set.Interpolate[plan.U8][3][plan.Bicubic]; its loop in Go is Portable.Interpolate[plan.U8][3][plan.Bicubic].
+// interpolateU8x3BicubicAVX2 is Set.Interpolate[plan.U8][3][plan.Bicubic]; its loop in Go is Portable.Interpolate[plan.U8][3][plan.Bicubic].
 //
 //go:noescape
-func interpolateU83BicubicAVX2(dst, patch *byte, stride int, spots *Spots)
+func interpolateU8x3BicubicAVX2(dst, patch *byte, stride int, spots *Spots)
 
-// interpolateU161NearestAVX2 is Set.Interpolate[plan.U16][1][plan.Nearest]; its loop in Go is Portable.Interpolate[plan.U16][1][plan.Nearest].
+// interpolateU16x1NearestAVX2 is Set.Interpolate[plan.U16][1][plan.Nearest]; its loop in Go is Portable.Interpolate[plan.U16][1][plan.Nearest].
 //
 //go:noescape
-func interpolateU161NearestAVX2(dst, patch *byte, stride int, spots *Spots)
+func interpolateU16x1NearestAVX2(dst, patch *byte, stride int, spots *Spots)
 
-// interpolateU161BilinearAVX2 is Set.Interpolate[plan.U16][1][plan.Bilinear]; its loop in Go is Portable.Interpolate[plan.U16][1][plan.Bilinear].
+// interpolateU16x1BilinearAVX2 is Set.Interpolate[plan.U16][1][plan.Bilinear]; its loop in Go is Portable.Interpolate[plan.U16][1][plan.Bilinear].
 //
 //go:noescape
-func interpolateU161BilinearAVX2(dst, patch *byte, stride int, spots *Spots)
+func interpolateU16x1BilinearAVX2(dst, patch *byte, stride int, spots *Spots)
 
-// interpolateU161BicubicAVX2 is Set.Interpolate[plan.U16][1][plan.Bicubic]; its loop in Go is Portable.Interpolate[plan.U16][1][plan.Bicubic].
+// interpolateU16x1BicubicAVX2 is Set.Interpolate[plan.U16][1][plan.Bicubic]; its loop in Go is Portable.Interpolate[plan.U16][1][plan.Bicubic].
 //
 //go:noescape
-func interpolateU161BicubicAVX2(dst, patch *byte, stride int, spots *Spots)
+func interpolateU16x1BicubicAVX2(dst, patch *byte, stride int, spots *Spots)
 
-// interpolateF321NearestAVX2 is Set.Interpolate[plan.F32][1][plan.Nearest]; its loop in Go is Portable.Interpolate[plan.F32][1][plan.Nearest].
+// interpolateF32x1NearestAVX2 is Set.Interpolate[plan.F32][1][plan.Nearest]; its loop in Go is Portable.Interpolate[plan.F32][1][plan.Nearest].
 //
 //go:noescape
-func interpolateF321NearestAVX2(dst, patch *byte, stride int, spots *Spots)
+func interpolateF32x1NearestAVX2(dst, patch *byte, stride int, spots *Spots)
 
-// interpolateF321BilinearAVX2 is Set.Interpolate[plan.F32][1][plan.Bilinear]; its loop in Go is Portable.Interpolate[plan.F32][1][plan.Bilinear].
+// interpolateF32x1BilinearAVX2 is Set.Interpolate[plan.F32][1][plan.Bilinear]; its loop in Go is Portable.Interpolate[plan.F32][1][plan.Bilinear].
 //
 //go:noescape
-func interpolateF321BilinearAVX2(dst, patch *byte, stride int, spots *Spots)
+func interpolateF32x1BilinearAVX2(dst, patch *byte, stride int, spots *Spots)
 
-// interpolateF321BicubicAVX2 is Set.Interpolate[plan.F32][1][plan.Bicubic]; its loop in Go is Portable.Interpolate[plan.F32][1][plan.Bicubic].
+// interpolateF32x1BicubicAVX2 is Set.Interpolate[plan.F32][1][plan.Bicubic]; its loop in Go is Portable.Interpolate[plan.F32][1][plan.Bicubic].
 //
 //go:noescape
-func interpolateF321BicubicAVX2(dst, patch *byte, stride int, spots *Spots)
+func interpolateF32x1BicubicAVX2(dst, patch *byte, stride int, spots *Spots)
 
-// interpolateF323NearestAVX2 is Set.Interpolate[plan.F32][3][plan.Nearest]; its loop in Go is Portable.Interpolate[plan.F32][3][plan.Nearest].
+// interpolateF32x3NearestAVX2 is Set.Interpolate[plan.F32][3][plan.Nearest]; its loop in Go is Portable.Interpolate[plan.F32][3][plan.Nearest].
 //
 //go:noescape
-func interpolateF323NearestAVX2(dst, patch *byte, stride int, spots *Spots)
+func interpolateF32x3NearestAVX2(dst, patch *byte, stride int, spots *Spots)
 
-// interpolateF323BilinearAVX2 is Set.Interpolate[plan.F32][3][plan.Bilinear]; its loop in Go is Portable.Interpolate[plan.F32][3][plan.Bilinear].
+// interpolateF32x3BilinearAVX2 is Set.Interpolate[plan.F32][3][plan.Bilinear]; its loop in Go is Portable.Interpolate[plan.F32][3][plan.Bilinear].
 //
 //go:noescape
-func interpolateF323BilinearAVX2(dst, patch *byte, stride int, spots *Spots)
+func interpolateF32x3BilinearAVX2(dst, patch *byte, stride int, spots *Spots)
 
-// interpolateF323BicubicAVX2 is Set.Interpolate[plan.F32][3][plan.Bicubic]; its loop in Go is Portable.Interpolate[plan.F32][3][plan.Bicubic].
+// interpolateF32x3BicubicAVX2 is Set.Interpolate[plan.F32][3][plan.Bicubic]; its loop in Go is Portable.Interpolate[plan.F32][3][plan.Bicubic].
 //
 //go:noescape
-func interpolateF323BicubicAVX2(dst, patch *byte, stride int, spots *Spots)
+func interpolateF32x3BicubicAVX2(dst, patch *byte, stride int, spots *Spots)
 
-// interpolateF324NearestAVX2 is Set.Interpolate[plan.F32][4][plan.Nearest]; its loop in Go is Portable.Interpolate[plan.F32][4][plan.Nearest].
+// interpolateF32x4NearestAVX2 is Set.Interpolate[plan.F32][4][plan.Nearest]; its loop in Go is Portable.Interpolate[plan.F32][4][plan.Nearest].
 //
 //go:noescape
-func interpolateF324NearestAVX2(dst, patch *byte, stride int, spots *Spots)
+func interpolateF32x4NearestAVX2(dst, patch *byte, stride int, spots *Spots)
 
-// interpolateF324BilinearAVX2 is Set.Interpolate[plan.F32][4][plan.Bilinear]; its loop in Go is Portable.Interpolate[plan.F32][4][plan.Bilinear].
+// interpolateF32x4BilinearAVX2 is Set.Interpolate[plan.F32][4][plan.Bilinear]; its loop in Go is Portable.Interpolate[plan.F32][4][plan.Bilinear].
 //
 //go:noescape
-func interpolateF324BilinearAVX2(dst, patch *byte, stride int, spots *Spots)
+func interpolateF32x4BilinearAVX2(dst, patch *byte, stride int, spots *Spots)
 
-// interpolateF324BicubicAVX2 is Set.Interpolate[plan.F32][4][plan.Bicubic]; its loop in Go is Portable.Interpolate[plan.F32][4][plan.Bicubic].
+// interpolateF32x4BicubicAVX2 is Set.Interpolate[plan.F32][4][plan.Bicubic]; its loop in Go is Portable.Interpolate[plan.F32][4][plan.Bicubic].
 //
 //go:noescape
-func interpolateF324BicubicAVX2(dst, patch *byte, stride int, spots *Spots)
+func interpolateF32x4BicubicAVX2(dst, patch *byte, stride int, spots *Spots)
 
 // halveAVX2 is Set.Halve; its loop in Go is Portable.Halve.
 //

@@ -5036,7 +5036,7 @@ test6:
 	VZEROUPPER
 	RET
 
-// func gatherU8AVX2(dst *byte, base *byte, at *[3]byte, layout *[4]uint32, n int, outside *uint32)
+// func gatherU8AVX2(dst *byte, base *byte, at *[3]byte, layout *byte, n int, outside *uint32)
 // Requires: AVX, AVX2
 TEXT ·gatherU8AVX2(SB), $0-48
 	MOVQ         dst+0(FP), AX
@@ -5126,7 +5126,7 @@ GLOBL table40<>(SB), RODATA|NOPTR, $4
 DATA table41<>+0(SB)/4, $0x00000003
 GLOBL table41<>(SB), RODATA|NOPTR, $4
 
-// func gatherU16AVX2(dst *byte, base *byte, at *[3]byte, layout *[4]uint32, n int, outside *uint32)
+// func gatherU16AVX2(dst *byte, base *byte, at *[3]byte, layout *byte, n int, outside *uint32)
 // Requires: AVX, AVX2
 TEXT ·gatherU16AVX2(SB), $0-48
 	MOVQ         dst+0(FP), AX
@@ -5211,7 +5211,7 @@ test2:
 	VZEROUPPER
 	RET
 
-// func gatherU32AVX2(dst *byte, base *byte, at *[3]byte, layout *[4]uint32, n int, outside *uint32)
+// func gatherU32AVX2(dst *byte, base *byte, at *[3]byte, layout *byte, n int, outside *uint32)
 // Requires: AVX, AVX2
 TEXT ·gatherU32AVX2(SB), $0-48
 	MOVQ         dst+0(FP), AX
@@ -5862,7 +5862,7 @@ test2:
 	VZEROUPPER
 	RET
 
-// func clearOutsideAVX2(dst *byte, at *[3]byte, layout *[4]uint32, n int)
+// func clearOutsideAVX2(dst *byte, at *[3]byte, layout *byte, n int)
 // Requires: AVX, AVX2
 TEXT ·clearOutsideAVX2(SB), $0-32
 	MOVQ         dst+0(FP), AX
@@ -11363,9 +11363,9 @@ DATA table109<>+16(SB)/8, $0x3f8000003f800000
 DATA table109<>+24(SB)/8, $0x3f8000003f800000
 GLOBL table109<>(SB), RODATA|NOPTR, $32
 
-// func interpolateU81NearestAVX2(dst *byte, patch *byte, stride int, spots *byte)
+// func interpolateU8x1NearestAVX2(dst *byte, patch *byte, stride int, spots *byte)
 // Requires: AVX, AVX2
-TEXT ·interpolateU81NearestAVX2(SB), $0-32
+TEXT ·interpolateU8x1NearestAVX2(SB), $0-32
 	MOVQ dst+0(FP), AX
 	MOVQ spots+24(FP), CX
 	MOVQ stride+16(FP), DX
@@ -11416,9 +11416,9 @@ DATA table110<>+16(SB)/8, $0x8080800480808000
 DATA table110<>+24(SB)/8, $0x8080800c80808008
 GLOBL table110<>(SB), RODATA|NOPTR, $32
 
-// func interpolateU81BilinearAVX2(dst *byte, patch *byte, stride int, spots *byte)
+// func interpolateU8x1BilinearAVX2(dst *byte, patch *byte, stride int, spots *byte)
 // Requires: AVX, AVX2
-TEXT ·interpolateU81BilinearAVX2(SB), $0-32
+TEXT ·interpolateU8x1BilinearAVX2(SB), $0-32
 	MOVQ dst+0(FP), AX
 	MOVQ spots+24(FP), CX
 	MOVQ stride+16(FP), DX
@@ -11500,9 +11500,9 @@ DATA table111<>+16(SB)/8, $0x8080800580808001
 DATA table111<>+24(SB)/8, $0x8080800d80808009
 GLOBL table111<>(SB), RODATA|NOPTR, $32
 
-// func interpolateU81BicubicAVX2(dst *byte, patch *byte, stride int, spots *byte)
+// func interpolateU8x1BicubicAVX2(dst *byte, patch *byte, stride int, spots *byte)
 // Requires: AVX, AVX2
-TEXT ·interpolateU81BicubicAVX2(SB), $8-32
+TEXT ·interpolateU8x1BicubicAVX2(SB), $8-32
 	MOVQ dst+0(FP), AX
 	MOVQ spots+24(FP), CX
 	MOVQ stride+16(FP), DX
@@ -11583,9 +11583,9 @@ DATA table113<>+16(SB)/8, $0x8080800780808003
 DATA table113<>+24(SB)/8, $0x8080800f8080800b
 GLOBL table113<>(SB), RODATA|NOPTR, $32
 
-// func interpolateU83NearestAVX2(dst *byte, patch *byte, stride int, spots *byte)
+// func interpolateU8x3NearestAVX2(dst *byte, patch *byte, stride int, spots *byte)
 // Requires: AVX, AVX2
-TEXT ·interpolateU83NearestAVX2(SB), $0-32
+TEXT ·interpolateU8x3NearestAVX2(SB), $0-32
 	MOVQ dst+0(FP), AX
 	MOVQ spots+24(FP), CX
 	MOVQ stride+16(FP), DX
@@ -11680,9 +11680,9 @@ DATA table116<>+16(SB)/8, $0x0000000700000006
 DATA table116<>+24(SB)/8, $0x0000000700000007
 GLOBL table116<>(SB), RODATA|NOPTR, $32
 
-// func interpolateU83BilinearAVX2(dst *byte, patch *byte, stride int, spots *byte)
+// func interpolateU8x3BilinearAVX2(dst *byte, patch *byte, stride int, spots *byte)
 // Requires: AVX, AVX2
-TEXT ·interpolateU83BilinearAVX2(SB), $0-32
+TEXT ·interpolateU8x3BilinearAVX2(SB), $0-32
 	MOVQ dst+0(FP), AX
 	MOVQ spots+24(FP), CX
 	MOVQ stride+16(FP), DX
@@ -11822,9 +11822,9 @@ loop1:
 	VZEROUPPER
 	RET
 
-// func interpolateU83BicubicAVX2(dst *byte, patch *byte, stride int, spots *byte)
+// func interpolateU8x3BicubicAVX2(dst *byte, patch *byte, stride int, spots *byte)
 // Requires: AVX, AVX2
-TEXT ·interpolateU83BicubicAVX2(SB), $8-32
+TEXT ·interpolateU8x3BicubicAVX2(SB), $8-32
 	MOVQ dst+0(FP), AX
 	MOVQ spots+24(FP), CX
 	MOVQ stride+16(FP), DX
@@ -11973,9 +11973,9 @@ row2:
 	VZEROUPPER
 	RET
 
-// func interpolateU161NearestAVX2(dst *byte, patch *byte, stride int, spots *byte)
+// func interpolateU16x1NearestAVX2(dst *byte, patch *byte, stride int, spots *byte)
 // Requires: AVX, AVX2
-TEXT ·interpolateU161NearestAVX2(SB), $0-32
+TEXT ·interpolateU16x1NearestAVX2(SB), $0-32
 	MOVQ dst+0(FP), AX
 	MOVQ spots+24(FP), CX
 	MOVQ stride+16(FP), DX
@@ -12025,9 +12025,9 @@ DATA table117<>+16(SB)/8, $0x8080050480800100
 DATA table117<>+24(SB)/8, $0x80800d0c80800908
 GLOBL table117<>(SB), RODATA|NOPTR, $32
 
-// func interpolateU161BilinearAVX2(dst *byte, patch *byte, stride int, spots *byte)
+// func interpolateU16x1BilinearAVX2(dst *byte, patch *byte, stride int, spots *byte)
 // Requires: AVX, AVX2
-TEXT ·interpolateU161BilinearAVX2(SB), $0-32
+TEXT ·interpolateU16x1BilinearAVX2(SB), $0-32
 	MOVQ dst+0(FP), AX
 	MOVQ spots+24(FP), CX
 	MOVQ stride+16(FP), DX
@@ -12108,9 +12108,9 @@ DATA table118<>+16(SB)/8, $0x8080070680800302
 DATA table118<>+24(SB)/8, $0x80800f0e80800b0a
 GLOBL table118<>(SB), RODATA|NOPTR, $32
 
-// func interpolateU161BicubicAVX2(dst *byte, patch *byte, stride int, spots *byte)
+// func interpolateU16x1BicubicAVX2(dst *byte, patch *byte, stride int, spots *byte)
 // Requires: AVX, AVX2
-TEXT ·interpolateU161BicubicAVX2(SB), $8-32
+TEXT ·interpolateU16x1BicubicAVX2(SB), $8-32
 	MOVQ dst+0(FP), AX
 	MOVQ spots+24(FP), CX
 	MOVQ stride+16(FP), DX
@@ -12179,9 +12179,9 @@ row2:
 	VZEROUPPER
 	RET
 
-// func interpolateF321NearestAVX2(dst *byte, patch *byte, stride int, spots *byte)
+// func interpolateF32x1NearestAVX2(dst *byte, patch *byte, stride int, spots *byte)
 // Requires: AVX, AVX2
-TEXT ·interpolateF321NearestAVX2(SB), $0-32
+TEXT ·interpolateF32x1NearestAVX2(SB), $0-32
 	MOVQ dst+0(FP), AX
 	MOVQ spots+24(FP), CX
 	MOVQ stride+16(FP), DX
@@ -12229,9 +12229,9 @@ DATA table119<>+16(SB)/8, $0x7fc000007fc00000
 DATA table119<>+24(SB)/8, $0x7fc000007fc00000
 GLOBL table119<>(SB), RODATA|NOPTR, $32
 
-// func interpolateF321BilinearAVX2(dst *byte, patch *byte, stride int, spots *byte)
+// func interpolateF32x1BilinearAVX2(dst *byte, patch *byte, stride int, spots *byte)
 // Requires: AVX, AVX2
-TEXT ·interpolateF321BilinearAVX2(SB), $0-32
+TEXT ·interpolateF32x1BilinearAVX2(SB), $0-32
 	MOVQ dst+0(FP), AX
 	MOVQ spots+24(FP), CX
 	MOVQ stride+16(FP), DX
@@ -12300,9 +12300,9 @@ loop1:
 	VZEROUPPER
 	RET
 
-// func interpolateF321BicubicAVX2(dst *byte, patch *byte, stride int, spots *byte)
+// func interpolateF32x1BicubicAVX2(dst *byte, patch *byte, stride int, spots *byte)
 // Requires: AVX, AVX2
-TEXT ·interpolateF321BicubicAVX2(SB), $8-32
+TEXT ·interpolateF32x1BicubicAVX2(SB), $8-32
 	MOVQ dst+0(FP), AX
 	MOVQ spots+24(FP), CX
 	MOVQ stride+16(FP), DX
@@ -12379,9 +12379,9 @@ row2:
 	VZEROUPPER
 	RET
 
-// func interpolateF323NearestAVX2(dst *byte, patch *byte, stride int, spots *byte)
+// func interpolateF32x3NearestAVX2(dst *byte, patch *byte, stride int, spots *byte)
 // Requires: AVX, AVX2
-TEXT ·interpolateF323NearestAVX2(SB), $0-32
+TEXT ·interpolateF32x3NearestAVX2(SB), $0-32
 	MOVQ dst+0(FP), AX
 	MOVQ spots+24(FP), CX
 	MOVQ stride+16(FP), DX
@@ -12465,9 +12465,9 @@ loop1:
 	VZEROUPPER
 	RET
 
-// func interpolateF323BilinearAVX2(dst *byte, patch *byte, stride int, spots *byte)
+// func interpolateF32x3BilinearAVX2(dst *byte, patch *byte, stride int, spots *byte)
 // Requires: AVX, AVX2
-TEXT ·interpolateF323BilinearAVX2(SB), $0-32
+TEXT ·interpolateF32x3BilinearAVX2(SB), $0-32
 	MOVQ dst+0(FP), AX
 	MOVQ spots+24(FP), CX
 	MOVQ stride+16(FP), DX
@@ -12644,9 +12644,9 @@ loop1:
 	VZEROUPPER
 	RET
 
-// func interpolateF323BicubicAVX2(dst *byte, patch *byte, stride int, spots *byte)
+// func interpolateF32x3BicubicAVX2(dst *byte, patch *byte, stride int, spots *byte)
 // Requires: AVX, AVX2
-TEXT ·interpolateF323BicubicAVX2(SB), $8-32
+TEXT ·interpolateF32x3BicubicAVX2(SB), $8-32
 	MOVQ dst+0(FP), AX
 	MOVQ spots+24(FP), CX
 	MOVQ stride+16(FP), DX
@@ -12833,9 +12833,9 @@ row2:
 	VZEROUPPER
 	RET
 
-// func interpolateF324NearestAVX2(dst *byte, patch *byte, stride int, spots *byte)
+// func interpolateF32x4NearestAVX2(dst *byte, patch *byte, stride int, spots *byte)
 // Requires: AVX, AVX2
-TEXT ·interpolateF324NearestAVX2(SB), $0-32
+TEXT ·interpolateF32x4NearestAVX2(SB), $0-32
 	MOVQ dst+0(FP), AX
 	MOVQ spots+24(FP), CX
 	MOVQ stride+16(FP), DX
@@ -12962,9 +12962,9 @@ DATA table123<>+16(SB)/8, $0x0000000700000007
 DATA table123<>+24(SB)/8, $0x0000000700000007
 GLOBL table123<>(SB), RODATA|NOPTR, $32
 
-// func interpolateF324BilinearAVX2(dst *byte, patch *byte, stride int, spots *byte)
+// func interpolateF32x4BilinearAVX2(dst *byte, patch *byte, stride int, spots *byte)
 // Requires: AVX, AVX2
-TEXT ·interpolateF324BilinearAVX2(SB), $0-32
+TEXT ·interpolateF32x4BilinearAVX2(SB), $0-32
 	MOVQ dst+0(FP), AX
 	MOVQ spots+24(FP), CX
 	MOVQ stride+16(FP), DX
@@ -13200,9 +13200,9 @@ loop1:
 	VZEROUPPER
 	RET
 
-// func interpolateF324BicubicAVX2(dst *byte, patch *byte, stride int, spots *byte)
+// func interpolateF32x4BicubicAVX2(dst *byte, patch *byte, stride int, spots *byte)
 // Requires: AVX, AVX2
-TEXT ·interpolateF324BicubicAVX2(SB), $8-32
+TEXT ·interpolateF32x4BicubicAVX2(SB), $8-32
 	MOVQ dst+0(FP), AX
 	MOVQ spots+24(FP), CX
 	MOVQ stride+16(FP), DX

@@ -350,17 +350,17 @@ func combineSumF32AVX512(dst *byte, src []*byte, at, n int)
 // gatherU8AVX512 is Set.Gather[plan.U8]; its loop in Go is Portable.Gather[plan.U8].
 //
 //go:noescape
-func gatherU8AVX512(dst, base *byte, at *[3]Operand, layout *[4]uint32, n int, outside *uint32)
+func gatherU8AVX512(dst, base *byte, at *[3]Operand, layout *Layout, n int, outside *uint32)
 
 // gatherU16AVX512 is Set.Gather[plan.U16]; its loop in Go is Portable.Gather[plan.U16].
 //
 //go:noescape
-func gatherU16AVX512(dst, base *byte, at *[3]Operand, layout *[4]uint32, n int, outside *uint32)
+func gatherU16AVX512(dst, base *byte, at *[3]Operand, layout *Layout, n int, outside *uint32)
 
 // gatherU32AVX512 is Set.Gather[plan.U32]; its loop in Go is Portable.Gather[plan.U32].
 //
 //go:noescape
-func gatherU32AVX512(dst, base *byte, at *[3]Operand, layout *[4]uint32, n int, outside *uint32)
+func gatherU32AVX512(dst, base *byte, at *[3]Operand, layout *Layout, n int, outside *uint32)
 
 // blendU8F32AVX512 is Set.Blend[plan.U8][plan.F32]; its loop in Go is Portable.Blend[plan.U8][plan.F32].
 //
@@ -400,7 +400,7 @@ func band1AVX512(dst, src *byte, dstStride, srcStride int, groups []Group, table
 // clearOutsideAVX512 is Set.ClearOutside; its loop in Go is Portable.ClearOutside.
 //
 //go:noescape
-func clearOutsideAVX512(dst *byte, at *[3]Operand, layout *[4]uint32, n int)
+func clearOutsideAVX512(dst *byte, at *[3]Operand, layout *Layout, n int)
 
 // firstStage8AVX512 is Set.FirstStage[8]; its loop in Go is Portable.FirstStage[8].
 //

@@ -5128,7 +5128,7 @@ test6:
 	VZEROUPPER
 	RET
 
-// func gatherU8AVX512(dst *byte, base *byte, at *[3]byte, layout *[4]uint32, n int, outside *uint32)
+// func gatherU8AVX512(dst *byte, base *byte, at *[3]byte, layout *byte, n int, outside *uint32)
 // Requires: AVX, AVX512DQ, AVX512F
 TEXT ·gatherU8AVX512(SB), $0-48
 	MOVQ         dst+0(FP), AX
@@ -5218,7 +5218,7 @@ GLOBL table48<>(SB), RODATA|NOPTR, $4
 DATA table49<>+0(SB)/4, $0x00000003
 GLOBL table49<>(SB), RODATA|NOPTR, $4
 
-// func gatherU16AVX512(dst *byte, base *byte, at *[3]byte, layout *[4]uint32, n int, outside *uint32)
+// func gatherU16AVX512(dst *byte, base *byte, at *[3]byte, layout *byte, n int, outside *uint32)
 // Requires: AVX, AVX512DQ, AVX512F
 TEXT ·gatherU16AVX512(SB), $0-48
 	MOVQ         dst+0(FP), AX
@@ -5303,7 +5303,7 @@ test2:
 	VZEROUPPER
 	RET
 
-// func gatherU32AVX512(dst *byte, base *byte, at *[3]byte, layout *[4]uint32, n int, outside *uint32)
+// func gatherU32AVX512(dst *byte, base *byte, at *[3]byte, layout *byte, n int, outside *uint32)
 // Requires: AVX, AVX512DQ, AVX512F
 TEXT ·gatherU32AVX512(SB), $0-48
 	MOVQ         dst+0(FP), AX
@@ -6467,7 +6467,7 @@ test2:
 	VZEROUPPER
 	RET
 
-// func clearOutsideAVX512(dst *byte, at *[3]byte, layout *[4]uint32, n int)
+// func clearOutsideAVX512(dst *byte, at *[3]byte, layout *byte, n int)
 // Requires: AVX, AVX512DQ, AVX512F
 TEXT ·clearOutsideAVX512(SB), $0-32
 	MOVQ         dst+0(FP), AX

@@ -263,16 +263,16 @@ func band0NEON(dst, src *byte, dstStride, srcStride int, groups []Group, table *
 func band1NEON(dst, src *byte, dstStride, srcStride int, groups []Group, table *byte, taps, step int)
 
 //go:noescape
-func gatherU8NEON(dst, base *byte, at *[3]Operand, layout *[4]uint32, n int, outside *uint32)
+func gatherU8NEON(dst, base *byte, at *[3]Operand, layout *Layout, n int, outside *uint32)
 
 //go:noescape
-func gatherU16NEON(dst, base *byte, at *[3]Operand, layout *[4]uint32, n int, outside *uint32)
+func gatherU16NEON(dst, base *byte, at *[3]Operand, layout *Layout, n int, outside *uint32)
 
 //go:noescape
-func gatherU32NEON(dst, base *byte, at *[3]Operand, layout *[4]uint32, n int, outside *uint32)
+func gatherU32NEON(dst, base *byte, at *[3]Operand, layout *Layout, n int, outside *uint32)
 
 //go:noescape
-func clearOutsideNEON(dst *byte, at *[3]Operand, layout *[4]uint32, n int)
+func clearOutsideNEON(dst *byte, at *[3]Operand, layout *Layout, n int)
 
 //go:noescape
 func firstStage8NEON(block *byte, twiddles []complex64, span, groups int)

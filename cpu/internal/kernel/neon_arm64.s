@@ -4447,7 +4447,7 @@ done4:
 done2:
 	RET
 
-// func gatherU8NEON(dst, base *byte, at *[3]Operand, layout *[4]uint32, n int, outside *uint32)
+// func gatherU8NEON(dst, base *byte, at *[3]Operand, layout *Layout, n int, outside *uint32)
 TEXT ·gatherU8NEON(SB), NOSPLIT, $0-48
 	MOVD dst+0(FP), R0
 	MOVD base+8(FP), R1
@@ -4582,7 +4582,7 @@ test2:
 	VST1.P [V5.B16], 16(R12)
 	RET
 
-// func gatherU16NEON(dst, base *byte, at *[3]Operand, layout *[4]uint32, n int, outside *uint32)
+// func gatherU16NEON(dst, base *byte, at *[3]Operand, layout *Layout, n int, outside *uint32)
 TEXT ·gatherU16NEON(SB), NOSPLIT, $0-48
 	MOVD dst+0(FP), R0
 	MOVD base+8(FP), R1
@@ -4717,7 +4717,7 @@ test2:
 	VST1.P [V5.B16], 16(R12)
 	RET
 
-// func gatherU32NEON(dst, base *byte, at *[3]Operand, layout *[4]uint32, n int, outside *uint32)
+// func gatherU32NEON(dst, base *byte, at *[3]Operand, layout *Layout, n int, outside *uint32)
 TEXT ·gatherU32NEON(SB), NOSPLIT, $0-48
 	MOVD dst+0(FP), R0
 	MOVD base+8(FP), R1
@@ -4852,7 +4852,7 @@ test2:
 	VST1.P [V5.B16], 16(R12)
 	RET
 
-// func clearOutsideNEON(dst *byte, at *[3]Operand, layout *[4]uint32, n int)
+// func clearOutsideNEON(dst *byte, at *[3]Operand, layout *Layout, n int)
 TEXT ·clearOutsideNEON(SB), NOSPLIT, $0-32
 	MOVD dst+0(FP), R0
 	MOVD layout+16(FP), R1

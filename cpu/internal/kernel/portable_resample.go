@@ -48,13 +48,10 @@ func blend[From uint8 | uint16 | float32, To unsigned](dst *byte, src []*byte, w
 		}
 		out := Slice[To](dst, n)[first:]
 		for i, sum := range sums {
-			switch top := ^To(0); {
-			case unsafe.Sizeof(top) == 4:
+			if unsafe.Sizeof(To(0)) == 4 {
 				out[i] = To(plan.Canonical(math.Float32bits(sum)))
-			case sum > 0:
-				out[i] = To(math.RoundToEven(float64(min(sum, float32(top)))))
-			default:
-				out[i] = 0
+			} else {
+				out[i] = To(roundedWithin(sum, float32(^To(0))))
 			}
 		}
 	}
@@ -62,16 +59,18 @@ func blend[From uint8 | uint16 | float32, To unsigned](dst *byte, src []*byte, w
 
 func band(dst, src *byte, dstStride, srcStride int, groups []Group, table *byte, taps, step int) {
 	const vectorBytes = 4 * portableLanes
+	floatsPerTap := step / 4
 	for i, group := range groups {
 		entry := Add(table, i*(1+taps)*vectorBytes)
-		starts, weights := Slice[int32](entry, portableLanes), Slice[float32](Add(entry, vectorBytes), taps*portableLanes)
+		starts := Slice[int32](entry, portableLanes)
+		weights := Slice[float32](Add(entry, vectorBytes), taps*portableLanes)
 		for row := range BandRows {
-			in := Slice[float32](Add(src, row*srcStride+int(group.Source)), (taps-1)*step/4+2*portableLanes)
+			in := Slice[float32](Add(src, row*srcStride+int(group.Source)), (taps-1)*floatsPerTap+2*portableLanes)
 			out := Slice[float32](Add(dst, row*dstStride+int(group.Result)), portableLanes)
 			for lane, start := range starts {
 				var sum float32
 				for t := range taps {
-					sum += float32(weights[t*portableLanes+lane] * in[int(start)+t*(step/4)])
+					sum += float32(weights[t*portableLanes+lane] * in[int(start)+t*floatsPerTap])
 				}
 				out[lane] = sum
 			}
@@ -79,28 +78,35 @@ func band(dst, src *byte, dstStride, srcStride int, groups []Group, table *byte,
 	}
 }
 
-func clearOutside(dst *byte, at *[3]Operand, layout *[4]uint32, n int) {
+// integers returns an operand of n words. Word i is at i&o.Mask.
+func (o Operand) integers(n int) []int32 { return Slice[int32](*o.At, (n-1)&o.Mask+1) }
+
+func clearOutside(dst *byte, at *[3]Operand, layout *Layout, n int) {
+	out := Slice[uint32](dst, n)
 	for axis, o := range at[:2] {
-		coordinates, out := Slice[uint32](*o.At, (n-1)&o.Mask+1), Slice[uint32](dst, n)
+		coordinates := o.integers(n)
 		for i := range out {
-			if coordinates[i&o.Mask] > layout[axis] {
+			if uint32(coordinates[i&o.Mask]) > layout.Last[axis] {
 				out[i] = 0
 			}
 		}
 	}
 }
 
-func gather[T unsigned](dst, base *byte, at *[3]Operand, layout *[4]uint32, n int, outside *uint32) {
-	var coordinates [3][]int32
-	for axis, o := range at {
-		coordinates[axis] = Slice[int32](*o.At, (n-1)&o.Mask+1)
-	}
-	out, size, clamped := Slice[uint32](dst, n), int(unsafe.Sizeof(T(0))), int32(0)
+func gather[T unsigned](dst, base *byte, at *[3]Operand, layout *Layout, n int, outside *uint32) {
+	xs := at[0].integers(n)
+	ys := at[1].integers(n)
+	channels := at[2].integers(n)
+	clamp := func(v int32, axis int) int32 { return min(max(v, 0), int32(layout.Last[axis])) }
+	out := Slice[uint32](dst, n)
+	var clamped int32
 	for i := range out {
-		x, y, c := coordinates[0][i&at[0].Mask], coordinates[1][i&at[1].Mask], coordinates[2][i&at[2].Mask]
-		column, row, channel := min(max(x, 0), int32(layout[0])), min(max(y, 0), int32(layout[1])), min(max(c, 0), int32(layout[2]))
+		x, y := xs[i&at[0].Mask], ys[i&at[1].Mask]
+		column, row := clamp(x, 0), clamp(y, 1)
 		clamped |= (x ^ column) | (y ^ row)
-		out[i] = uint32(Slice[T](Add(base, int(row)*int(layout[3])+(int(column)*int(layout[2]+1)+int(channel))*size), 1)[0])
+		inRow := int(column)*int(layout.Last[2]+1) + int(clamp(channels[i&at[2].Mask], 2))
+		sample := Add(base, int(row)*int(layout.Stride)+inRow*int(unsafe.Sizeof(T(0))))
+		out[i] = uint32(Slice[T](sample, 1)[0])
 	}
 	*outside = uint32(clamped)
 }

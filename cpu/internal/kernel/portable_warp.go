@@ -49,27 +49,27 @@ func (s *Set) installWarps() {
 		for f := plan.Nearest; f <= plan.Bicubic; f++ {
 			switch format.Type {
 			case plan.U8:
-				kernels[f] = interpolator[uint8](format.Channels, f)
+				kernels[f] = interpolator[uint8]{channels: format.Channels, f: f}.row
 			case plan.U16:
-				kernels[f] = interpolator[uint16](format.Channels, f)
+				kernels[f] = interpolator[uint16]{channels: format.Channels, f: f}.row
 			default:
-				kernels[f] = interpolator[float32](format.Channels, f)
+				kernels[f] = interpolator[float32]{channels: format.Channels, f: f}.row
 			}
 		}
 	}
 }
 
 func locate(spots *Spots, course *Course, offset, x, y, right, down uint32) {
-	moves := [2]uint32{right, down}
+	weight := func(sum uint32) float32 {
+		return float32(int32(sum>>(plan.PixelBits-plan.FractionBits))) / (1 << plan.FractionBits)
+	}
 	for i := range TileWidth {
-		spots.Offsets[i] = offset + course.Offsets[i]
-		for axis, start := range [2]uint32{x, y} {
-			sum := uint64(start) + uint64(course.Fractions[axis][i])
-			carry := uint32(sum >> plan.PixelBits)
-			fraction := uint32(sum) >> (plan.PixelBits - plan.FractionBits)
-			spots.Offsets[i] += carry * moves[axis]
-			spots.Fractions[axis][i] = float32(fraction) / (1 << plan.FractionBits)
-		}
+		sumX := uint64(x) + uint64(course.Fractions[0][i])
+		sumY := uint64(y) + uint64(course.Fractions[1][i])
+		carried := uint32(sumX>>plan.PixelBits)*right + uint32(sumY>>plan.PixelBits)*down
+		spots.Offsets[i] = offset + course.Offsets[i] + carried
+		spots.Fractions[0][i] = weight(uint32(sumX))
+		spots.Fractions[1][i] = weight(uint32(sumY))
 	}
 }
 
@@ -89,16 +89,19 @@ func cubicWeights(spots *Spots) {
 
 type warpSample interface{ uint8 | uint16 | float32 }
 
-func interpolator[T warpSample](channels int, f plan.Interpolation) InterpolateFunc {
-	taps := f.Taps()
-	return func(dst, patch *byte, stride int, spots *Spots) {
-		out := Slice[T](dst, TileWidth*channels)
-		down := stride / int(unsafe.Sizeof(T(0)))
-		for i, offset := range spots.Offsets {
-			in := Slice[T](Add(patch, int(offset)), (taps-1)*down+taps*channels)
-			for c := range channels {
-				out[i*channels+c] = rounded[T](interpolate(in[c:], channels, down, f, spots, i))
-			}
+type interpolator[T warpSample] struct {
+	channels int
+	f        plan.Interpolation
+}
+
+func (p interpolator[T]) row(dst, patch *byte, stride int, spots *Spots) {
+	channels, taps := p.channels, p.f.Taps()
+	out := Slice[T](dst, TileWidth*channels)
+	down := stride / int(unsafe.Sizeof(T(0)))
+	for i, offset := range spots.Offsets {
+		in := Slice[T](Add(patch, int(offset)), (taps-1)*down+taps*channels)
+		for c := range channels {
+			out[i*channels+c] = rounded[T](interpolate(in[c:], channels, down, p.f, spots, i))
 		}
 	}
 }
@@ -131,6 +134,5 @@ func rounded[T warpSample](v float32) T {
 	if size == 4 {
 		return T(math.Float32frombits(plan.Canonical(math.Float32bits(v))))
 	}
-	top := float32(uint64(1)<<(8*size) - 1)
-	return T(math.RoundToEven(float64(min(max(v, 0), top))))
+	return T(roundedWithin(v, float32(uint64(1)<<(8*size)-1)))
 }

@@ -23,6 +23,8 @@ const (
 	StepUnit = 128
 	// VectorBytes is the size of the widest vector.
 	VectorBytes = 64
+	// MaxWoven is the most channels that a set splits and joins.
+	MaxWoven = 4
 )
 
 // A Step replaces the accumulator by Op of it and the operands. The accumulator
@@ -49,6 +51,17 @@ type Operand struct {
 	Mask int
 }
 
+// A Layout describes an image to a gather.
+type Layout struct {
+	Last   [3]uint32 // the last column, row and channel
+	Stride uint32    // the bytes between rows
+}
+
+// LayoutOf returns the layout of an image.
+func LayoutOf(b *plan.Buffer) Layout {
+	return Layout{Last: [3]uint32{uint32(b.W - 1), uint32(b.H - 1), uint32(b.C - 1)}, Stride: uint32(b.Stride)}
+}
+
 // The signatures of kernels. n counts samples, and at is a byte offset added to each source.
 type (
 	// CopyFunc converts n samples.
@@ -61,9 +74,9 @@ type (
 	SortFunc func(dst, src []*byte, n int)
 	// SelectFunc finds the k-th largest of the sources, whose number must fit the sample type.
 	SelectFunc func(dst *byte, src []*byte, k, at, n int)
-	// GatherFunc reads n samples, which fill whole vectors, at x, y and channel clamped to layout's first three words.
-	// The fourth is the bytes between rows. It leaves a vector at outside, which is zero only if no x or y was clamped.
-	GatherFunc func(dst, base *byte, at *[3]Operand, layout *[4]uint32, n int, outside *uint32)
+	// GatherFunc reads n samples, which fill whole vectors, at an x, y and channel that it clamps to the layout.
+	// It leaves a vector at outside, which is zero only if no x or y was clamped.
+	GatherFunc func(dst, base *byte, at *[3]Operand, layout *Layout, n int, outside *uint32)
 	// StageFunc runs groups*span butterflies on a block, which holds for each
 	// sample a vector of real parts and a vector of imaginary parts.
 	StageFunc func(block *byte, twiddles []complex64, span, groups int)
@@ -83,7 +96,7 @@ type Set struct {
 	Narrow              [plan.F32 + 1]CopyFunc // for F32, to canonical form
 	Saturate            [plan.U32]CopyFunc     // from floats
 	BytesToU16          CopyFunc
-	Split, Join         [5]WeaveFunc
+	Split, Join         [MaxWoven + 1]WeaveFunc
 	// Mix gives (r*weights[0] + g*weights[1]) + b*weights[2] for n pixels of three bytes.
 	Mix func(dst, src *byte, weights []float32, n int)
 	// MixFloats is Mix for pixels of three floats.
@@ -118,7 +131,7 @@ type Set struct {
 
 	Gather [plan.F32]GatherFunc
 	// ClearOutside zeroes the words that a GatherFunc with the same arguments read at a clamped x or y.
-	ClearOutside func(dst *byte, at *[3]Operand, layout *[4]uint32, n int)
+	ClearOutside func(dst *byte, at *[3]Operand, layout *Layout, n int)
 
 	// Blend is indexed by the type of the sources and then of the result. One of them is F32.
 	Blend [plan.F32 + 1][plan.F32 + 1]BlendFunc

@@ -155,10 +155,11 @@ func TestGather(t *testing.T) {
 	for kind := plan.U8; kind < plan.F32; kind++ {
 		// A variant's low bits say which coordinates are repeated values, and the next which may lie outside.
 		compare(t, fmt.Sprint(kind), between(0, 63), func(x *trial, variant int) {
-			n, sizes := (1+x.IntN(4))*VectorBytes/4, [3]int{1 + x.IntN(9), 1 + x.IntN(9), 1 + x.IntN(4)}
+			n := (1 + x.IntN(4)) * VectorBytes / 4
+			sizes := [3]int{1 + x.IntN(9), 1 + x.IntN(9), 1 + x.IntN(4)}
 			row := sizes[0]*sizes[2] + x.IntN(3)
 			var at [3]Operand
-			layout := [4]uint32{3: uint32(row * kind.Size())}
+			layout := Layout{Stride: uint32(row * kind.Size())}
 			for axis, size := range sizes {
 				p := x.input(plan.U32, n)
 				words := Slice[int32](p, n)
@@ -169,16 +170,20 @@ func TestGather(t *testing.T) {
 				if variant>>axis&8 != 0 {
 					words[stray] = []int32{-1, int32(size), math.MinInt32, math.MaxInt32}[x.IntN(4)]
 				}
-				if at[axis], layout[axis] = strip(p), uint32(size-1); variant>>axis&1 != 0 {
+				layout.Last[axis] = uint32(size - 1)
+				at[axis] = strip(p)
+				if variant>>axis&1 != 0 {
 					at[axis] = repeated(uint32(words[stray]))
 				}
 			}
 			var outside [VectorBytes / 4]uint32
-			dst, cleared, src := x.output(plan.U32, n), x.output(plan.U32, n), x.input(kind, row*sizes[1])
-			x.Gather[kind](dst, src, &at, &layout, n, &outside[0])
-			if onlyChannel := variant>>3 == 4; !onlyChannel && outside != [len(outside)]uint32{} { // a set may report a channel too
+			dst := x.output(plan.U32, n)
+			x.Gather[kind](dst, x.input(kind, row*sizes[1]), &at, &layout, n, &outside[0])
+			onlyChannelStrays := variant>>3 == 4 // a set may report that too
+			if !onlyChannelStrays && outside != [len(outside)]uint32{} {
 				*x.output(plan.U8, 1) = 1
 			}
+			cleared := x.output(plan.U32, n)
 			copy(Slice[uint32](cleared, n), Slice[uint32](dst, n))
 			x.ClearOutside(cleared, &at, &layout, n)
 		})

@@ -25,15 +25,16 @@ func compare(t *testing.T, name string, sizes []int, body func(x *trial, n int))
 	for _, set := range vectorSets() {
 		t.Run(name+"/"+set.Name, func(t *testing.T) {
 			for seed, n := range sizes {
-				var results [2][]byte
-				for i, s := range []*Set{set, Portable} {
-					x := &trial{Rand: rand.New(rand.NewPCG(uint64(seed), uint64(n))), Set: s, compared: min(set.Lanes, Portable.Lanes)}
+				outputOf := func(s *Set) (all []byte) {
+					random := rand.New(rand.NewPCG(uint64(seed), uint64(n)))
+					x := &trial{Rand: random, Set: s, compared: min(set.Lanes, Portable.Lanes)}
 					body(x, n)
 					for _, output := range x.outputs {
-						results[i] = append(results[i], output()...)
+						all = append(all, output()...)
 					}
+					return all
 				}
-				got, want := results[0], results[1]
+				got, want := outputOf(set), outputOf(Portable)
 				if len(got) != len(want) || len(got) == 0 {
 					t.Fatalf("size %d: %d bytes of output, want %d", n, len(got), len(want))
 				}
@@ -58,8 +59,12 @@ func between(first, last int) (all []int) {
 var lengths = append(between(MinCount, 2*MinCount+1), 255, 256, 257, 511, 512, 513, 1000, 2049)
 
 var awkwardWords = func() []uint32 {
-	words := []uint32{1, 2, 31, 32, 33, 0x007fffff, 0x00800000, 0x7f7fffff, plan.InfBits, plan.NaNBits, 0x7f800001, 0x7fa00000, 0x7fffffff}
-	for _, f := range []float32{0, 0.49999997, 0.5, 1, 1.5, 2.5, 254.5, 255, 255.5, 256, 65534.5, 65535, 65535.5, 65536, 1<<23 - 0.5, 1 << 23, 1<<31 - 128, 1 << 31, 1 << 32, 1e-20} {
+	words := []uint32{1, 2, 31, 32, 33, 0x007fffff, 0x00800000, 0x7f7fffff}
+	words = append(words, plan.InfBits, plan.NaNBits, 0x7f800001, 0x7fa00000, 0x7fffffff)
+	for _, f := range []float32{
+		0, 1e-20, 0.49999997, 0.5, 1, 1.5, 2.5, 254.5, 255, 255.5, 256, 65534.5, 65535, 65535.5, 65536,
+		1<<23 - 0.5, 1 << 23, 1<<31 - 128, 1 << 31, 1 << 32,
+	} {
 		words = append(words, math.Float32bits(f))
 	}
 	return words

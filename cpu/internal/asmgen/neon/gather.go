@@ -11,9 +11,9 @@ const operandBytes = int(unsafe.Sizeof(kernel.Operand{}))
 
 func (g *generator) gathers() {
 	for t := plan.U8; t < plan.F32; t++ {
-		g.kernel("Gather"+typeIndex(t), "dst, base *byte, at *[3]Operand, layout *[4]uint32, n int, outside *uint32", func() { g.gather(t) })
+		g.kernel("Gather"+typeIndex(t), "dst, base *byte, at *[3]Operand, layout *Layout, n int, outside *uint32", func() { g.gather(t) })
 	}
-	g.kernel("ClearOutside", "dst *byte, at *[3]Operand, layout *[4]uint32, n int", g.clearOutside)
+	g.kernel("ClearOutside", "dst *byte, at *[3]Operand, layout *Layout, n int", g.clearOutside)
 }
 
 // An axis is one coordinate of a gather.
