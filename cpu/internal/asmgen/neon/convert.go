@@ -30,19 +30,22 @@ func (g *generator) conversions() {
 func (g *generator) convert(field string, from, to plan.Type) {
 	g.kernel(field, "dst, src *byte, n int", func() {
 		dst, src := g.argument("dst"), g.argument("src")
-		finish := func(all []vector) []vector { return g.extend(all, from, to) }
+		converted := func(all []vector) []vector { return g.extend(all, from, to) }
 		switch from {
 		case plan.F32:
-			finish = g.finisher(to)
+			converted = g.finisher(to)
 		case plan.U32:
-			finish = func(all []vector) []vector { return g.truncate(all, to) }
+			converted = func(all []vector) []vector { return g.truncate(all, to) }
 		}
 		g.cover(g.argument("n"), rowUnit, func(i register) {
-			g.store(g.element(dst, i, to.Size()), finish(g.loadSamples(g.element(src, i, from.Size()), from)))
+			target := g.element(dst, i, to.Size())
+			samples := g.loadSamples(g.element(src, i, from.Size()), from)
+			g.store(target, converted(samples))
 		})
 	})
 }
 
+// loadSamples loads rowUnit samples.
 func (g *generator) loadSamples(p register, t plan.Type) []vector {
 	return g.load(p, rowUnit*t.Size()/vectorBytes)
 }
@@ -58,11 +61,11 @@ func (g *generator) extend(all []vector, from, to plan.Type) []vector {
 	return all
 }
 
-// truncate keeps the low bits of words.
+// truncate keeps the low bits of words. It halves the samples until they have the type.
 func (g *generator) truncate(all []vector, to plan.Type) []vector {
-	for _, t := range []plan.Type{plan.U16, plan.U8}[:plan.U32-to] {
+	for t := plan.U32; t > to; t-- {
 		for u := range len(all) / 2 {
-			g.do(integer("VUZP1", t), all[u], all[2*u], all[2*u+1])
+			g.do(integer("VUZP1", t-1), all[u], all[2*u], all[2*u+1])
 		}
 		all = all[:len(all)/2]
 	}
@@ -89,24 +92,15 @@ func (g *generator) finisher(to plan.Type) func(floats []vector) []vector {
 }
 
 func (g *generator) weave(channels int) {
-	each := func(field string, body func(packed register, strips []register, offset register, pixels []vector)) {
-		g.kernel(fmt.Sprintf("%s[%d]", field, channels), "packed *byte, strips []*byte, n int", func() {
-			packed, pointers, count, strips := g.argument("packed"), g.base("strips"), g.number(channels), make([]register, channels)
-			for c := range strips {
-				strips[c] = g.rowOf(pointers, c)
-			}
-			g.cover(g.bytes(plan.U32), vectorBytes, func(offset register) {
-				body(g.result("MADD %v, %v, %v", offset, packed, count), strips, offset, g.vectors(channels))
-			})
-		})
-	}
-	each("Split", func(packed register, strips []register, offset register, pixels []vector) {
+	g.weaveKernel("Split", channels, func(packed register, strips []register, offset register) {
+		pixels := g.vectors(channels)
 		g.emit("VLD%d (%v), %s", channels, packed, list(pixels, "S4"))
 		for c, strip := range strips {
 			g.storeAt(strip, offset, pixels[c])
 		}
 	})
-	each("Join", func(packed register, strips []register, offset register, pixels []vector) {
+	g.weaveKernel("Join", channels, func(packed register, strips []register, offset register) {
+		pixels := g.vectors(channels)
 		for c, strip := range strips {
 			g.loadAt(strip, offset, pixels[c])
 		}
@@ -114,16 +108,36 @@ func (g *generator) weave(channels int) {
 	})
 }
 
+// weaveKernel runs body on every four pixels, with their packed address and their offset in the strips.
+func (g *generator) weaveKernel(field string, channels int, body func(packed register, strips []register, offset register)) {
+	g.kernel(fmt.Sprintf("%s[%d]", field, channels), "packed *byte, strips []*byte, n int", func() {
+		packed := g.argument("packed")
+		pointers := g.base("strips")
+		count := g.number(channels)
+		strips := make([]register, channels)
+		for c := range strips {
+			strips[c] = g.rowOf(pointers, c)
+		}
+		g.cover(g.bytes(plan.U32), vectorBytes, func(offset register) {
+			body(g.result("MADD %v, %v, %v", offset, packed, count), strips, offset)
+		})
+	})
+}
+
 func (g *generator) mix(t plan.Type) {
-	dst, src, pixelBytes, p := g.argument("dst"), g.argument("src"), g.number(3*t.Size()), g.base("weights")
-	weights := []vector{g.nextWord(p), g.nextWord(p), g.nextWord(p)}
+	dst, src := g.argument("dst"), g.argument("src")
+	pixelBytes := g.number(3 * t.Size())
+	next := g.base("weights")
+	weights := []vector{g.nextWord(next), g.nextWord(next), g.nextWord(next)}
 	g.cover(g.argument("n"), vectorBytes/t.Size(), func(i register) {
 		channels := g.vectors(len(weights))
-		g.emit("VLD3 (%v), %s", g.result("MADD %v, %v, %v", i, src, pixelBytes), list(channels, arrangement(t)))
+		pixels := g.result("MADD %v, %v, %v", i, src, pixelBytes)
+		g.emit("VLD3 (%v), %s", pixels, list(channels, arrangement(t)))
 		var sums []vector
 		for c, weight := range weights {
 			products := g.extend(channels[c:c+1], t, plan.F32)
-			if g.update(fmul, products, weight); c == 0 {
+			g.update(fmul, products, weight)
+			if c == 0 {
 				sums = products
 			} else {
 				g.merge(fadd, sums, products)
@@ -133,16 +147,18 @@ func (g *generator) mix(t plan.Type) {
 	})
 }
 
-// lookup keeps the whole table in half of the vectors.
+// lookup keeps the whole table in half of the vectors, and looks each byte up in one list of them after another.
 func (g *generator) lookup() {
 	dst, src := g.argument("dst"), g.argument("src")
-	table, step := g.load(g.argument("table"), 256/vectorBytes), g.splat(listBytes*0x01010101)
+	table := g.load(g.argument("table"), 256/vectorBytes)
+	listLength := g.splat(listBytes * 0x01010101)
 	g.cover(g.argument("n"), listBytes, func(i register) {
-		indexes, results := g.load(g.element(src, i, 1), listVectors), g.vectors(listVectors)
+		indexes := g.load(g.element(src, i, 1), listVectors)
+		results := g.vectors(listVectors)
 		for part := range slices.Chunk(table, listVectors) {
 			first := part[0] == table[0]
 			if !first {
-				g.update(integer("VSUB", plan.U8), indexes, step)
+				g.update(integer("VSUB", plan.U8), indexes, listLength)
 			}
 			for u, result := range results {
 				g.lookUp(first, result, part, indexes[u])

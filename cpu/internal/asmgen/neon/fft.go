@@ -15,6 +15,8 @@ const maxRadix = 8
 
 type number = fourier.Complex[term]
 
+const complexBytes = 8
+
 func (g *generator) transforms() {
 	const stageParameters = "block *byte, twiddles []complex64, span, groups int"
 	for _, radix := range fourier.Radices {
@@ -32,7 +34,10 @@ func (g *generator) transforms() {
 }
 
 func (g *generator) stage(radix int, twiddled bool) {
-	re, im, twiddles, step := g.argument("block"), g.register(), g.register(), g.argument("span")
+	re := g.argument("block")
+	im := g.register()
+	twiddles := g.register()
+	step := g.argument("span") // becomes the bytes from one wing to the next
 	g.emit("MUL %v, %v", g.number(sampleBytes), step)
 	wings := []register{g.number(0), step}
 	for len(wings) < radix {
@@ -50,8 +55,9 @@ func (g *generator) stage(radix int, twiddled bool) {
 				butterfly.emit()
 				g.emit("ADD $%d, %v", vectorBytes, re)
 			})
-			if g.emit("ADD $%d, %v", listBytes, re); twiddled {
-				g.emit("ADD $%d, %v", 8*(radix-1), twiddles)
+			g.emit("ADD $%d, %v", listBytes, re) // past the imaginary parts
+			if twiddled {
+				g.emit("ADD $%d, %v", complexBytes*(radix-1), twiddles)
 			}
 		})
 		g.emit("ADD %v, %v", wings[radix-1], re)
@@ -60,11 +66,13 @@ func (g *generator) stage(radix int, twiddled bool) {
 
 // butterfly transforms the vectors at each offset from re and im, in place.
 func (g *generator) butterfly(re, im register, offsets []register, twiddles register, twiddled bool) *graph {
-	d, wings := &graph{g: g}, make([]number, len(offsets))
+	d := &graph{g: g}
+	wings := make([]number, len(offsets))
 	for q, offset := range offsets {
-		wings[q].Re, wings[q].Im = loaded(func(v vector) { g.loadAt(re, offset, v) }), loaded(func(v vector) { g.loadAt(im, offset, v) })
+		wings[q].Re = loaded(func(v vector) { g.loadAt(re, offset, v) })
+		wings[q].Im = loaded(func(v vector) { g.loadAt(im, offset, v) })
 		if twiddled && q > 0 {
-			factor := loaded(func(v vector) { g.emit("FMOVD %d(%v), F%d", 8*(q-1), twiddles, v) }).value
+			factor := loaded(func(v vector) { g.emit("FMOVD %d(%v), F%d", complexBytes*(q-1), twiddles, v) }).value
 			wings[q] = fourier.Multiply(d, wings[q], number{Re: term{factor, 0}, Im: term{factor, 1}})
 			d.place(wings[q].Re.value) // both parts at once, which frees the factor
 			d.place(wings[q].Im.value)
@@ -92,7 +100,9 @@ func (g *generator) nextPlaces(offsets register, bases ...register) []register {
 // zip interleaves the words of a and b.
 func (g *generator) zip(a, b []vector) (woven []vector) {
 	for u := range a {
-		woven = append(woven, g.compute(integer("VZIP1", plan.U32), a[u], b[u]), g.compute(integer("VZIP2", plan.U32), a[u], b[u]))
+		low := g.compute(integer("VZIP1", plan.U32), a[u], b[u])
+		high := g.compute(integer("VZIP2", plan.U32), a[u], b[u])
+		woven = append(woven, low, high)
 	}
 	return woven
 }
@@ -105,16 +115,19 @@ func (g *generator) transpose(v []vector) []vector {
 
 // squares calls body for every four words of every four rows, with the address of each of those words in the block.
 func (g *generator) squares(body func(rows, offset register, places []register)) {
-	block, offsets := g.argument("block"), g.base("offsets")
+	block := g.argument("block")
+	offsets := g.base("offsets")
 	g.cover(g.length("offsets"), 4, func(i register) {
-		rows, offset, next := g.base("rows"), g.result("LSL $2, %v", i), g.element(offsets, i, 4)
+		rows := g.base("rows")
+		offset := g.result("LSL $2, %v", i)
+		next := g.element(offsets, i, 4)
 		var places []register
 		for range 4 {
 			places = append(places, g.nextPlaces(next, block)...)
 		}
 		g.repeat(g.number(listVectors), func() {
 			body(rows, offset, places)
-			g.emit("ADD $%d, %v", 4*8, rows)
+			g.emit("ADD $%d, %v", 4*8, rows) // four pointers
 		})
 	})
 }
@@ -155,7 +168,10 @@ func (g *generator) storeRows() {
 
 // downColumns calls body with each row of an image, and the places of its two parts in the block.
 func (g *generator) downColumns(image string, body func(row register, parts []register)) {
-	row, stride, re, im, offsets := g.argument(image), g.argument("stride"), g.argument("re"), g.argument("im"), g.base("offsets")
+	row := g.argument(image)
+	stride := g.argument("stride")
+	re, im := g.argument("re"), g.argument("im")
+	offsets := g.base("offsets")
 	g.repeat(g.length("offsets"), func() {
 		body(g.copyOf(row), g.nextPlaces(offsets, re, im))
 		g.emit("ADD %v, %v", stride, row)
@@ -178,18 +194,26 @@ func (g *generator) loadColumns() {
 func (g *generator) storeColumns() {
 	finish := g.scaler()
 	g.downColumns("dst", func(row register, parts []register) {
-		g.store(row, finish(g.zip(g.load(parts[0], listVectors), g.load(parts[1], listVectors))))
+		re := g.load(parts[0], listVectors)
+		im := g.load(parts[1], listVectors)
+		g.store(row, finish(g.zip(re, im)))
 	})
 }
 
 func (g *generator) twiddle() {
-	dstRe, dstIm, srcRe, srcIm := g.argument("dstRe"), g.argument("dstIm"), g.argument("srcRe"), g.argument("srcIm")
-	factors, offsets := g.base("factors"), g.base("offsets")
+	dstRe, dstIm := g.argument("dstRe"), g.argument("dstIm")
+	srcRe, srcIm := g.argument("srcRe"), g.argument("srcIm")
+	factors := g.base("factors")
+	offsets := g.base("offsets")
 	g.repeat(g.length("factors"), func() {
-		re, im, cosine, sine := g.load(srcRe, listVectors), g.load(srcIm, listVectors), g.nextWord(factors), g.nextWord(factors)
+		re := g.load(srcRe, listVectors)
+		im := g.load(srcIm, listVectors)
+		cosine := g.nextWord(factors)
+		sine := g.nextWord(factors)
 		for u := range re {
 			g.scope(func() {
-				reSine, imSine := g.compute(fmul, re[u], sine), g.compute(fmul, im[u], sine)
+				reSine := g.compute(fmul, re[u], sine)
+				imSine := g.compute(fmul, im[u], sine)
 				g.do(fsub, re[u], g.compute(fmul, re[u], cosine), imSine)
 				g.do(fadd, im[u], reSine, g.compute(fmul, im[u], cosine))
 			})
@@ -203,9 +227,11 @@ func (g *generator) twiddle() {
 }
 
 func (g *generator) mingle() {
-	dst, src, offsets := g.argument("dst"), g.argument("src"), g.base("offsets")
+	dst, src := g.argument("dst"), g.argument("src")
+	offsets := g.base("offsets")
 	g.while(offsets, g.element(offsets, g.length("offsets"), 4), func() {
-		a, b := g.load(g.nextPlaces(offsets, src)[0], listVectors), g.load(g.nextPlaces(offsets, src)[0], listVectors)
+		a := g.load(g.nextPlaces(offsets, src)[0], listVectors)
+		b := g.load(g.nextPlaces(offsets, src)[0], listVectors)
 		for _, in := range []instruction{fadd, fsub} {
 			results := g.vectors(listVectors)
 			for u, v := range results {

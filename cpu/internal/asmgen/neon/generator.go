@@ -2,7 +2,7 @@ package main
 
 import (
 	"fmt"
-	"slices"
+	"math/bits"
 	"strings"
 
 	"github.com/twinpix/twinpix/internal/plan"
@@ -52,18 +52,15 @@ func (g *generator) kernel(field, parameters string, body func()) {
 // layOut places the parameters in the frame, and returns its size.
 func (g *generator) layOut(parameters string) (end int) {
 	g.frame = map[string]int{}
-	var names []string
+	var names []string // those that wait for their type
 	for parameter := range strings.SplitSeq(parameters, ", ") {
 		name, kind, typed := strings.Cut(parameter, " ")
-		if names = append(names, name); !typed {
+		names = append(names, name)
+		if !typed {
 			continue
 		}
-		size, alignment := 8, 8
-		if strings.HasPrefix(kind, "[]") {
-			size = 24
-		} else if kind == "uint32" || kind == "float32" {
-			size, alignment = 4, 4
-		}
+		size := sizeOf(kind)
+		alignment := min(size, 8)
 		for _, name := range names {
 			g.frame[name] = (end + alignment - 1) &^ (alignment - 1)
 			end = g.frame[name] + size
@@ -73,8 +70,19 @@ func (g *generator) layOut(parameters string) (end int) {
 	return end
 }
 
+func sizeOf(kind string) int {
+	switch {
+	case strings.HasPrefix(kind, "[]"):
+		return 24
+	case kind == "uint32" || kind == "float32":
+		return 4
+	}
+	return 8
+}
+
 func typeIndex(t plan.Type) string { return "[plan." + strings.ToUpper(t.String()) + "]" }
 
+// scope takes back the registers that body is given.
 func (g *generator) scope(body func()) {
 	r, v := g.nextRegister, g.nextVector
 	body()
@@ -82,16 +90,18 @@ func (g *generator) scope(body func()) {
 }
 
 func (g *generator) register() register {
-	if g.nextRegister++; g.nextRegister > registerCount {
+	if g.nextRegister == registerCount {
 		panic("out of registers")
 	}
+	g.nextRegister++
 	return g.nextRegister - 1
 }
 
 func (g *generator) vector() vector {
-	if g.nextVector++; g.nextVector > vectorCount {
+	if g.nextVector == vectorCount {
 		panic("out of vectors")
 	}
+	g.nextVector++
 	return g.nextVector - 1
 }
 
@@ -120,10 +130,14 @@ func (g *generator) parameter(move, name, part string, offset int) register {
 }
 
 func (g *generator) argument(name string) register { return g.parameter("MOVD", name, "", 0) }
-func (g *generator) base(name string) register     { return g.parameter("MOVD", name, "_base", 0) }
-func (g *generator) length(name string) register   { return g.parameter("MOVD", name, "_len", 8) }
-func (g *generator) copyOf(r register) register    { return g.result("MOVD %v", r) }
-func (g *generator) number(k int) register         { return g.result("MOVD $%d", k) }
+
+func (g *generator) base(name string) register { return g.parameter("MOVD", name, "_base", 0) }
+
+func (g *generator) length(name string) register { return g.parameter("MOVD", name, "_len", 8) }
+
+func (g *generator) copyOf(r register) register { return g.result("MOVD %v", r) }
+
+func (g *generator) number(k int) register { return g.result("MOVD $%d", k) }
 
 // element returns the address of element i of an array at base. Its size is a power of two.
 func (g *generator) element(base, i register, size int) register {
@@ -131,7 +145,10 @@ func (g *generator) element(base, i register, size int) register {
 }
 
 func scaled(i register, size int) string {
-	return i.String() + map[int]string{2: "<<1", 4: "<<2", 8: "<<3"}[size]
+	if size == 1 {
+		return i.String()
+	}
+	return fmt.Sprintf("%v<<%d", i, bits.TrailingZeros(uint(size)))
 }
 
 // nextRow takes a pointer off a list, and moves it on by offset bytes.
@@ -172,8 +189,9 @@ func (g *generator) repeat(count register, body func()) {
 
 // cover runs body for every unit of n samples, of which there is at least one. The last is moved back to end with them.
 func (g *generator) cover(n register, unit int, body func(i register)) {
-	i, loop := g.number(0), g.label("cover")
-	g.emit("SUB $%d, %v", unit, n)
+	i := g.number(0)
+	loop := g.label("cover")
+	g.emit("SUB $%d, %v", unit, n) // n is now where the last unit begins
 	g.place(loop)
 	g.emit("CMP %v, %v", n, i)
 	g.emit("CSEL LT, %v, %v, %[1]v", i, n)
@@ -181,70 +199,6 @@ func (g *generator) cover(n register, unit int, body func(i register)) {
 	g.emit("CMP %v, %v", n, i)
 	g.emit("ADD $%d, %v", unit, i)
 	g.emit("BLT %s", loop)
-}
-
-func list(vectors []vector, arrangement string) string {
-	names := make([]string, len(vectors))
-	for u, v := range vectors {
-		names[u] = fmt.Sprintf("V%d.%s", v, arrangement)
-	}
-	return "[" + strings.Join(names, ", ") + "]"
-}
-
-// load returns so many new vectors from p, which it moves past them.
-func (g *generator) load(p register, count int) []vector {
-	all := g.vectors(count)
-	for some := range slices.Chunk(all, listVectors) {
-		g.emit("VLD1.P %d(%v), %s", len(some)*vectorBytes, p, list(some, "B16"))
-	}
-	return all
-}
-
-// store moves p past the vectors, which are consecutive.
-func (g *generator) store(p register, all []vector) {
-	for some := range slices.Chunk(all, listVectors) {
-		g.emit("VST1.P %s, %d(%v)", list(some, "B16"), len(some)*vectorBytes, p)
-	}
-}
-
-// nextWord fills a new vector with the word at p, and moves p past it.
-func (g *generator) nextWord(p register) vector {
-	v := g.vector()
-	g.emit("VLD1R.P 4(%v), [V%d.S4]", p, v)
-	return v
-}
-
-func (g *generator) spread(r register, t plan.Type) vector {
-	v := g.vector()
-	g.emit("VDUP %v, V%d.%s", r, v, arrangement(t))
-	return v
-}
-
-func (g *generator) splat(word uint32) vector {
-	v := g.spread(g.number(int(word)), plan.U32)
-	g.nextRegister--
-	return v
-}
-
-func (g *generator) splatArgument(name string) vector {
-	v := g.spread(g.parameter("MOVWU", name, "", 0), plan.U32)
-	g.nextRegister--
-	return v
-}
-
-// setWords puts up to four words into v.
-func (g *generator) setWords(v vector, words []uint32) {
-	for lane, word := range words {
-		g.scope(func() { g.emit("VMOV %v, V%d.S[%d]", g.number(int(word)), v, lane) })
-	}
-}
-
-func (g *generator) zeros(count int) []vector {
-	all := g.vectors(count)
-	for _, v := range all {
-		g.emit("VMOVI $0, V%d.B16", v)
-	}
-	return all
 }
 
 // bytes returns the size of the kernel's n samples.

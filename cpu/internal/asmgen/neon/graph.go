@@ -46,6 +46,7 @@ func (d *graph) whole(in instruction, a, b term) term {
 }
 
 func (d *graph) Add(a, b term) term { return d.whole(fadd, a, b) }
+
 func (d *graph) Sub(a, b term) term { return d.whole(fsub, a, b) }
 
 func (d *graph) Mul(a, b term) term {
@@ -68,7 +69,8 @@ func constantVector(i int) vector { return vector(vectorCount - 1 - i/4) }
 
 // store schedules t, depth first, and then its store.
 func (d *graph) store(t term, store func(v vector)) {
-	d.place(&value{emit: func(_ vector, args []vector) { store(args[0]) }, args: []*value{t.value}, isStore: true})
+	emit := func(_ vector, args []vector) { store(args[0]) }
+	d.place(&value{emit: emit, args: []*value{t.value}, isStore: true})
 }
 
 func (d *graph) place(v *value) {
@@ -79,7 +81,8 @@ func (d *graph) place(v *value) {
 		d.place(arg)
 		arg.uses++
 	}
-	v.placed, d.order = true, append(d.order, v)
+	v.placed = true
+	d.order = append(d.order, v)
 }
 
 // loadConstants belongs before the loop that holds emit.
@@ -89,16 +92,20 @@ func (d *graph) loadConstants() {
 	}
 }
 
+// emit writes the instructions of everything that has been stored.
 func (d *graph) emit() {
 	var free []vector
-	for v := vector(vectorCount - 1 - (len(d.constants)+3)/4); v >= d.g.nextVector; v-- {
+	constantVectors := (len(d.constants) + 3) / 4
+	for v := vector(vectorCount - 1 - constantVectors); v >= d.g.nextVector; v-- {
 		free = append(free, v)
 	}
 	for _, v := range d.order {
 		var args []vector
 		for _, arg := range v.args {
 			args = append(args, arg.vector)
-			if arg.uses--; arg.uses == 0 && arg.emit != nil {
+			arg.uses--
+			isConstant := arg.emit == nil
+			if arg.uses == 0 && !isConstant {
 				free = append(free, arg.vector)
 			}
 		}
@@ -106,7 +113,8 @@ func (d *graph) emit() {
 			if len(free) == 0 {
 				panic("out of vectors")
 			}
-			v.vector, free = free[len(free)-1], free[:len(free)-1]
+			v.vector = free[len(free)-1]
+			free = free[:len(free)-1]
 		}
 		d.g.scope(func() { v.emit(v.vector, args) })
 	}

@@ -17,44 +17,49 @@ type instruction struct {
 	code     uint32
 }
 
-var (
-	fadd   = instruction{"fadd", "4s 4s 4s", 0x4e20d400}
-	fsub   = instruction{"fsub", "4s 4s 4s", 0x4ea0d400}
-	fmul   = instruction{"fmul", "4s 4s 4s", 0x6e20dc00}
-	fdiv   = instruction{"fdiv", "4s 4s 4s", 0x6e20fc00}
-	fmin   = instruction{"fmin", "4s 4s 4s", 0x4ea0f400}
-	fcmeq  = instruction{"fcmeq", "4s 4s 4s", 0x4e20e400}
-	fcmge  = instruction{"fcmge", "4s 4s 4s", 0x6e20e400}
-	fcmgt  = instruction{"fcmgt", "4s 4s 4s", 0x6ea0e400}
-	fsqrt  = instruction{"fsqrt", "4s 4s", 0x6ea1f800}
-	fabs   = instruction{"fabs", "4s 4s", 0x4ea0f800}
-	fneg   = instruction{"fneg", "4s 4s", 0x6ea0f800}
-	frintm = instruction{"frintm", "4s 4s", 0x4e219800}
-	frintn = instruction{"frintn", "4s 4s", 0x4e218800}
-	scvtf  = instruction{"scvtf", "4s 4s", 0x4e21d800}
-	// Conversions to integers saturate, and give 0 for NaN.
-	fcvtzs = instruction{"fcvtzs", "4s 4s", 0x4ea1b800}
-	fcvtnu = instruction{"fcvtnu", "4s 4s", 0x6e21a800}
+// encoded returns an instruction that Go's assembler lacks.
+func encoded(name, operands string, code uint32) instruction {
+	return instruction{name: name, operands: operands, code: code}
+}
 
-	mul  = instruction{"mul", "4s 4s 4s", 0x4ea09c00}
-	mla  = instruction{"mla", "4s 4s 4s", 0x4ea09400} // of integers, added to the destination
-	smin = instruction{"smin", "4s 4s 4s", 0x4ea06c00}
-	smax = instruction{"smax", "4s 4s 4s", 0x4ea06400}
-	cmgt = instruction{"cmgt", "4s 4s 4s", 0x4ea03400}
-	ushl = instruction{"ushl", "4s 4s 4s", 0x6ea04400}
-	neg  = instruction{"neg", "4s 4s", 0x6ea0b800}
+var (
+	fadd   = encoded("fadd", "4s 4s 4s", 0x4e20d400)
+	fsub   = encoded("fsub", "4s 4s 4s", 0x4ea0d400)
+	fmul   = encoded("fmul", "4s 4s 4s", 0x6e20dc00)
+	fdiv   = encoded("fdiv", "4s 4s 4s", 0x6e20fc00)
+	fmin   = encoded("fmin", "4s 4s 4s", 0x4ea0f400)
+	fcmeq  = encoded("fcmeq", "4s 4s 4s", 0x4e20e400)
+	fcmge  = encoded("fcmge", "4s 4s 4s", 0x6e20e400)
+	fcmgt  = encoded("fcmgt", "4s 4s 4s", 0x6ea0e400)
+	fsqrt  = encoded("fsqrt", "4s 4s", 0x6ea1f800)
+	fabs   = encoded("fabs", "4s 4s", 0x4ea0f800)
+	fneg   = encoded("fneg", "4s 4s", 0x6ea0f800)
+	frintm = encoded("frintm", "4s 4s", 0x4e219800)
+	frintn = encoded("frintn", "4s 4s", 0x4e218800)
+	scvtf  = encoded("scvtf", "4s 4s", 0x4e21d800)
+	// Conversions to integers saturate, and give 0 for NaN.
+	fcvtzs = encoded("fcvtzs", "4s 4s", 0x4ea1b800)
+	fcvtnu = encoded("fcvtnu", "4s 4s", 0x6e21a800)
+
+	mul  = encoded("mul", "4s 4s 4s", 0x4ea09c00)
+	mla  = encoded("mla", "4s 4s 4s", 0x4ea09400) // of integers, added to the destination
+	smin = encoded("smin", "4s 4s 4s", 0x4ea06c00)
+	smax = encoded("smax", "4s 4s 4s", 0x4ea06400)
+	cmgt = encoded("cmgt", "4s 4s 4s", 0x4ea03400)
+	ushl = encoded("ushl", "4s 4s 4s", 0x6ea04400)
+	neg  = encoded("neg", "4s 4s", 0x6ea0b800)
 	// sqrdmulh is plan.FixedProduct.
-	sqrdmulh = instruction{"sqrdmulh", "8h 8h 8h", 0x6e60b400}
+	sqrdmulh = encoded("sqrdmulh", "8h 8h 8h", 0x6e60b400)
 	cmhs     = [...]instruction{
-		plan.U8:  {"cmhs", "16b 16b 16b", 0x6e203c00},
-		plan.U16: {"cmhs", "8h 8h 8h", 0x6e603c00},
-		plan.U32: {"cmhs", "4s 4s 4s", 0x6ea03c00},
+		plan.U8:  encoded("cmhs", "16b 16b 16b", 0x6e203c00),
+		plan.U16: encoded("cmhs", "8h 8h 8h", 0x6e603c00),
+		plan.U32: encoded("cmhs", "4s 4s 4s", 0x6ea03c00),
 	}
 
 	and = integer("VAND", plan.U8)
 	orr = integer("VORR", plan.U8)
 	eor = integer("VEOR", plan.U8)
-	bic = instruction{"bic", "16b 16b 16b", 0x4e601c00}
+	bic = encoded("bic", "16b 16b 16b", 0x4e601c00)
 	// bsl has its mask in the destination. bit and bif insert their first source where the second is true, or false.
 	bsl = integer("VBSL", plan.U8)
 	bit = integer("VBIT", plan.U8)
@@ -63,32 +68,43 @@ var (
 
 // Instructions that change the size of samples come in pairs, for the low and high half of the narrow vector.
 var (
-	uaddl = [2]instruction{{"uaddl", "8h 8b 8b", 0x2e200000}, {"uaddl2", "8h 16b 16b", 0x6e200000}}
+	uaddl = [2]instruction{encoded("uaddl", "8h 8b 8b", 0x2e200000), encoded("uaddl2", "8h 16b 16b", 0x6e200000)}
 	uxtl  = [...][2]instruction{
 		plan.U8:  {{name: "VUXTL", operands: "H8 B8"}, {name: "VUXTL2", operands: "H8 B16"}},
 		plan.U16: {{name: "VUXTL", operands: "S4 H4"}, {name: "VUXTL2", operands: "S4 H8"}},
 	}
 	uqxtn = [...][2]instruction{
-		plan.U8:  {{"uqxtn", "8b 8h", 0x2e214800}, {"uqxtn2", "16b 8h", 0x6e214800}},
-		plan.U16: {{"uqxtn", "4h 4s", 0x2e614800}, {"uqxtn2", "8h 4s", 0x6e614800}},
+		plan.U8:  {encoded("uqxtn", "8b 8h", 0x2e214800), encoded("uqxtn2", "16b 8h", 0x6e214800)},
+		plan.U16: {encoded("uqxtn", "4h 4s", 0x2e614800), encoded("uqxtn2", "8h 4s", 0x6e614800)},
 	}
 )
 
 func ushll(bits int) [2]instruction {
-	return [2]instruction{{name: "VUSHLL", operands: fmt.Sprint("H8 B8 $", bits)}, {name: "VUSHLL2", operands: fmt.Sprint("H8 B16 $", bits)}}
+	return [2]instruction{
+		{name: "VUSHLL", operands: fmt.Sprint("H8 B8 $", bits)},
+		{name: "VUSHLL2", operands: fmt.Sprint("H8 B16 $", bits)},
+	}
 }
 
 func rshrn(bits uint32) [2]instruction {
+	const highHalf = 1 << 30
 	code := 0x0f008c00 | (16-bits)<<16
-	return [2]instruction{{"rshrn", fmt.Sprint("8b 8h #", bits), code}, {"rshrn2", fmt.Sprint("16b 8h #", bits), code | 1<<30}}
+	return [2]instruction{
+		encoded("rshrn", fmt.Sprint("8b 8h #", bits), code),
+		encoded("rshrn2", fmt.Sprint("16b 8h #", bits), code|highHalf),
+	}
 }
 
 // fmulByLane multiplies by one lane of its second source.
 func fmulByLane(lane int) instruction {
-	return instruction{"fmul", fmt.Sprintf("4s 4s s[%d]", lane), uint32(0x4f809000 | lane&1<<21 | lane>>1<<11)}
+	low, high := uint32(lane&1), uint32(lane>>1)
+	return encoded("fmul", fmt.Sprintf("4s 4s s[%d]", lane), 0x4f809000|low<<21|high<<11)
 }
 
-func arrangement(t plan.Type) string { return map[int]string{1: "B16", 2: "H8", 4: "S4"}[t.Size()] }
+// arrangement is Go's name for a vector of samples.
+func arrangement(t plan.Type) string {
+	return [...]string{plan.U8: "B16", plan.U16: "H8", plan.U32: "S4", plan.F32: "S4"}[t]
+}
 
 // integer returns an instruction of Go's with two sources.
 func integer(name string, t plan.Type) instruction {
@@ -101,20 +117,22 @@ func shift(name string, t plan.Type, bits int) instruction {
 
 // do takes the destination and then the sources, in Arm's order.
 func (g *generator) do(in instruction, vectors ...vector) {
-	operands, code, prefix := strings.Fields(in.operands), in.code, "v"
+	operands := strings.Fields(in.operands)
 	if in.code == 0 {
-		prefix = "V"
-	}
-	for i, v := range vectors {
-		operands[i] = fmt.Sprintf("%s%d.%s", prefix, v, operands[i])
-		code |= uint32(v) << []int{0, 5, 16}[i]
-	}
-	if in.code != 0 {
-		g.emit("WORD $0x%08x // %s %s", code, in.name, strings.Join(operands, ", "))
+		for i, v := range vectors {
+			operands[i] = fmt.Sprintf("V%d.%s", v, operands[i])
+		}
+		slices.Reverse(operands)
+		g.emit("%s %s", in.name, strings.Join(operands, ", "))
 		return
 	}
-	slices.Reverse(operands)
-	g.emit("%s %s", in.name, strings.Join(operands, ", "))
+	fieldAt := [...]int{0, 5, 16} // the bit at which each register's number lies
+	code := in.code
+	for i, v := range vectors {
+		operands[i] = fmt.Sprintf("v%d.%s", v, operands[i])
+		code |= uint32(v) << fieldAt[i]
+	}
+	g.emit("WORD $0x%08x // %s %s", code, in.name, strings.Join(operands, ", "))
 }
 
 // compute is do into a new vector.
@@ -158,14 +176,21 @@ func (g *generator) narrow(halves [2]instruction, all []vector) []vector {
 	return all[:len(all)/2]
 }
 
-// lookUp takes the bytes at indexes from a table of one list. VTBL gives 0 beyond it, and VTBX leaves dst as it is.
+// lookUp takes the bytes at indexes from a table of one list. Beyond the table it gives 0
+// if it is the first of several, and otherwise leaves dst as it is.
 func (g *generator) lookUp(first bool, dst vector, table []vector, indexes vector) {
-	g.emit("%s V%d.B16, %s, V%d.B16", map[bool]string{true: "VTBL", false: "VTBX"}[first], indexes, list(table, "B16"), dst)
+	name := "VTBX"
+	if first {
+		name = "VTBL"
+	}
+	g.emit("%s V%d.B16, %s, V%d.B16", name, indexes, list(table, "B16"), dst)
 }
 
 // canonicalizer loads its constants, and returns a function that is plan.Canonical in place.
 func (g *generator) canonicalizer() func(all []vector) {
-	zero, nan, ordered := g.zeros(1)[0], g.splat(plan.NaNBits), g.vector()
+	zero := g.zeros(1)[0]
+	nan := g.splat(plan.NaNBits)
+	ordered := g.vector()
 	return func(all []vector) {
 		g.update(fadd, all, zero) // -0 + 0 is +0
 		for _, v := range all {
@@ -176,7 +201,8 @@ func (g *generator) canonicalizer() func(all []vector) {
 }
 
 // Go's assembler cannot add two registers for the address of a whole vector.
-func (g *generator) loadAt(p, offset register, v vector)  { g.indexed("ldr", 0x3ce06800, p, offset, v) }
+func (g *generator) loadAt(p, offset register, v vector) { g.indexed("ldr", 0x3ce06800, p, offset, v) }
+
 func (g *generator) storeAt(p, offset register, v vector) { g.indexed("str", 0x3ca06800, p, offset, v) }
 
 func (g *generator) indexed(name string, code int, p, offset register, v vector) {

@@ -21,11 +21,16 @@ func (g *generator) resampling() {
 
 func (g *generator) blend(from, to plan.Type) {
 	g.kernel("Blend"+typeIndex(from)+typeIndex(to), "dst *byte, src []*byte, weights []float32, at, n int", func() {
-		dst, at, finish := g.argument("dst"), g.argument("at"), g.finisher(to)
+		dst, at := g.argument("dst"), g.argument("at")
+		finish := g.finisher(to)
 		g.cover(g.argument("n"), rowUnit, func(i register) {
-			offset, next, weights, sums := g.element(at, i, from.Size()), g.base("src"), g.base("weights"), g.zeros(rowUnit/4)
+			offset := g.element(at, i, from.Size())
+			next := g.base("src")
+			weights := g.base("weights")
+			sums := g.zeros(rowUnit / 4)
 			g.repeat(g.length("weights"), func() {
-				g.addProducts(sums, g.extend(g.loadSamples(g.nextRow(next, offset), from), from, plan.F32), weights)
+				samples := g.loadSamples(g.nextRow(next, offset), from)
+				g.addProducts(sums, g.extend(samples, from, plan.F32), weights)
 			})
 			g.store(g.element(dst, i, to.Size()), finish(sums))
 		})
@@ -34,37 +39,31 @@ func (g *generator) blend(from, to plan.Type) {
 
 // band looks each tap's samples up, byte by byte, in a window of so many lists.
 func (g *generator) band(window int) {
-	groups, table, step := g.base("groups"), g.argument("table"), g.argument("step")
-	dstStride, srcStride, weights := g.argument("dstStride"), g.argument("srcStride"), g.register()
-	toBytes, withinWord := g.splat(0x04040404), g.splat(0x03020100)
+	groups := g.base("groups")
+	table := g.argument("table")
+	step := g.argument("step")
+	dstStride, srcStride := g.argument("dstStride"), g.argument("srcStride")
+	weights := g.register()
+	// These turn the index of a float into those of its four bytes.
+	toBytes := g.splat(0x04040404)
+	withinWord := g.splat(0x03020100)
 	g.repeat(g.length("groups"), func() {
 		dst, src := g.argument("dst"), g.argument("src")
-		for _, p := range []register{dst, src} {
+		for _, p := range []register{dst, src} { // in the order of a kernel.Group's fields
 			g.scope(func() { g.emit("ADD %v, %v", g.result("MOVW.P 4(%v)", groups), p) })
 		}
 		indexes := [][]vector{g.load(table, listVectors)}
 		g.update(mul, indexes[0], toBytes)
 		g.update(orr, indexes[0], withinWord)
 		if window == 2 {
-			indexes = append(indexes, g.vectors(listVectors))
-			g.scope(func() {
-				length := g.splat(listBytes * 0x01010101)
-				for u, v := range indexes[1] {
-					g.do(integer("VSUB", plan.U8), v, indexes[0][u], length)
-				}
-			})
+			indexes = append(indexes, g.intoNextList(indexes[0]))
 		}
 		g.repeat(g.number(kernel.BandRows), func() {
-			tap, sums := g.copyOf(src), g.zeros(listVectors)
+			tap := g.copyOf(src)
+			sums := g.zeros(listVectors)
 			g.emit("MOVD %v, %v", table, weights)
 			g.repeat(g.argument("taps"), func() {
-				p, samples := g.copyOf(tap), g.vectors(listVectors)
-				for part := range window {
-					floats := g.load(p, listVectors)
-					for u, v := range samples {
-						g.lookUp(part == 0, v, floats, indexes[part][u])
-					}
-				}
+				samples := g.pickBytes(g.copyOf(tap), indexes)
 				g.merge(fmul, samples, g.load(weights, listVectors))
 				g.merge(fadd, sums, samples)
 				g.emit("ADD %v, %v", step, tap)
@@ -75,4 +74,28 @@ func (g *generator) band(window int) {
 		})
 		g.emit("MOVD %v, %v", weights, table)
 	})
+}
+
+// intoNextList returns the indexes of bytes, counted from one list further on.
+func (g *generator) intoNextList(indexes []vector) []vector {
+	moved := g.vectors(len(indexes))
+	g.scope(func() {
+		length := g.splat(listBytes * 0x01010101)
+		for u, v := range moved {
+			g.do(integer("VSUB", plan.U8), v, indexes[u], length)
+		}
+	})
+	return moved
+}
+
+// pickBytes returns a list of bytes from the lists at p. indexes says where they lie, counted from each of those lists.
+func (g *generator) pickBytes(p register, indexes [][]vector) []vector {
+	picked := g.vectors(listVectors)
+	for part := range indexes {
+		table := g.load(p, listVectors)
+		for u, v := range picked {
+			g.lookUp(part == 0, v, table, indexes[part][u])
+		}
+	}
+	return picked
 }

@@ -10,16 +10,21 @@ import (
 
 func (g *generator) steps() {
 	g.kernel("Run", "steps []Step, n int", g.run)
-	g.kernel("Ramp", "dst *byte, first, step uint32, n int", func() {
-		dst, step, words := g.argument("dst"), g.splatArgument("step"), g.vectors(1)
-		g.setWords(words[0], []uint32{0, 1, 2, 3})
-		g.update(mul, words, step)
-		g.update(integer("VADD", plan.U32), words, g.splatArgument("first"))
-		g.do(shift("VSHL", plan.U32, 2), step, step)
-		g.while(dst, g.element(dst, g.argument("n"), 4), func() {
-			g.store(dst, words)
-			g.update(integer("VADD", plan.U32), words, step)
-		})
+	g.kernel("Ramp", "dst *byte, first, step uint32, n int", g.ramp)
+}
+
+func (g *generator) ramp() {
+	add := integer("VADD", plan.U32)
+	dst := g.argument("dst")
+	step := g.splatArgument("step")
+	words := g.vectors(1)
+	g.setWords(words[0], []uint32{0, 1, 2, 3})
+	g.update(mul, words, step)
+	g.update(add, words, g.splatArgument("first"))
+	g.do(shift("VSHL", plan.U32, 2), step, step) // a vector has four lanes
+	g.while(dst, g.element(dst, g.argument("n"), 4), func() {
+		g.store(dst, words)
+		g.update(add, words, step)
 	})
 }
 
@@ -32,19 +37,33 @@ type interpreter struct {
 	canonical       func([]vector)
 }
 
+// run dispatches each step through a table of branches, which has an entry for each from plan.OpAdd on.
 func (g *generator) run() {
 	const stepBytes = int(unsafe.Sizeof(kernel.Step{}))
-	in := interpreter{g, g.vectors(vectorCount / 2), g.register(), g.number(0), g.zeros(1)[0], g.splat(31), g.canonicalizer()}
-	first, table := g.base("steps"), g.result("ADR table")
+	const branchBytes = 4
+	in := interpreter{
+		generator:   g,
+		accumulator: g.vectors(vectorCount / 2),
+		current:     g.register(),
+		offset:      g.number(0),
+		zero:        g.zeros(1)[0],
+		fiveBits:    g.splat(31),
+		canonical:   g.canonicalizer(),
+	}
+	first := g.base("steps")
+	table := g.result("ADR table")
 	end := g.result("MADD %v, %v, %v", g.length("steps"), first, g.number(stepBytes))
-	g.emit("SUB $%d, %v", 4*int(plan.OpAdd), table)
+	g.emit("SUB $%d, %v", branchBytes*int(plan.OpAdd), table)
 	g.while(in.offset, g.result("LSL $2, %v", g.argument("n")), func() {
 		g.emit("SUB $%d, %v, %v", stepBytes, first, in.current)
 		g.place("next")
 		g.emit("ADD $%d, %v", stepBytes, in.current)
 		g.emit("CMP %v, %v", end, in.current)
 		g.emit("BHS finished")
-		g.scope(func() { g.emit("JMP (%v)", g.element(table, g.result("MOVD (%v)", in.current), 4)) })
+		g.scope(func() {
+			op := g.result("MOVD (%v)", in.current)
+			g.emit("JMP (%v)", g.element(table, op, branchBytes))
+		})
 		g.place("table")
 		for op := int(plan.OpAdd); op <= kernel.SubtractFrom; op++ {
 			g.emit("B %s", stepLabel(op))
@@ -89,7 +108,8 @@ func (in interpreter) operand(i int) func(into []vector) {
 
 // binary calls body with each vector of the accumulator, and the first operand's, which it may overwrite.
 func (in interpreter) binary(body func(a, b vector)) {
-	next, b := in.operand(0), in.vectors(listVectors)
+	next := in.operand(0)
+	b := in.vectors(listVectors)
 	for a := range slices.Chunk(in.accumulator, listVectors) {
 		next(b)
 		for u := range a {
