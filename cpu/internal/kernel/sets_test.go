@@ -88,6 +88,27 @@ func TestConversions(t *testing.T) {
 	compare(t, "Lookup", lengths, func(x *trial, n int) { x.Lookup(x.output(plan.U8, n), x.input(plan.U8, n), x.input(plan.U8, 256), n) })
 }
 
+// The vector sets of most processors take Lookup from the portable one, so it needs an answer of its own.
+func TestPortableLookup(t *testing.T) {
+	var table [256]byte
+	for i := range table {
+		table[i] = byte(255 - i)
+	}
+	for n := 1; n <= 20; n++ {
+		src := make([]byte, n)
+		want := make([]byte, n+1) // the last byte must stay
+		for i := range src {
+			src[i] = byte(7 * i)
+			want[i] = 255 - src[i]
+		}
+		got := make([]byte, n+1)
+		Portable.Lookup(&got[0], &src[0], &table[0], n)
+		if !slices.Equal(got, want) {
+			t.Errorf("got %v, want %v", got, want)
+		}
+	}
+}
+
 // skipped is the samples at the start of each source that a kernel's at passes over.
 const skipped = 3
 

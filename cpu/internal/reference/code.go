@@ -14,7 +14,7 @@ type machine struct {
 }
 
 func newMachine(code *plan.Code, in []plan.Buffer) *machine {
-	return &machine{code, in, make([]uint32, len(code.Instrs)), make([]uint32, len(code.Init))}
+	return &machine{code: code, in: in, values: make([]uint32, len(code.Instrs)), state: make([]uint32, len(code.Init))}
 }
 
 func (m *machine) evaluate(x, y, channel int) {
@@ -34,10 +34,13 @@ func (m *machine) setState(from []int) {
 	}
 }
 
+// run computes the instructions from first to end.
 func (m *machine) run(first, end, x, y, channel, step int) {
 	for i := first; i < end; i++ {
 		in, v := &m.code.Instrs[i], &m.values[i]
-		a, b, c := m.values[in.Args[0]], m.values[in.Args[1]], m.values[in.Args[2]]
+		a := m.values[in.Args[0]]
+		b := m.values[in.Args[1]]
+		c := m.values[in.Args[2]]
 		switch in.Op {
 		case plan.OpConst:
 			*v = in.Imm
@@ -84,11 +87,14 @@ func tally(ctx context.Context, p *plan.Tally, in []plan.Buffer, out plan.Buffer
 		for c := range p.Domain.C {
 			m.evaluate(x, y, c)
 			for vote := 0; vote < len(p.Out); vote += 2 {
-				switch bin, value := m.values[p.Out[vote]], uint64(m.values[p.Out[vote+1]]); {
-				case bin >= uint32(len(bins)):
-				case p.Combine == plan.Max:
+				bin := m.values[p.Out[vote]]
+				value := uint64(m.values[p.Out[vote+1]])
+				if bin >= uint32(len(bins)) {
+					continue
+				}
+				if p.Combine == plan.Max {
 					bins[bin] = max(bins[bin], value)
-				default:
+				} else {
 					bins[bin] += value
 				}
 			}

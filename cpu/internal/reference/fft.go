@@ -2,8 +2,10 @@ package reference
 
 import (
 	"context"
+	"image"
 	"math"
 
+	"github.com/twinpix/twinpix/internal/host/memory"
 	"github.com/twinpix/twinpix/internal/numeric/fourier"
 	"github.com/twinpix/twinpix/internal/plan"
 )
@@ -42,6 +44,7 @@ func stages(t *fourier.Transform, x []number) []number {
 	return data
 }
 
+// forward is the transform itself, or Bluestein's convolution if the length has no fast one.
 func forward(t *fourier.Transform, x []number) []number {
 	if t.Chirp == nil {
 		return stages(t, x)
@@ -59,6 +62,7 @@ func transform(p *plan.FFT, x []number) []number {
 	return mapped(forward(p.Transform, mapped(x, swap)), swap)
 }
 
+// mapped changes x in place, and returns it.
 func mapped(x []number, f func(int, number) number) []number {
 	for i, v := range x {
 		x[i] = f(i, v)
@@ -92,20 +96,26 @@ func (b planes) setComplex(x, y, c int, re, im float32) {
 }
 
 func fft(ctx context.Context, p *plan.FFT, in, out plan.Buffer) {
-	b := planes{in, out, p.Scale}
-	line, dx, dy, channels := b.complexLine, 1, 0, in.C/2
-	starts := plan.Shape{W: in.W / p.Length, H: in.H}
+	b := planes{in: in, out: out, scale: p.Scale}
+	// Lines begin so far apart.
+	spacing := image.Pt(p.Length, 1)
+	line := b.complexLine
+	channels := in.C / 2
 	switch {
 	case p.Real && p.Inverse:
-		line, starts = b.toRealPair, plan.Shape{W: 1, H: (in.H + 1) / 2}
+		spacing = image.Pt(in.W, 2)
+		line = b.toRealPair
 	case p.Real:
-		line, starts, channels = b.fromRealPair, plan.Shape{W: 1, H: (in.H + 1) / 2}, in.C
+		spacing = image.Pt(in.W, 2)
+		line = b.fromRealPair
+		channels = in.C
 	case p.Axis == plan.AlongColumns:
-		dx, dy, starts = 0, 1, plan.Shape{W: in.W, H: in.H / p.Length}
+		spacing = image.Pt(1, p.Length)
 	}
-	eachPixel(ctx, starts, func(i, j int) {
+	lines := plan.Shape{W: in.W / spacing.X, H: memory.CeilDiv(in.H, spacing.Y)}
+	eachPixel(ctx, lines, func(i, j int) {
 		for c := range channels {
-			line(p, i*max(dx*p.Length, 1), j*max(dy*p.Length, 1), c)
+			line(p, i*spacing.X, j*spacing.Y, c)
 		}
 	})
 }
@@ -115,17 +125,22 @@ func (b planes) complexLine(p *plan.FFT, x, y, c int) {
 	if p.Axis == plan.AlongColumns {
 		dx, dy = 0, 1
 	}
-	line := mapped(make([]number, p.Length), func(n int, _ number) number { return b.getComplex(x+n*dx, y+n*dy, c) })
+	line := make([]number, p.Length)
+	for n := range line {
+		line[n] = b.getComplex(x+n*dx, y+n*dy, c)
+	}
 	for k, v := range transform(p, line) {
 		b.setComplex(x+k*dx, y+k*dy, c, v.Re, v.Im)
 	}
 }
 
-func (b planes) fromRealPair(p *plan.FFT, _, pair, c int) {
-	y := 2 * pair
-	line := transform(p, mapped(make([]number, p.Length), func(x int, _ number) number {
-		return number{Re: b.get(x, y, c), Im: b.get(x, y+1, c)}
-	}))
+// fromRealPair transforms rows y and y+1 as one complex row, and tells their spectra apart by their symmetry.
+func (b planes) fromRealPair(p *plan.FFT, _, y, c int) {
+	line := make([]number, p.Length)
+	for x := range line {
+		line[x] = number{Re: b.get(x, y, c), Im: b.get(x, y+1, c)}
+	}
+	line = transform(p, line)
 	for k := range b.out.W {
 		z, opposite := line[k], line[(p.Length-k)%p.Length]
 		b.setComplex(k, y, c, z.Re+opposite.Re, z.Im-opposite.Im)
@@ -133,11 +148,12 @@ func (b planes) fromRealPair(p *plan.FFT, _, pair, c int) {
 	}
 }
 
-func (b planes) toRealPair(p *plan.FFT, _, pair, c int) {
-	y, line := 2*pair, make([]number, p.Length)
+// toRealPair is the reverse of fromRealPair.
+func (b planes) toRealPair(p *plan.FFT, _, y, c int) {
+	line := make([]number, p.Length)
 	for k := range b.in.W {
 		upper, lower := b.getComplex(k, y, c), b.getComplex(k, y+1, c)
-		if k == 0 || 2*k == p.Length {
+		if k == 0 || 2*k == p.Length { // such a frequency of a real row has no imaginary part
 			line[k] = number{Re: upper.Re, Im: lower.Re}
 			continue
 		}
@@ -155,6 +171,10 @@ func unfold(ctx context.Context, half, out plan.Buffer) {
 		if x < half.W {
 			return half.Word(x, y, c)
 		}
-		return plan.Canonical(half.WordAt(out.W-x, -y, c, plan.Wrap) ^ uint32(c%2)*plan.SignBit)
+		word := half.WordAt(out.W-x, -y, c, plan.Wrap)
+		if c%2 == 1 { // the imaginary part of the conjugate
+			word ^= plan.SignBit
+		}
+		return plan.Canonical(word)
 	})
 }
