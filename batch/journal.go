@@ -75,6 +75,18 @@ func checksumOf(path string) string {
 
 func recipeOf(pipeline lowering.Pipeline, options imageio.Options) string {
 	recipe := fmt.Appendf(nil, "%q %s %d %s", pipeline.Key, options.JPEG, options.Quality, options.Compression)
+	// An option that is not given adds nothing, so that the records of earlier releases still match.
+	add := func(name string, given bool, value string) {
+		if given {
+			recipe = fmt.Appendf(recipe, " %s=%s", name, value)
+		}
+	}
+	add("white", options.White != 0, fmt.Sprint(options.White))
+	add("nodata", options.NoData != nil, fmt.Sprint(options.NoData))
+	add("samples", options.Samples != "", string(options.Samples))
+	add("palette", options.Palette != "", options.Palette)
+	add("axes", options.Axes != "", strings.ToUpper(options.Axes))
+	add("sample-type", options.SampleType != "", options.SampleType)
 	for _, m := range pipeline.Images {
 		recipe = append(recipe, m.Hash()...)
 	}

@@ -176,8 +176,9 @@ func (r *runner) convert(ctx context.Context, t *task) error {
 	}
 	t.warn([]string{fmt.Sprintf("its %d pages went to %s and so on, since one such file cannot hold them", len(doc.Pages), t.PageFiles[0])})
 	for i, path := range t.PageFiles {
-		page := &imageio.Document{Pages: doc.Pages[i : i+1], Metadata: doc.Metadata}
-		if err := t.write(ctx, path, extension, page, &finished, i == len(doc.Pages)-1); err != nil {
+		page := *doc
+		page.Pages = doc.Pages[i : i+1]
+		if err := t.write(ctx, path, extension, &page, &finished, i == len(doc.Pages)-1); err != nil {
 			return err
 		}
 	}

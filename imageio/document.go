@@ -95,10 +95,14 @@ func metadataOf(file *format.File) Metadata {
 	}
 }
 
+func (m Metadata) ofFirstPage() format.Metadata {
+	return format.Metadata{ICC: m.ICC, EXIF: m.EXIF, GeoTIFF: m.GeoTIFF, XMP: m.XMP, IPTC: m.IPTC, DPI: m.DPI, Extras: m.extras}
+}
+
 // pageMetadata returns the metadata of page i.
 func (d *Document) pageMetadata(i int) format.Metadata {
 	m := &d.Metadata
-	whole := format.Metadata{ICC: m.ICC, EXIF: m.EXIF, GeoTIFF: m.GeoTIFF, XMP: m.XMP, IPTC: m.IPTC, DPI: m.DPI, Extras: m.extras}
+	whole := m.ofFirstPage()
 	if m.later != nil {
 		if page, ok := m.later.own[weak.Make(d.Pages[i])]; ok {
 			return page.within(whole, m.later.first, i == 0)

@@ -126,6 +126,12 @@ func (w writer) warnOfLostMetadata(meta format.Metadata, file *format.File) {
 	}
 }
 
+// Names says in words what the metadata holds, as warnings do: "the ICC profile", "the text (Copyright)" and so on.
+func (m Metadata) Names() []string {
+	nothingKept := writer{}
+	return append(nothingKept.lostMetadata(m.ofFirstPage(), len(m.Delays) > 0), m.extras.Unkept...)
+}
+
 func (w writer) lostMetadata(meta format.Metadata, animated bool) (lost []string) {
 	note := func(needs room, present bool, names ...string) {
 		if present && !w.has(needs) {

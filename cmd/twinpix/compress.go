@@ -8,6 +8,7 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -15,6 +16,7 @@ import (
 	"github.com/twinpix/twinpix/codec"
 	"github.com/twinpix/twinpix/dispatch"
 	"github.com/twinpix/twinpix/imageio"
+	"github.com/twinpix/twinpix/internal/format"
 	"github.com/twinpix/twinpix/internal/host/atomicfile"
 	"github.com/twinpix/twinpix/internal/host/workers"
 	"github.com/twinpix/twinpix/internal/text/option"
@@ -214,8 +216,12 @@ func (f *compressFlags) read(command *cobra.Command, name string) (*pix.Image, e
 	case t != pix.U8 && t != pix.U16:
 		return nil, fmt.Errorf("%s has %s samples, and only u8 and u16 can be compressed: run 'convert u16' on it first", name, t)
 	}
-	if m := doc.Metadata; !f.sweep && (len(m.ICC)+len(m.EXIF)+len(m.GeoTIFF) > 0 || m.DPI != [2]float64{}) {
-		cli.Warn(command, name, []string{".tpx holds pixels only, so the profile, tags or resolution were dropped"})
+	lost := doc.Metadata.Names()
+	if meaning := meaningOf(doc.Pages[0].Format()); len(meaning) > 0 {
+		lost = append(lost, "what the samples mean ("+strings.Join(meaning, ", ")+")")
+	}
+	if !f.sweep && len(lost) > 0 {
+		cli.Warn(command, name, []string{".tpx holds pixels only, so it has no room for " + format.List(lost)})
 	}
 	return doc.Pages[0], nil
 }

@@ -71,7 +71,7 @@ func newTestbed(ctx context.Context, m *pix.Image, engine *dispatch.Engine, file
 	if err != nil {
 		return testbed{}, err
 	}
-	bed := testbed{image: m, engine: engine, files: files}
+	bed := testbed{image: m, engine: engine, files: imageio.Options{MaxPixels: files.MaxPixels, JPEG: files.JPEG}}
 	for c := range f.Channels {
 		stats, err := measure.Stats(ctx, engine, m, measure.StatsOptions{Channel: &c})
 		if err != nil {

@@ -43,6 +43,7 @@ All other commands read .tpx too, so 'twinpix run copy' decompresses many files 
 	flags.StringVar(&f.format, "format", "", "the `extension` of the format to write (default the output's)")
 	flags.BoolVar(&f.overwrite, "overwrite", false, "let the output replace the input")
 	readFlags(command, &f.files)
+	sampleTypeFlag(command, &f.files)
 	f.engine.add(command)
 	return command
 }
@@ -79,6 +80,15 @@ func (f *decompressFlags) decode(command *cobra.Command, name string) (*pix.Imag
 	data, err := readTPX(command, name)
 	if err != nil {
 		return nil, err
+	}
+	if o := f.files; o.White != 0 || o.NoData != nil || o.Samples != "" || o.Axes != "" {
+		// The codec knows nothing of what samples mean.
+		doc, err := imageio.Decode(ctx, data, o)
+		if err != nil {
+			return nil, fmt.Errorf("%s: %w", name, cli.WithAdvice(err))
+		}
+		cli.Warn(command, name, doc.Warnings)
+		return doc.Pages[0], nil
 	}
 	info, err := codec.Inspect(data)
 	var m *pix.Image

@@ -20,13 +20,6 @@ func fromMebibytes(n int) int {
 	return max(min(n, math.MaxInt/mebibyte), math.MinInt/mebibyte) * mebibyte
 }
 
-// readFlags adds the flags of a command that reads images.
-func readFlags(command *cobra.Command, options *imageio.Options) {
-	command.Flags().IntVar(&options.MaxPixels, "max-pixels", imageio.DefaultMaxPixels, "refuse a file or a result with more pixels than this")
-	command.Flags().StringVar(&options.JPEG, "jpeg", "", "the JPEG library, go or turbo (default turbo where it is installed)")
-	cli.Choices(command, "jpeg", "go", "turbo")
-}
-
 // engineFlags are the flags of a command that computes.
 type engineFlags struct {
 	dispatch.Options

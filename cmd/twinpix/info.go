@@ -3,6 +3,7 @@ package main
 import (
 	"fmt"
 	"io"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -16,7 +17,9 @@ var _ = register(newInfo)
 
 type pageInfo struct {
 	pix.Format
-	Hash string `json:"hash"`
+	// PaletteColors is the size of the palette, if the samples are its indexes.
+	PaletteColors int    `json:"palette_colors,omitzero"`
+	Hash          string `json:"hash"`
 }
 
 type fileInfo struct {
@@ -29,7 +32,11 @@ type fileInfo struct {
 	ICC      bool       `json:"icc"`
 	EXIF     bool       `json:"exif"`
 	GeoTIFF  bool       `json:"geotiff"`
-	Warnings []string   `json:"warnings,omitempty"`
+	XMP      bool       `json:"xmp"`
+	IPTC     bool       `json:"iptc"`
+	// Metadata names all that the first page has, in words.
+	Metadata []string `json:"metadata,omitempty"`
+	Warnings []string `json:"warnings,omitempty"`
 }
 
 func newInfo() *cobra.Command {
@@ -62,9 +69,23 @@ func newInfo() *cobra.Command {
 
 func infoOf(name string, doc *imageio.Document) fileInfo {
 	m := doc.Metadata
-	info := fileInfo{filename.Escaped(name), doc.Format, doc.Decoder, nil, len(m.Delays) > 1, m.DPI, len(m.ICC) > 0, len(m.EXIF) > 0, len(m.GeoTIFF) > 0, doc.Warnings}
+	info := fileInfo{
+		File:     filename.Escaped(name),
+		Format:   doc.Format,
+		Decoder:  doc.Decoder,
+		Animated: len(m.Delays) > 1,
+		DPI:      m.DPI,
+		ICC:      len(m.ICC) > 0,
+		EXIF:     len(m.EXIF) > 0,
+		GeoTIFF:  len(m.GeoTIFF) > 0,
+		XMP:      len(m.XMP) > 0,
+		IPTC:     len(m.IPTC) > 0,
+		Metadata: m.Names(),
+		Warnings: doc.Warnings,
+	}
 	for _, page := range doc.Pages {
-		info.Pages = append(info.Pages, pageInfo{page.Format(), page.Hash()})
+		f := page.Format()
+		info.Pages = append(info.Pages, pageInfo{Format: f, PaletteColors: len(f.Palette.Colors()), Hash: page.Hash()})
 	}
 	return info
 }
@@ -75,8 +96,14 @@ func (info fileInfo) print(out io.Writer) {
 		holds bool
 		text  string
 	}{
-		{info.Animated, "animated"}, {info.DPI[0] > 0, fmt.Sprintf("%.5gx%.5g dpi", info.DPI[0], info.DPI[1])},
-		{info.ICC, "ICC profile"}, {info.EXIF, "EXIF"}, {info.GeoTIFF, "GeoTIFF"}, {info.Decoder != "", "JPEG decoder " + info.Decoder},
+		{info.Animated, "animated"},
+		{info.DPI[0] > 0, fmt.Sprintf("%.5gx%.5g dpi", info.DPI[0], info.DPI[1])},
+		{info.ICC, "ICC profile"},
+		{info.EXIF, "EXIF"},
+		{info.XMP, "XMP"},
+		{info.IPTC, "IPTC"},
+		{info.GeoTIFF, "GeoTIFF"},
+		{info.Decoder != "", "JPEG decoder " + info.Decoder},
 	} {
 		if fact.holds {
 			fmt.Fprint(out, ", ", fact.text)
@@ -84,6 +111,27 @@ func (info fileInfo) print(out io.Writer) {
 	}
 	fmt.Fprintln(out)
 	for _, page := range info.Pages {
-		fmt.Fprintf(out, "  %s, hash %s\n", page.Format, page.Hash)
+		facts := append([]string{page.String()}, meaningOf(page.Format)...)
+		fmt.Fprintf(out, "  %s, hash %s\n", strings.Join(facts, ", "), page.Hash)
 	}
+}
+
+// meaningOf says what sets an image apart from an ordinary one of its type.
+func meaningOf(f pix.Format) (facts []string) {
+	if f.Kind != "" {
+		facts = append(facts, string(f.Kind))
+	}
+	if f.FileType != "" {
+		facts = append(facts, "read from "+string(f.FileType))
+	}
+	if f.WhiteKnown || f.White != f.Type.White() {
+		facts = append(facts, fmt.Sprintf("white %.10g", f.White))
+	}
+	if f.NoData != (pix.NoData{}) {
+		facts = append(facts, "no-data value "+f.NoData.String())
+	}
+	if colors := len(f.Palette.Colors()); colors > 0 {
+		facts = append(facts, "palette of "+counted(colors, "colour", "colours"))
+	}
+	return facts
 }

@@ -2,6 +2,7 @@ package main
 
 import (
 	"fmt"
+	"regexp"
 	"slices"
 
 	"github.com/twinpix/twinpix/batch"
@@ -21,11 +22,14 @@ type repeat struct {
 	more  int
 }
 
-// warningKey is the same for warnings about the same thing. Those of a run may differ in their figures.
+// figures are what differs from file to file in the warnings about samples: a share, a range or a shape.
+var figures = regexp.MustCompile(`\S+% of|, from \S+ to \S+,|its shape .*? bands`)
+
+// warningKey is the same for warnings about the same thing, which may differ in their figures.
 func warningKey(r batch.Result, message string) dispatch.Warning {
 	i := slices.IndexFunc(r.RunWarnings, func(w dispatch.Warning) bool { return w.Message == message })
 	if i < 0 {
-		return dispatch.Warning{Message: message}
+		return dispatch.Warning{Message: figures.ReplaceAllString(message, "")}
 	}
 	return dispatch.Warning{Cause: r.RunWarnings[i].Cause, Operation: r.RunWarnings[i].Operation}
 }

@@ -66,6 +66,7 @@ the inputs. An existing output is replaced, but an input only with --overwrite.`
 	flags.BoolVar(&f.explain, "explain", false, "show the fused plan and its device for the first input; without -o, do nothing else")
 	flags.BoolVarP(&f.quiet, "quiet", "q", false, "print no progress and no summary, only warnings and errors")
 	readFlags(command, &f.Files)
+	sampleTypeFlag(command, &f.Files)
 	f.engine.add(command)
 	cli.Choices(command, "format", "png", "jpg", "tif", "bmp", "npy", "pbm", "pgm", "ppm", "pam", "pfm")
 	cli.Choices(command, "compression", "deflate", "none")

@@ -17,7 +17,8 @@ const (
 	PaletteIndex PaletteUse = "index"
 	PaletteColor PaletteUse = "color"
 	// PaletteLabels is for a reader who expects labels. It takes the indexes unless the colours are all grey:
-	// then the levels are the data, and a program has only packed them into a palette.
+	// then the levels are the data, and a program has only packed them into a palette. Nor does it if the one black
+	// among them is not the first, since index 0 is then an object.
 	PaletteLabels PaletteUse = "labels"
 )
 
@@ -36,7 +37,7 @@ const (
 
 // Indexes reports whether the samples are to be read as indexes, and if so, gives f the palette and the kind that they have.
 func (use PaletteUse) Indexes(f pix.Format, colors []color.NRGBA64, role PaletteRole) (pix.Format, bool) {
-	wanted := use == PaletteIndex || use == PaletteLabels && !AreGray(colors)
+	wanted := use == PaletteIndex || use == PaletteLabels && !AreGray(colors) && !hasLaterBackground(colors)
 	if use == PaletteColor || role == PacksColors && !wanted {
 		return f, false
 	}
@@ -45,6 +46,13 @@ func (use PaletteUse) Indexes(f pix.Format, colors []color.NRGBA64, role Palette
 		f.Kind = pix.Labels
 	}
 	return f, true
+}
+
+func hasLaterBackground(colors []color.NRGBA64) bool {
+	// Several blacks are only the padding of a short palette.
+	black := color.NRGBA64{A: math.MaxUint16}
+	first := slices.Index(colors, black)
+	return first > 0 && colors[0].A != 0 && !slices.Contains(colors[first+1:], black)
 }
 
 // AreGray reports whether no colour has a hue.

@@ -181,12 +181,19 @@ func ReadImage(command *cobra.Command, name string, options imageio.Options) (*p
 	return doc.Pages[0], nil
 }
 
+// ForSecondImages returns the options without what the user has said of the input alone.
+// A second image of the input's type takes its white from there.
+func ForSecondImages(options imageio.Options) imageio.Options {
+	options.White, options.Samples = 0, ""
+	return options
+}
+
 // ParsePipeline reads a pipeline with the files that it names, and lists those. An error points at its place.
 func ParsePipeline(command *cobra.Command, text string, options imageio.Options) (op ops.Op, files []string, err error) {
 	op, err = ops.Files{
 		Image: func(name string) (*pix.Image, error) {
 			files = append(files, name)
-			return ReadImage(command, name, options)
+			return ReadImage(command, name, ForSecondImages(options))
 		},
 		Matrix: func(name string) ([][]float64, error) {
 			files = append(files, name)

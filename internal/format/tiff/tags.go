@@ -37,7 +37,7 @@ const (
 	tagImageJSizes     ifd.Tag = 50838
 	tagImageJ          ifd.Tag = 50839
 	// tagRecord holds a format.Record. It is among the tags from 65000 on, which any program may use for itself.
-	tagRecord ifd.Tag = 65432
+	tagRecord ifd.Tag = 65310
 )
 
 // The photometric interpretations.
