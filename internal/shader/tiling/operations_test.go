@@ -23,10 +23,9 @@ var sequential = map[string]string{
 	"maximum flow":                  "each augmenting path is found in what the last one left",
 	"region growing":                "a region's mean changes with each pixel that it takes",
 	"split and merge":               "each merge changes the statistics that decide the next",
-	"connecting superpixels":        "a fragment joins the neighbour that was numbered before it",
+	"connecting superpixels":        "each merge changes the float64 means that decide the next",
 	"normalised cuts":               "it bisects a small graph again and again",
 	"snake":                         "a few hundred points walk over the force field, one step after another",
-	"convex hulls":                  "a chain of corners is built point by point",
 	"seed points":                   "it marks the seeds for region growing, which is on the host anyway",
 }
 
