@@ -99,7 +99,7 @@ func compare(scratch string, rows []row, inDepth bool) {
 	py := startPython(scratch)
 	defer py.stop()
 	inDepth = inDepth && !*quick
-	header := []string{"Pipeline", "Input", "twinpix ms", "Fastest peer", "Its ms", "Ratio", "Target"}
+	header := []string{"Pipeline", "Input", "twinpix ms", "Fastest peer", "Its ms", "Ratio"}
 	if inDepth {
 		header = append(header, "× copy", "Ratio, AVX2", "Ratio, 1 thread", "Other peers, ms")
 	}
@@ -119,7 +119,10 @@ func compare(scratch string, rows []row, inDepth bool) {
 		}
 		race(own, peers)
 		ratio := peers[0].median() / own[0].median()
-		cells := []string{"`" + r.pipeline + "`", in.Format().String(), own[0].String(), peers[0].name, peers[0].String(), "**" + figure(ratio) + "**", fmt.Sprint(r.target)}
+		cells := []string{
+			"`" + r.pipeline + "`", in.Format().String(), own[0].String(),
+			peers[0].name, peers[0].String(), "**" + figure(ratio) + "**",
+		}
 		if inDepth {
 			cells = append(cells, details(py, r, own, peers, ours(op, in, out, cpu.Options{Threads: 1}))...)
 		}

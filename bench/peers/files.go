@@ -38,7 +38,7 @@ func endToEnd(scratch string) {
 	for i := range *fileCount {
 		must(imageio.Write(ctx, filepath.Join(raw, fmt.Sprintf("%03d.npy", i)), &imageio.Document{Pages: []*pix.Image{mosaic(fileSize, i)}}, imageio.Options{}))
 	}
-	printHeader("Format", "twinpix ms", "MB written", "Fastest peer", "Its ms", "MB written", "Ratio", "Target", "Other peer")
+	printHeader("Format", "twinpix ms", "MB written", "Fastest peer", "Its ms", "MB written", "Ratio", "Other peer")
 	for _, format := range []string{"png", "tif", "jpg"} {
 		if !regexp.MustCompile(*only).MatchString(format) {
 			continue
@@ -47,8 +47,9 @@ func endToEnd(scratch string) {
 		own := inGo("twinpix", func() { command("gaussian | unsharp", in, "-o", filepath.Join(scratch, "twinpix")) })
 		race([]*contender{own}, peers)
 		written := func(c *contender) string { return megabytes(filepath.Join(scratch, c.name)) }
-		printRow(strings.ToUpper(format), own.String(), written(own), peers[0].name, peers[0].String(), written(peers[0]), "**"+figure(peers[0].median()/own.median())+"**",
-			map[bool]string{true: "1", false: "1.5"}[format == "jpg"], fmt.Sprintf("%s: %s ms, %s MB", peers[1].name, figure(peers[1].median()), written(peers[1])))
+		best, other := peers[0], peers[1]
+		printRow(strings.ToUpper(format), own.String(), written(own), best.name, best.String(), written(best),
+			"**"+figure(best.median()/own.median())+"**", fmt.Sprintf("%s: %s ms, %s MB", other.name, figure(other.median()), written(other)))
 		for _, c := range append(peers, own) {
 			check(os.RemoveAll(filepath.Join(scratch, c.name)))
 		}

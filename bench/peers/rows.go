@@ -21,8 +21,7 @@ type row struct {
 	size           image.Point
 	prepare        string
 	// peer is a function of peers.py, with its arguments.
-	peer   string
-	target float64
+	peer string
 	// second, if set, prepares the image that the pipeline calls other.png.
 	second string
 	// measure, if set, is timed instead of the pipeline, and returns its numbers as a table.
@@ -45,14 +44,22 @@ const (
 
 func coreRows() (rows []row) {
 	known := map[string]row{
-		"gaussian-rgb": {peer: "gaussian 2", target: 2}, "gaussian-f32": {prepare: grayFloat, peer: "gaussian 2", target: 2.5},
-		"box":        {prepare: gray, peer: "box 15", target: 2.5},
-		"correlate7": {prepare: grayFloat, peer: "correlate", target: 2.5}, "correlate63": {prepare: grayFloat, peer: "correlate", target: 4},
-		"median3": {prepare: gray, peer: "median 3", target: 2.5}, "median5": {prepare: gray, peer: "median 5", target: 3}, "median15": {prepare: gray, peer: "median 15", target: 3},
-		"erode-square": {prepare: gray, peer: "erode_square 15", target: 2}, "erode-disk": {prepare: gray, peer: "erode_disk 7", target: 4},
-		"gray": {peer: "gray", target: 1.2}, "lab": {prepare: rgbFloat, peer: "lab", target: 1.5},
-		"fft2048": {prepare: signal, peer: "fft", target: 1.2}, "fft1920": {prepare: signal, peer: "fft", target: 1.2}, "fft1013": {prepare: signal, peer: "fft", target: 1.2},
-		"edges": {peer: "edges", target: 5},
+		"gaussian-rgb": {peer: "gaussian 2"},
+		"gaussian-f32": {prepare: grayFloat, peer: "gaussian 2"},
+		"box":          {prepare: gray, peer: "box 15"},
+		"correlate7":   {prepare: grayFloat, peer: "correlate"},
+		"correlate63":  {prepare: grayFloat, peer: "correlate"},
+		"median3":      {prepare: gray, peer: "median 3"},
+		"median5":      {prepare: gray, peer: "median 5"},
+		"median15":     {prepare: gray, peer: "median 15"},
+		"erode-square": {prepare: gray, peer: "erode_square 15"},
+		"erode-disk":   {prepare: gray, peer: "erode_disk 7"},
+		"gray":         {peer: "gray"},
+		"lab":          {prepare: rgbFloat, peer: "lab"},
+		"fft2048":      {prepare: signal, peer: "fft"},
+		"fft1920":      {prepare: signal, peer: "fft"},
+		"fft1013":      {prepare: signal, peer: "fft"},
+		"edges":        {peer: "edges"},
 	}
 	for _, c := range verify.SpeedCases() {
 		r := known[c.Group]
@@ -63,20 +70,40 @@ func coreRows() (rows []row) {
 }
 
 func plain(pipeline string, size image.Point, prepare, peer string) row {
-	return row{name: peer, pipeline: pipeline, size: size, prepare: prepare, peer: peer, target: 1}
+	return row{name: peer, pipeline: pipeline, size: size, prepare: prepare, peer: peer}
 }
 
 // variedRows show whether the speed holds for other sizes, types and parameters.
 func variedRows() []row {
 	small, hd := image.Pt(641, 479), image.Pt(1920, 1080)
 	return []row{
-		plain("gaussian 0.8", small, "", "gaussian 0.8"), plain("gaussian 5", uhd, gray, "gaussian 5"), plain("gaussian 12", hd, "", "gaussian 12"), plain("gaussian 3", hd, grayDeep, "gaussian 3"),
-		plain("box 3", uhd, gray, "box 3"), plain("box 5", hd, "", "box 5"), plain("box 51", uhd, gray, "box 51"), plain("box 21", hd, grayFloat, "box 21"),
-		plain("correlate random3x3.csv", uhd, gray, "correlate"), plain("correlate random13x13.csv", hd, grayFloat, "correlate"), plain("correlate random25x25.csv", hd, "", "correlate"),
-		plain("median 3", small, "", "median 3"), plain("median 5", hd, grayFloat, "median 5"), plain("median 7", hd, "", "median 7"), plain("median 31", hd, gray, "median 31"), plain("median 75", hd, gray, "median 75"),
-		plain("erode square:3", uhd, gray, "erode_square 3"), plain("erode square:7", hd, grayFloat, "erode_square 7"), plain("erode square:101", hd, "", "erode_square 101"), plain("erode disk:20", hd, grayDeep, "erode_disk 20"),
-		plain("gray", small, "", "gray"), plain("gray", hd, rgbFloat, "gray"), plain("color lab", small, rgbFloat, "lab"),
-		plain("fft", image.Pt(256, 256), signal, "fft"), plain("fft", image.Pt(1000, 1000), signal, "fft"), plain("fft", image.Pt(1001, 715), signal, "fft"), plain("fft", image.Pt(4096, 4096), signal, "fft"),
+		plain("gaussian 0.8", small, "", "gaussian 0.8"),
+		plain("gaussian 5", uhd, gray, "gaussian 5"),
+		plain("gaussian 12", hd, "", "gaussian 12"),
+		plain("gaussian 3", hd, grayDeep, "gaussian 3"),
+		plain("box 3", uhd, gray, "box 3"),
+		plain("box 5", hd, "", "box 5"),
+		plain("box 51", uhd, gray, "box 51"),
+		plain("box 21", hd, grayFloat, "box 21"),
+		plain("correlate random3x3.csv", uhd, gray, "correlate"),
+		plain("correlate random13x13.csv", hd, grayFloat, "correlate"),
+		plain("correlate random25x25.csv", hd, "", "correlate"),
+		plain("median 3", small, "", "median 3"),
+		plain("median 5", hd, grayFloat, "median 5"),
+		plain("median 7", hd, "", "median 7"),
+		plain("median 31", hd, gray, "median 31"),
+		plain("median 75", hd, gray, "median 75"),
+		plain("erode square:3", uhd, gray, "erode_square 3"),
+		plain("erode square:7", hd, grayFloat, "erode_square 7"),
+		plain("erode square:101", hd, "", "erode_square 101"),
+		plain("erode disk:20", hd, grayDeep, "erode_disk 20"),
+		plain("gray", small, "", "gray"),
+		plain("gray", hd, rgbFloat, "gray"),
+		plain("color lab", small, rgbFloat, "lab"),
+		plain("fft", image.Pt(256, 256), signal, "fft"),
+		plain("fft", image.Pt(1000, 1000), signal, "fft"),
+		plain("fft", image.Pt(1001, 715), signal, "fft"),
+		plain("fft", image.Pt(4096, 4096), signal, "fft"),
 	}
 }
 

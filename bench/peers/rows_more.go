@@ -34,20 +34,15 @@ func moreRows() []row {
 		plain("canny sigma=0 low=50 high=150", uhd, gray, "canny 50 150"),
 		plain("label", uhd, mask, "label"),
 		plain("distance", uhd, mask, "distance"),
-		plain(`reconstruct marker=(expr "v-40")`, square, gray, "reconstruct 40").aiming(3),
-		plain("watershed markers=other.png", square, "gray | morph-gradient square:3", "watershed").with(seeds).aiming(3),
+		plain(`reconstruct marker=(expr "v-40")`, square, gray, "reconstruct 40"),
+		plain("watershed markers=other.png", square, "gray | morph-gradient square:3", "watershed").with(seeds),
 		plain("morph-gradient square:3 | watershed markers=other.png", hd, gray, "watershed_opencv").with(classes),
-		{name: "regions", pipeline: "measure regions", size: uhd, prepare: mask, peer: "regions", target: 1, measure: regionTable},
+		{name: "regions", pipeline: "measure regions", size: uhd, prepare: mask, peer: "regions", measure: regionTable},
 	}
 }
 
 func (r row) with(second string) row {
 	r.second = second
-	return r
-}
-
-func (r row) aiming(target float64) row {
-	r.target = target
 	return r
 }
 
