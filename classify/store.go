@@ -1,10 +1,13 @@
 package classify
 
 import (
+	"bytes"
 	"encoding/json"
 	"errors"
 	"fmt"
+	"regexp"
 	"slices"
+	"unicode/utf8"
 )
 
 // The stored form is for good: add to it, or raise the version and go on reading the old ones.
@@ -92,6 +95,9 @@ func (m *Model) UnmarshalJSON(data []byte) error {
 	case h.Version > formatVersion:
 		return fmt.Errorf("the model has format version %d, and this release reads up to %d: use a newer twinpix", h.Version, formatVersion)
 	}
+	if err := checkText(data); err != nil {
+		return fmt.Errorf("the model is damaged: %w", err)
+	}
 	var s stored
 	if err := json.Unmarshal(data, &s); err != nil {
 		return fmt.Errorf("the model is damaged: %w", err)
@@ -103,3 +109,19 @@ func (m *Model) UnmarshalJSON(data []byte) error {
 	*m = *read
 	return nil
 }
+
+// checkText refuses what encoding/json would quietly change: bytes that are not UTF-8, and a null among numbers, which it reads as 0.
+func checkText(data []byte) error {
+	if !utf8.Valid(data) {
+		return errors.New("it is not UTF-8")
+	}
+	if bytes.Contains(data, []byte("null")) && nullInList.Match(quotedText.ReplaceAll(data, []byte(`""`))) {
+		return errors.New("a list holds null")
+	}
+	return nil
+}
+
+var (
+	quotedText = regexp.MustCompile(`"(?:[^"\\]|\\.)*"`)
+	nullInList = regexp.MustCompile(`[\[,]\s*null`)
+)

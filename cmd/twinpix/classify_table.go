@@ -15,6 +15,7 @@ import (
 	"github.com/twinpix/twinpix/classify"
 	"github.com/twinpix/twinpix/cmd/internal/cli"
 	"github.com/twinpix/twinpix/cmd/internal/record"
+	"github.com/twinpix/twinpix/internal/text/filename"
 	"github.com/twinpix/twinpix/internal/text/suggest"
 	"github.com/twinpix/twinpix/internal/text/table"
 )
@@ -131,7 +132,8 @@ type classSource struct {
 
 func (c classSource) classes(s *sheet) ([]string, error) {
 	if c.ClassFrom == "table" {
-		return slices.Repeat([]string{strings.TrimSuffix(filepath.Base(s.name), filepath.Ext(s.name))}, len(s.Rows)), nil
+		class := filename.Escaped(strings.TrimSuffix(filepath.Base(s.name), filepath.Ext(s.name)))
+		return slices.Repeat([]string{class}, len(s.Rows)), nil
 	}
 	source := c.Class
 	if c.ClassFrom == "folder" {

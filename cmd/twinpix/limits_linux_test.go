@@ -52,11 +52,14 @@ func TestWhatDoesNotFitInMemoryFailsByName(t *testing.T) {
 	saveSparse(t, "in/long.pgm", 1<<17, 1<<16)
 	const limit = "ulimit -v 4000000 && export GOMAXPROCS=2" // The stack of each thread takes addresses too.
 	for line, want := range map[string][]string{
-		"run;copy;in;-o;out":          {"header.tif: ", "long.pgm: ", "2 done, 0 skipped, 2 failed"},
-		"measure;stats;in":            {"header.tif: ", "long.pgm: ", "2 done, 0 skipped, 2 failed"},
-		"info;in/header.tif;in/z.pgm": {"header.tif: ", "z.pgm: p"},
+		"run;copy;in;-o;out":            {"header.tif: ", "long.pgm: ", "2 done, 0 skipped, 2 failed"},
+		"measure;stats;in":              {"header.tif: ", "long.pgm: ", "2 done, 0 skipped, 2 failed"},
+		"info;in/header.tif;in/z.pgm":   {"header.tif: ", "z.pgm: p"},
+		"info;in/long.pgm;in/z.pgm":     {"long.pgm: ", "z.pgm: p"},
+		"compare;in/a.pgm;in/long.pgm":  {"long.pgm: "},
+		"compress;in/long.pgm;-o;a.tpx": {"long.pgm: "},
 		// The input and the result are tiny, and the working memory is not.
-		"run;resize size=30000x30000 | fft | magnitude | crop 1;in/a.pgm;-o;b.npy;--device;cpu": {"a.pgm: "},
+		"run;convert c64 | pad 12000 | fft | magnitude | crop 1;in/a.pgm;-o;b.npy;--device;cpu": {"a.pgm: "},
 	} {
 		status, messages := finish(t, process(t, limit, strings.Split(line, ";")...))
 		for _, part := range append(want, "too large") {
