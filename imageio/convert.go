@@ -92,6 +92,13 @@ type findings struct {
 	flattenedAlpha bool
 }
 
+// becameFlat reports whether samples that differed by more than the rounding of floats have all become one integer.
+func (f findings) becameFlat(scale float64) bool {
+	const noise = 1e-4
+	differed := f.most-f.least > noise*max(math.Abs(f.least), math.Abs(f.most))
+	return differed && math.RoundToEven(f.least*scale) == math.RoundToEven(f.most*scale)
+}
+
 // A converter is a conversion under way, with all that it needs for each sample at hand.
 type converter struct {
 	*conversion

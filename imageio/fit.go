@@ -80,11 +80,13 @@ func (w writer) conversionOf(m *pix.Image, wanted format.Number) (c conversion, 
 	c = conversion{from: from, to: from, scale: 1}
 	switch {
 	case from.Type == pix.C64 && !w.holdsAnyType():
-		return c, fmt.Errorf("%s cannot hold complex samples: write .npy or .tif, or end the pipeline with spectrum, magnitude or real", w.name)
+		const remedy = "write .npy or .tif, or end the pipeline with spectrum, magnitude or real"
+		return c, fmt.Errorf("%s cannot hold complex samples: %s", w.name, remedy)
 	case from.Type == pix.C64 && wanted.Kind != 0 && wanted.Kind != format.Float:
 		return c, fmt.Errorf("complex samples cannot be written as %s: end the pipeline with magnitude or real", wanted)
 	case wanted.Kind != 0 && from.Type != pix.C64:
-		if !w.holdsAnyType() && (!slices.Contains(w.types, wanted.Type()) || wanted != format.NumberOf(pix.Format{Type: wanted.Type()})) {
+		isWanted := func(t pix.Type) bool { return format.NumberOf(pix.Format{Type: t}) == wanted }
+		if !w.holdsAnyType() && !slices.ContainsFunc(w.types, isWanted) {
 			return c, fmt.Errorf("%s cannot hold samples of type %s: write .tif or .npy", w.name, wanted)
 		}
 		c.storeAs(wanted, m)
@@ -105,11 +107,19 @@ func (w writer) conversionOf(m *pix.Image, wanted format.Number) (c conversion, 
 	case from.NoData == pix.NoData{} || w.has(forNoData):
 	case c.stored.Kind == format.Float:
 		c.to.NoData = pix.Missing(math.NaN()) // every program takes that for missing
-	case w.name == "PBM":
-		c.to.NoData = pix.NoData{} // it has no third value
+	case w.name == "PBM" || marksFindings(from):
+		c.to.NoData = pix.NoData{}
 	}
 	c.to, err = c.to.Resolve()
 	return c, err
+}
+
+// marksFindings reports whether the no-data value is the one that operations give to masks or to new labels.
+// A program that is not told of it would take it for an object, so in such a file the background is better.
+func marksFindings(f pix.Format) bool {
+	isMask := f.Type == pix.U8 && f.NoData == pix.Missing(1)
+	areLabels := f.Type == pix.U32 && f.Holds() == pix.Labels && f.NoData == pix.Missing(math.MaxUint32)
+	return isMask || areLabels
 }
 
 var errChannels = errors.New("write .tif or .npy, or reduce it with gray or channel")
@@ -156,7 +166,7 @@ func (w writer) warnOfFormat(c conversion, page *format.Page, file *format.File)
 		file.Warn("%s has 8 bits, so the lower bits were rounded away", w.name)
 	}
 	if from.Palette != to.Palette {
-		file.Warn("%s has no room for the palette with such samples, so it has only the indexes", w.name)
+		file.Warn("%s cannot hold the palette of this image, so it has only the indexes: --palette color reads the colours", w.name)
 	}
 	if to.WhiteKnown && to.White != to.Type.White() && !w.has(forMeaning) {
 		file.Warn("%s cannot say that white is %g: read it back with --white %[2]g", w.name, to.White)
@@ -174,20 +184,22 @@ func (w writer) warnOfSamples(c conversion, found findings, file *format.File) {
 		file.Warn("%s has no alpha, so the image was put on white", w.name)
 	}
 	low, high := c.limits()
+	whiteIsAssumed := from.White == from.Type.White() && !from.WhiteKnown
 	switch {
-	case found.clipped > 0 && (w.holdsAnyType() || c.asked):
+	case found.clipped > 0 && c.asked:
 		file.Warn("%.3g%% of the samples lie outside the range of %s, %.0f to %.0f, and were clipped: leave out --sample-type",
 			percent(found.clipped), c.stored, low, high)
 	case found.clipped > 0:
-		file.Warn("%.3g%% of the samples lie outside 0 to %g and were clipped: end the pipeline with normalize, give --white, or write .tif or .npy",
+		file.Warn("%.3g%% of the samples lie outside 0 to %g and were clipped: "+
+			"end the pipeline with normalize, give --white, or write .tif or .npy",
 			percent(found.clipped), high/c.scale)
 	case c.stored.Kind == format.Float:
 	case from.Holds() == pix.Labels:
 		w.warnOfLabels(to, found.most, file)
-	case found.least < found.most && math.RoundToEven(found.least*c.scale) == math.RoundToEven(found.most*c.scale):
+	case found.becameFlat(c.scale):
 		file.Warn("the samples, from %.4g to %.4g, all became one level of %s: end the pipeline with normalize, give --white, or write floats",
 			found.least, found.most, c.stored)
-	case to.Type == pix.U8 && from.White == from.Type.White() && c.scale != 1 && !from.WhiteKnown && found.most > 0 && found.most <= from.White/16:
+	case to.Type == pix.U8 && c.scale != 1 && whiteIsAssumed && found.most > 0 && found.most <= from.White/16:
 		file.Warn("the samples reach only %.2g%% of white, so in 8 bits they are nearly black: give --white, or end the pipeline with normalize",
 			100*found.most/from.White)
 	}

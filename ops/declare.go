@@ -9,7 +9,6 @@ import (
 	"strings"
 	"sync"
 
-	"github.com/twinpix/twinpix/internal/lowering"
 	"github.com/twinpix/twinpix/internal/text/option"
 	"github.com/twinpix/twinpix/internal/text/suggest"
 	"github.com/twinpix/twinpix/pix"
@@ -30,7 +29,7 @@ type about struct {
 	// onHost says which part of the work, if any, is plain Go on every device.
 	onHost string
 	// motion, if it is not that of the family, says where the pixels go.
-	motion lowering.Motion
+	motion motion
 }
 
 type family int
@@ -57,11 +56,20 @@ var familyNames = [...]string{
 	"Noise and restoration", "Geometry", "Transforms", "Morphology", "Edges and corners", "Segmentation", "Watermarks",
 }
 
-func (f family) motion() lowering.Motion {
+// A motion says whether the pixels of a result stand where those of the input did. An operation that can say exactly
+// where they have gone is a placer, and its motion does not matter.
+type motion int
+
+const (
+	inPlace motion = iota + 1
+	elsewhere
+)
+
+func (f family) motion() motion {
 	if f == familyGeometry || f == familyTransform {
-		return lowering.Free
+		return elsewhere
 	}
-	return lowering.InPlace
+	return inPlace
 }
 
 // takes lists the sample types that an operation accepts.

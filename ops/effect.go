@@ -85,6 +85,8 @@ func (p placement) fromCorners() (affine.Map, bool) {
 type tracer struct {
 	lowering.Effect
 	size image.Point
+	// rescales says that a conversion to another type would change the numbers.
+	rescales bool
 }
 
 // Effect implements lowering.Effector.
@@ -93,7 +95,9 @@ func (c chain) Effect(before, after pix.Format) lowering.Effect {
 	t.Source = affine.Identity
 	t.Placed = true
 	t.KeepsBands = before.ColorChannels() == after.ColorChannels() && before.Space == after.Space
-	t.KeepsUnits = before.White == after.White
+	t.KeepsUnits = true
+	t.TakesLabels = true
+	t.rescales = before.White != after.White && (before.Holds() == pix.Intensities || before.WhiteKnown)
 	t.follow(c)
 	t.Placed = t.Placed && t.size == image.Pt(after.Width, after.Height)
 	return t.Effect
@@ -114,16 +118,37 @@ func (t *tracer) follow(op Op) {
 		t.Effect = lowering.Effect{}
 		return
 	}
-	t.KeepsUnits = t.KeepsUnits && (d.family == familyGeometry || d.name == "copy")
+	t.followSamples(op, d.treats)
 	if mover, ok := op.(placer); ok {
 		t.move(mover)
-	} else if cmp.Or(d.motion, d.family.motion()) != lowering.InPlace {
+	} else if cmp.Or(d.motion, d.family.motion()) != inPlace {
 		t.Placed = false
 	}
 }
 
+// blank returns a grey frame of the current size.
+func (t *tracer) blank() frame {
+	return frame{Node: plan.NewInput(0, plan.Shape{W: t.size.X, H: t.size.Y, C: 1, Type: plan.U8})}
+}
+
+func (t *tracer) followSamples(op Op, treats treatment) {
+	t.TakesLabels = t.TakesLabels && (treats.result == picked || treats.input != levelInput)
+	if v, ok := op.(variable); ok {
+		treats = v.treatment(t.blank(), treats)
+	}
+	switch op := op.(type) {
+	case Convert:
+		t.KeepsUnits = t.KeepsUnits && (!*op.Scale || !t.rescales)
+	case Merge:
+		t.KeepsUnits, t.KeepsBands = false, false
+	default:
+		t.KeepsUnits = t.KeepsUnits && treats.keepsLevel
+		t.KeepsBands = t.KeepsBands && (treats.keepsLevel || !treats.joinsChannels)
+	}
+}
+
 func (t *tracer) move(op placer) {
-	p, err := op.place(frame{Node: plan.NewInput(0, plan.Shape{W: t.size.X, H: t.size.Y, C: 1, Type: plan.U8})})
+	p, err := op.place(t.blank())
 	source, isAffine := p.fromCorners()
 	if err != nil || !isAffine {
 		t.Placed = false

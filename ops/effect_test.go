@@ -55,3 +55,44 @@ func TestEffectKnowsWhatItCannotPlace(t *testing.T) {
 		}
 	}
 }
+
+func TestEffectSaysWhatBecomesOfTheSamples(t *testing.T) {
+	type keeps struct{ units, bands, labels bool }
+	in := pix.Format{Width: 9, Height: 9, Channels: 2, Type: pix.U16, Space: pix.Bands, White: 65535}
+	for pipeline, want := range map[string]keeps{
+		"crop 4 | median 3":       {units: true, bands: true, labels: true},
+		"gaussian 1":              {units: true, bands: true},
+		"convert f32 scale=false": {units: true, bands: true},
+		"convert f32":             {bands: true},
+		"correlate 1,-1":          {bands: true},
+		"multiply 2":              {bands: true},
+		"threshold 9 | label":     {},
+		"channel 1":               {units: true, labels: true},
+		"pca":                     {},
+	} {
+		op, err := ops.Parse(pipeline)
+		optest.Check(t, err)
+		out, err := ops.Output(op, in)
+		optest.Check(t, err)
+		effect := bind.Effect(op, in, out)
+		if got := (keeps{units: effect.KeepsUnits, bands: effect.KeepsBands, labels: effect.TakesLabels}); got != want {
+			t.Errorf("%s keeps %+v, want %+v", pipeline, got, want)
+		}
+	}
+}
+
+func TestEveryOperationHasAnEffect(t *testing.T) {
+	in := pix.Format{Width: 64, Height: 64, Channels: 1, Type: pix.U8, Space: pix.Gray, White: 255}
+	for _, info := range ops.List() {
+		op, err := ops.Parse(info.Examples[0])
+		if err != nil {
+			continue // it needs files
+		}
+		if out, err := ops.Output(op, in); err == nil && info.Family == "Linear filters" && !bind.Effect(op, in, out).Placed {
+			t.Errorf("%s is not placed", info.Examples[0])
+		}
+		if bind.Effect(op, in, pix.Format{Width: 1000, Height: 999}).Placed {
+			t.Errorf("%s is placed in an image that it did not make", info.Examples[0])
+		}
+	}
+}

@@ -3,7 +3,6 @@ package ops
 import (
 	"image"
 
-	"github.com/twinpix/twinpix/internal/lowering"
 	"github.com/twinpix/twinpix/internal/plan"
 )
 
@@ -16,14 +15,14 @@ type (
 
 var (
 	_ = declare[FFT](about{
-		name: "fft", motion: lowering.Free, family: familyFrequency, takes: anySamples, examples: []string{"fft"},
+		name: "fft", motion: elsewhere, family: familyFrequency, takes: anySamples, examples: []string{"fft"},
 		treats:  transforming,
 		summary: "Take the Fourier transform of each channel, as c64",
 		details: `As numpy.fft.fft2: not normalised, with frequency zero at the top left. Any width and height will do, primes too.
 			One NaN spoils the whole spectrum of its channel.`,
 	})
 	_ = declare[IFFT](about{
-		name: "ifft", motion: lowering.Free, family: familyFrequency, takes: anySamples, examples: []string{"ifft"},
+		name: "ifft", motion: elsewhere, family: familyFrequency, takes: anySamples, examples: []string{"ifft"},
 		treats:  transforming,
 		summary: "Take the inverse Fourier transform, as c64",
 		details: "As numpy.fft.ifft2: divided by the number of pixels. Follow it with real to get an image back.",
@@ -85,7 +84,7 @@ type FFTShift struct {
 }
 
 var _ = declare[FFTShift](about{
-	name: "fftshift", motion: lowering.Free, family: familyFrequency, takes: anySamples, examples: []string{"fftshift", "fftshift inverse=true"},
+	name: "fftshift", motion: elsewhere, family: familyFrequency, takes: anySamples, examples: []string{"fftshift", "fftshift inverse=true"},
 	treats:  moving,
 	summary: "Move frequency zero to the centre",
 })
@@ -127,7 +126,7 @@ var (
 	_ = declare[Phase](complexPart("phase", "Take the argument, in degrees from -180 to 180"))
 	_ = declare[Power](complexPart("power", "Take the squared magnitude"))
 	_ = declare[Spectrum](about{
-		name: "spectrum", motion: lowering.Free, family: familyFrequency, takes: anySamples, examples: []string{"spectrum"},
+		name: "spectrum", motion: elsewhere, family: familyFrequency, takes: anySamples, examples: []string{"spectrum"},
 		treats:  transforming.giving(tones),
 		summary: "Show the Fourier spectrum",
 		details: "It is log(1 + |F|), centred and stretched from 0 to white, as f32. A c64 image is taken to be F already.",

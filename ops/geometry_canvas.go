@@ -7,7 +7,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/twinpix/twinpix/internal/lowering"
 	"github.com/twinpix/twinpix/internal/plan"
 	"github.com/twinpix/twinpix/ops/internal/warp"
 )
@@ -50,7 +49,7 @@ type Crop struct {
 }
 
 var _ = declare[Crop](about{
-	name: "crop", motion: lowering.Rigid, family: familyGeometry, takes: anySamples,
+	name: "crop", family: familyGeometry, takes: anySamples,
 	treats:   moving,
 	summary:  "Cut out a rectangle",
 	details:  "The rectangle must lie inside the image. If it cannot be centred exactly, it lies half a pixel to the left, or above.",
@@ -104,7 +103,7 @@ type Pad struct {
 }
 
 var _ = declare[Pad](about{
-	name: "pad", motion: lowering.Rigid, family: familyGeometry, takes: anySamples,
+	name: "pad", family: familyGeometry, takes: anySamples,
 	treats:   moving,
 	summary:  "Extend the image",
 	details:  "A margin may be wider than the image. " + fillDetails,
@@ -184,7 +183,7 @@ type Flip struct {
 }
 
 var _ = declare[Flip](about{
-	name: "flip", motion: lowering.Rigid, family: familyGeometry, takes: anySamples, examples: []string{"flip direction=horizontal"},
+	name: "flip", family: familyGeometry, takes: anySamples, examples: []string{"flip direction=horizontal"},
 	treats:  moving,
 	summary: "Mirror the image, or transpose it",
 })

@@ -7,7 +7,6 @@ import (
 	"image"
 	"math"
 
-	"github.com/twinpix/twinpix/internal/lowering"
 	"github.com/twinpix/twinpix/internal/numeric/exact"
 	"github.com/twinpix/twinpix/internal/plan"
 	"github.com/twinpix/twinpix/ops/internal/warp"
@@ -60,12 +59,12 @@ const warpDetails = `Pixel centres have whole coordinates, from 0,0 at the top l
 
 var (
 	_ = declare[Rotate](about{
-		name: "rotate", motion: lowering.Rigid, family: familyGeometry, takes: realSamples, summary: "Turn the image", details: warpDetails,
+		name: "rotate", family: familyGeometry, takes: realSamples, summary: "Turn the image", details: warpDetails,
 		treats:   moving,
 		examples: []string{"rotate angle=30", "rotate 90 expand=true", "rotate -10 center=5,5 fill=9 interpolation=bicubic"},
 	})
 	_ = declare[Translate](about{
-		name: "translate", motion: lowering.Rigid, family: familyGeometry, takes: realSamples, summary: "Move the image", details: warpDetails,
+		name: "translate", family: familyGeometry, takes: realSamples, summary: "Move the image", details: warpDetails,
 		treats:   moving,
 		examples: []string{"translate by=20.5,-8", "translate 3,4 border=wrap"},
 	})

@@ -1,7 +1,6 @@
 package ops
 
 import (
-	"cmp"
 	"crypto/sha256"
 	"encoding/binary"
 	"math"
@@ -9,7 +8,6 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/twinpix/twinpix/internal/lowering"
 	"github.com/twinpix/twinpix/pix"
 )
 
@@ -18,7 +16,6 @@ type keyWriter struct {
 	key        []byte
 	images     []*pix.Image
 	operations int
-	motion     lowering.Motion
 }
 
 // keySpace is reused, since a large kernel makes a long key.
@@ -70,9 +67,6 @@ func (k *keyWriter) op(op Op, depth int) error {
 		return err
 	}
 	k.text(d.name)
-	if depth == 0 {
-		k.motion = max(k.motion, cmp.Or(d.motion, d.family.motion()))
-	}
 	return k.value(value, depth)
 }
 

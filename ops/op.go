@@ -98,7 +98,7 @@ func bind(op Op) (lowering.Pipeline, error) {
 		return lowering.Pipeline{}, err
 	}
 	lower := func(in pix.Format) (lowering.Plan, error) { return lowerPipeline(op, in, k.images) }
-	return lowering.Pipeline{Key: key, Images: k.images, Motion: k.motion, Plan: lower}, nil
+	return lowering.Pipeline{Key: key, Images: k.images, Plan: lower}, nil
 }
 
 // lowerPipeline returns the plan of op for an input. images are the second images that op holds.

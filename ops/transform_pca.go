@@ -6,7 +6,6 @@ import (
 	"errors"
 	"math/big"
 
-	"github.com/twinpix/twinpix/internal/lowering"
 	"github.com/twinpix/twinpix/internal/numeric/exact"
 	"github.com/twinpix/twinpix/internal/plan"
 )
@@ -20,7 +19,7 @@ type PCA struct {
 }
 
 var _ = declare[PCA](about{
-	name: "pca", motion: lowering.InPlace, family: familyTransform, takes: realSamples, onHost: "the eigenvectors of the covariance matrix",
+	name: "pca", motion: inPlace, family: familyTransform, takes: realSamples, onHost: "the eigenvectors of the covariance matrix",
 	treats:   differencing.acrossChannels(),
 	examples: []string{"pca components=1 output=reconstruction", "pca", "pca inverse=true with=original.png"},
 	summary:  "Turn the channels into their principal components, or back",

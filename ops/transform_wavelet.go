@@ -8,7 +8,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/twinpix/twinpix/internal/lowering"
 	"github.com/twinpix/twinpix/internal/numeric/exact"
 	"github.com/twinpix/twinpix/ops/internal/wavelet"
 )
@@ -96,7 +95,7 @@ type WaveletDenoise struct {
 }
 
 var _ = declare[WaveletDenoise](about{
-	name: "wavelet-denoise", motion: lowering.InPlace, family: familyTransform, takes: realSamples,
+	name: "wavelet-denoise", motion: inPlace, family: familyTransform, takes: realSamples,
 	treats:  restoring,
 	summary: "Remove noise by shrinking wavelet details",
 	details: `Details no larger than the threshold become zero. bayes is BayesShrink: each band has the threshold σ²/sqrt(its mean square - σ²).

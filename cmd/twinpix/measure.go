@@ -17,9 +17,12 @@ import (
 	"github.com/twinpix/twinpix/cmd/internal/cli"
 	"github.com/twinpix/twinpix/dispatch"
 	"github.com/twinpix/twinpix/imageio"
+	"github.com/twinpix/twinpix/internal/format"
+	"github.com/twinpix/twinpix/internal/lowering/bind"
 	"github.com/twinpix/twinpix/internal/text/option"
 	"github.com/twinpix/twinpix/internal/text/suggest"
 	"github.com/twinpix/twinpix/ops"
+	"github.com/twinpix/twinpix/pix"
 )
 
 var _ = register(newMeasure)
@@ -148,11 +151,24 @@ func (s *survey) run(command *cobra.Command, args []string) (err error) {
 		return err
 	}
 	defer s.engine.Close()
+	readsLabels := s.readsLabels(m.name) // before the measurement takes the pipeline over, as it may
 	read, err := m.start(s)
 	if err != nil {
 		return err
 	}
+	if readsLabels { // only now, since a second image gives intensities
+		s.Files.Palette = string(format.PaletteLabels)
+	}
 	return s.measureAll(read)
+}
+
+// readsLabels reports whether the indexes of a palette are what is to be measured, unless the user has said otherwise.
+func (s *survey) readsLabels(measurement string) bool {
+	if s.Files.Palette != "" || s.Files.Samples != "" || measurement != "regions" && measurement != "boundaries" {
+		return false
+	}
+	labels := pix.Format{Width: 1, Height: 1, Channels: 1, Type: pix.U8, Kind: pix.Labels}
+	return bind.Effect(s.Pipeline, labels, labels).TakesLabels
 }
 
 func (s *survey) fillJob() (err error) {

@@ -15,6 +15,8 @@ type Effect struct {
 	KeepsUnits bool
 	// KeepsBands says that each channel of the result stands for the same channel of the input.
 	KeepsBands bool
+	// TakesLabels says that no step asks how bright a sample is: each only moves or picks samples, or works on objects.
+	TakesLabels bool
 }
 
 // An Effector tells its effect on an image, given the result that it has made. What ops.Chain returns is one.

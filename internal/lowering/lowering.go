@@ -12,8 +12,6 @@ type Pipeline struct {
 	Key string
 	// Images are the further images that the parameters hold. They are the plan's inputs from 1 on.
 	Images []*pix.Image
-	// Motion is the greatest among its operations.
-	Motion Motion
 	// Plan lowers the pipeline for an input.
 	Plan func(pix.Format) (Plan, error)
 }
@@ -34,16 +32,6 @@ func (p Pipeline) Lower(in pix.Format) (*plan.Node, pix.Format, error) {
 	}
 	return lowered.Root, lowered.Format, nil
 }
-
-// Motion says where the pixels of a result stand, and so which metadata still holds.
-type Motion int
-
-// The motions. The zero value is none of them.
-const (
-	InPlace Motion = iota + 1
-	Rigid          // pixels move, but keep their size
-	Free
-)
 
 // A Binder reads its own parameters. What ops.Chain returns is one, which spares package ops an exported name.
 type Binder interface {

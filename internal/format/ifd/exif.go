@@ -33,8 +33,8 @@ func Describe(file *format.File, meta format.Metadata) error {
 	}
 	// The file's own header comes first, but it may have no resolution, or only a rounded one.
 	exact, _ := d.Resolution()
-	rounded := [2]float64{math.Round(exact[0]), math.Round(exact[1])}
-	if format.IsKnown(exact) && (!format.IsKnown(meta.DPI) || meta.DPI == rounded) {
+	isRounded := math.Abs(meta.DPI[0]-exact[0]) <= 0.5 && math.Abs(meta.DPI[1]-exact[1]) <= 0.5
+	if format.IsKnown(exact) && (!format.IsKnown(meta.DPI) || isRounded) {
 		meta.DPI = exact
 	}
 	file.Describe(meta)

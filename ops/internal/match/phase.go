@@ -137,7 +137,9 @@ func peakOf(surface *plan.Node) vector {
 	x, y := highest(surface)
 	around := surface.At(x.Add(plan.X()).Plus(-1), y.Add(plan.Y()).Plus(-1), plan.I(0), plan.Wrap).Float()
 	logarithms := plan.NewMap(surface.Sized(3, 3), around.Max(plan.F(0x1p-40)).Log())
-	at := func(dx, dy int) plan.Float { return logarithms.At(plan.I(1+dx), plan.I(1+dy), plan.I(0), plan.Replicate).Float() }
+	at := func(dx, dy int) plan.Float {
+		return logarithms.At(plan.I(1+dx), plan.I(1+dy), plan.I(0), plan.Replicate).Float()
+	}
 	// Along an axis on which the surface is flat, this least bend leaves the peak where it is.
 	bend := func(dx, dy int) plan.Float {
 		return at(0, 0).Sub(at(dx, dy)).Add(at(0, 0).Sub(at(-dx, -dy))).Max(plan.F(0x1p-16))
