@@ -98,7 +98,10 @@ func TestADiscreteGPUComesFirst(t *testing.T) {
 		m := newMachine(t, Options{})
 		m.options.Device = kind
 		m.options.GPU = func(device.GPUConfig) ([]device.Device, error) {
-			return []device.Device{named{m.gpu, device.Info{Name: "integrated", Integrated: true}}, named{m.gpu, device.Info{Name: "discrete"}}}, nil
+			return []device.Device{
+				named{m.gpu, device.Info{Name: "integrated", Integrated: true}},
+				named{m.gpu, device.Info{Name: "discrete"}},
+			}, nil
 		}
 		if listed := m.Devices(); listed[1].Name != "integrated" || !listed[1].Integrated || listed[2].Number != 1 {
 			t.Errorf("the devices are %+v", listed)

@@ -39,7 +39,10 @@ func TestSubImagesAndOverlap(t *testing.T) {
 			t.Errorf("%s: the result differs: %v", name, err)
 		}
 	}
-	if !optest.Crop(t, canvas, 202, 0, 300, 400).Equal(optest.Crop(t, photo, 202, 0, 300, 400)) || !optest.Crop(t, canvas, 0, 100, 600, 9).Equal(optest.Crop(t, photo, 0, 100, 600, 9)) {
+	untouched := func(x, y, w, h int) bool {
+		return optest.Crop(t, canvas, x, y, w, h).Equal(optest.Crop(t, photo, x, y, w, h))
+	}
+	if !untouched(202, 0, 300, 400) || !untouched(0, 100, 600, 9) {
 		t.Error("pixels beside the output were changed")
 	}
 }
@@ -48,11 +51,16 @@ func TestSubImagesAndOverlap(t *testing.T) {
 func TestRandomPipelines(t *testing.T) {
 	random, reference := rand.New(rand.NewPCG(7, 7)), enginetest.New(t, dispatch.Options{Device: dispatch.Reference})
 	steps := []string{
-		"gaussian 1.5 border=%s", "gaussian 6 border=%s", "box 4x13 border=%s", "median 3 border=%s", "median 5 border=%s", "median 13 border=%s", "median 17 border=%s", "gradient border=%s",
-		"correlate random6x5.csv border=%s", "unsharp border=%s", "erode disk:3", "dilate rect:21x12", "normalize", "threshold 90 mode=soft", "convert u8", "convert u16", "fftshift",
+		"gaussian 1.5 border=%s", "gaussian 6 border=%s", "box 4x13 border=%s", "median 3 border=%s", "median 5 border=%s",
+		"median 13 border=%s", "median 17 border=%s", "gradient border=%s",
+		"correlate random6x5.csv border=%s", "unsharp border=%s", "erode disk:3", "dilate rect:21x12", "normalize",
+		"threshold 90 mode=soft", "convert u8", "convert u16", "fftshift",
 	}
 	for range 60 {
-		input := verify.Input{Width: 1 + random.IntN(300), Height: 1 + random.IntN(60), Channels: 1 + random.IntN(4), Type: []pix.Type{pix.U8, pix.U8, pix.U16, pix.F32}[random.IntN(4)], Content: verify.Photo}
+		input := verify.Input{
+			Width: 1 + random.IntN(300), Height: 1 + random.IntN(60), Channels: 1 + random.IntN(4),
+			Type: []pix.Type{pix.U8, pix.U8, pix.U16, pix.F32}[random.IntN(4)], Content: verify.Photo,
+		}
 		var whole []ops.Op
 		want := input.Image(1)
 		for range 1 + random.IntN(4) {
@@ -64,7 +72,8 @@ func TestRandomPipelines(t *testing.T) {
 			whole = append(whole, op)
 		}
 		for _, set := range cpu.InstructionSets() {
-			engine := enginetest.New(t, dispatch.Options{Device: dispatch.CPU, CPU: cpu.Options{InstructionSet: set, Threads: 1 + random.IntN(8)}})
+			processor := cpu.Options{InstructionSet: set, Threads: 1 + random.IntN(8)}
+			engine := enginetest.New(t, dispatch.Options{Device: dispatch.CPU, CPU: processor})
 			got, err := engine.Run(t.Context(), ops.Chain(whole...), input.Image(1))
 			if optest.Check(t, err); !got.Equal(want) {
 				t.Errorf("%s on %s, with %s: %v", ops.Text(ops.Chain(whole...)), input, set, verify.Difference(got, want))
@@ -75,8 +84,13 @@ func TestRandomPipelines(t *testing.T) {
 
 // TestThreadsChangeNothing takes images large enough to be cut into many tiles.
 func TestThreadsChangeNothing(t *testing.T) {
-	for _, pipeline := range []string{"gaussian 3 border=wrap | median 15 | box 31 border=mirror | close disk:9", "convert f32 | box 25 | correlate random40x31.csv | normalize", "lowpass 30"} {
-		c, hashes := verify.Case{Pipeline: pipeline, Input: verify.Input{Width: 2500, Height: 700, Channels: 1, Type: pix.U8, Content: verify.Photo}}, map[string]bool{}
+	input := verify.Input{Width: 2500, Height: 700, Channels: 1, Type: pix.U8, Content: verify.Photo}
+	for _, pipeline := range []string{
+		"gaussian 3 border=wrap | median 15 | box 31 border=mirror | close disk:9",
+		"convert f32 | box 25 | correlate random40x31.csv | normalize",
+		"lowpass 30",
+	} {
+		c, hashes := verify.Case{Pipeline: pipeline, Input: input}, map[string]bool{}
 		for i, threads := range []int{1, 3, 64} {
 			set := cpu.InstructionSets()[i%len(cpu.InstructionSets())]
 			got, err := c.Run(t.Context(), enginetest.New(t, dispatch.Options{CPU: cpu.Options{Threads: threads, InstructionSet: set}}))
@@ -110,8 +124,13 @@ func TestMisuse(t *testing.T) {
 	_, wrongOutput := engine.RunInto(t.Context(), ops.Gradient{}, photo, photo)
 	_, wrongDevice := dispatch.New(dispatch.Options{Device: "tpu"})
 	for want, err := range map[string]error{
-		"image is nil": run(edges, nil), "or empty": run(edges, &pix.Image{}), "operation is nil": run(nil, photo), "sigma must be": run(ops.Gaussian{Sigma: -1}, photo),
-		"limit is": run(ops.Convolve{Kernel: ops.Matrix{{1, 1}}, Size: "full"}, photo), "the result is 512x512 gray f32": wrongOutput, "tpu": wrongDevice,
+		"image is nil":                   run(edges, nil),
+		"or empty":                       run(edges, &pix.Image{}),
+		"operation is nil":               run(nil, photo),
+		"sigma must be":                  run(ops.Gaussian{Sigma: -1}, photo),
+		"limit is":                       run(ops.Convolve{Kernel: ops.Matrix{{1, 1}}, Size: "full"}, photo),
+		"the result is 512x512 gray f32": wrongOutput,
+		"tpu":                            wrongDevice,
 	} {
 		if err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("the error is %v, and does not say %q", err, want)

@@ -141,7 +141,8 @@ func TestConcurrentRunsSpreadInProportion(t *testing.T) {
 	second := &worker{Device: m.gpu, kind: GPU}
 	m.preferred = append(m.preferred, second)
 	m.run(10, 1000)
-	c, _, err := m.compile(ops.Median{Size: ops.Size{W: 9}}, pix.Format{Width: 1000, Height: 1000, Channels: 1, Type: pix.U8, Space: pix.Gray, White: 255})
+	format := pix.Format{Width: 1000, Height: 1000, Channels: 1, Type: pix.U8, Space: pix.Gray, White: 255}
+	c, _, err := m.compile(ops.Median{Size: ops.Size{W: 9}}, format)
 	for i := 0; i < 23 && err == nil; i++ {
 		_, err = m.choose(c)
 	}

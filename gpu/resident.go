@@ -93,8 +93,8 @@ func (p *program) RunResident(ctx context.Context, in device.Image, others []pla
 	case oversizedImage:
 		inputs[0] = in.samples
 	case *residentImage:
-		if s := p.resident(); s != nil {
-			return p.runOnCard(ctx, s, in, inputs)
+		if p.resident() != nil {
+			return p.runOnCard(ctx, in, inputs)
 		}
 		inputs[0] = plan.NewBuffer(in.layout.Node.Shape)
 		if err := in.download(ctx, inputs[0], &stats); err != nil {
@@ -105,7 +105,8 @@ func (p *program) RunResident(ctx context.Context, in device.Image, others []pla
 	return result, stats, err
 }
 
-func (p *program) runOnCard(ctx context.Context, s *tiling.Schedule, in *residentImage, inputs []plan.Buffer) (device.Image, device.Stats, error) {
+func (p *program) runOnCard(ctx context.Context, in *residentImage, inputs []plan.Buffer) (device.Image, device.Stats, error) {
+	s := p.resident()
 	var result device.Image
 	stats, err := p.execute(ctx, s, in.q, func(r *run) error {
 		out, err := r.follow(s, arguments{given: []*buffer{in.buffer}, onHost: inputs})

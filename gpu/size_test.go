@@ -44,7 +44,10 @@ func TestSweepTinyLimits(t *testing.T) {
 	enginetest.Sweep(t)
 	engine := open(t, tiny)
 	checkTiles(t, engine, "fft | fftshift | ifft", "lowpass 9", "erode disk:9 | tophat", "correlate random23x20.csv", "spectrum")
-	checkTiles(t, engine, "canny", "threshold 0.5 | label", "threshold 0.5 | fill-holes", "threshold 0.5 | distance", "threshold 0.5 | thin")
+	checkTiles(t, engine, "canny")
+	for _, operation := range []string{"label", "fill-holes", "distance", "thin"} {
+		checkTiles(t, engine, "threshold 0.5 | "+operation)
+	}
 	for _, border := range []string{"replicate", "symmetric", "mirror", "wrap", "zero"} {
 		checkTiles(t, engine, fmt.Sprintf("gaussian 2 border=%s | median 3 border=%[1]s | box 35x9 border=%[1]s", border))
 	}
@@ -60,7 +63,7 @@ func TestSweepBands(t *testing.T) {
 		if c.Input.Content == verify.Photo && c.Group != "engine" {
 			c.Input.Height = 293
 			if op, in, err := c.Prepare(); err == nil && suits(op, in) {
-				matchesCPU(t, engine, c.Pipeline, c.Input)
+				t.Run(c.Group, func(t *testing.T) { opMatchesCPU(t, engine, op, in) })
 			}
 		}
 	}
@@ -108,7 +111,9 @@ func TestEveryColor(t *testing.T) {
 		t.Skip("it is part of make test-long")
 	}
 	engine := open(t, func(s *settings) { s.mode.Hostile = true })
-	colors := optest.Make(t, pix.Format{Width: 4096, Height: 4096, Channels: 3, Type: pix.U8}, func(x, y, c int) float64 { return float64((y<<12 | x) >> (8 * c) & 255) })
+	colors := optest.Make(t, pix.Format{Width: 4096, Height: 4096, Channels: 3, Type: pix.U8}, func(x, y, c int) float64 {
+		return float64((y<<12 | x) >> (8 * c) & 255)
+	})
 	both := func(op ops.Op, in *pix.Image) *pix.Image {
 		want, err := optest.Engine().Run(t.Context(), op, in)
 		optest.Check(t, err)
