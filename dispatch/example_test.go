@@ -85,7 +85,7 @@ func ExampleResident() {
 	if err != nil {
 		log.Fatal(err) // errors.Is(err, dispatch.ErrLost) if the GPU has failed
 	}
-	fmt.Println(pix.Row[uint8](out, 3))
+	fmt.Printf("%d\n", pix.Row[uint8](out, 3))
 	// Output: [0 255 255 0 255 255 0]
 }
 
