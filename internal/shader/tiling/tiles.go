@@ -65,7 +65,25 @@ func meetingPoints(passes []*glsl.Pass, place placement) map[*plan.Node]bool {
 			collectInputs(p)
 		}
 	}
+	collectShared(passes, onHost)
 	return onHost
+}
+
+// collectShared adds to onHost the nodes that two segments would each compute.
+func collectShared(passes []*glsl.Pass, onHost map[*plan.Node]bool) {
+	// segmentOf gives the last node of the segment that computes a node.
+	segmentOf := map[*plan.Node]*plan.Node{}
+	for _, p := range slices.Backward(passes) {
+		if onHost[p.Result] {
+			segmentOf[p.Result] = p.Result
+		}
+		for _, in := range p.Inputs {
+			if other := segmentOf[in]; other != nil && other != segmentOf[p.Result] {
+				onHost[in] = true
+			}
+			segmentOf[in] = segmentOf[p.Result]
+		}
+	}
 }
 
 // newSegment returns the last of passes with those that it depends on, short of the host.

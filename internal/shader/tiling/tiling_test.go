@@ -12,6 +12,7 @@ import (
 	"github.com/twinpix/twinpix/internal/dev/optest"
 	"github.com/twinpix/twinpix/internal/device"
 	"github.com/twinpix/twinpix/internal/plan"
+	"github.com/twinpix/twinpix/internal/shader/glsl"
 	"github.com/twinpix/twinpix/internal/shader/tiling"
 	"github.com/twinpix/twinpix/internal/verify"
 	"github.com/twinpix/twinpix/pix"
@@ -143,6 +144,20 @@ func TestATallyInTilesIsCountedOnce(t *testing.T) {
 	}
 	if counted != 1500*1500 || fresh != 1 {
 		t.Errorf("%d pixels vote, and the bins start afresh %d times", counted, fresh)
+	}
+}
+
+func TestSegmentsRepeatOnlyHalos(t *testing.T) {
+	for _, pipeline := range []string{"median 9 | equalize", "canny"} {
+		computed := map[*glsl.Pass]int{}
+		for _, step := range all[tiling.Compute](schedule(t, pipeline, gray(1500, 1500), tight)) {
+			computed[step.Pass] += area(step.Region)
+		}
+		for pass, pixels := range computed {
+			if whole := area(pass.Domain().Bounds()); pixels > whole*3/2+1<<16 { // each tile may make a small table for itself
+				t.Errorf("%s computes %d pixels of %s, which has %d", pipeline, pixels, pass, whole)
+			}
+		}
 	}
 }
 
