@@ -9,8 +9,9 @@ import (
 // turnsPerUnit holds, for each exponent field, the fraction of a turn in one unit of the mantissa, in 64 bits.
 var turnsPerUnit = sync.OnceValue(func() *Node {
 	const fractionBits = 192
-	const unitField = 150                                                                          // the exponent field at which a unit of the mantissa is 1
-	perRadian, _ := new(big.Int).SetString("28be60db9391054a7f09d5f47d4d377036d8a5664f10e410", 16) // 1/2π
+	const unitField = 150 // the exponent field at which a unit of the mantissa is 1
+	// The digits of 1/2π.
+	perRadian, _ := new(big.Int).SetString("28be60db9391054a7f09d5f47d4d377036d8a5664f10e410", 16)
 	words := make([]uint32, 0, 512)
 	for field := range 256 {
 		shifted := new(big.Int).Rsh(perRadian, uint(fractionBits-64-(field-unitField)))

@@ -153,14 +153,9 @@ func (op Op) kinds() (from, to kind) {
 	return finiteFloat, finiteFloat
 }
 
+// interval bounds the result of an arithmetic step on values within a and b.
 func (op Op) interval(a, b interval) interval {
-	from, to := finiteFloat, finiteFloat
-	if op >= OpIntAdd && op <= OpShiftRight || op == OpToFloat {
-		from = integer
-	}
-	if op >= OpIntAdd && op <= OpShiftRight || op == OpToInt {
-		to = integer
-	}
+	from, to := op.kinds()
 	a, b = a.as(from), b.as(from)
 	if op == OpAnd && b.kind == integer && b.lo >= 0 {
 		return bounded(integer, 0, b.hi)

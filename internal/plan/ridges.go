@@ -15,7 +15,7 @@ type RidgeLevels struct{ Low, High float64 }
 // The marks on a ridge. All other pixels are 0.
 const (
 	WeakRidge   = 1
-	StrongRidge = 255
+	StrongRidge = Seed
 )
 
 // A ridge key is a gradient in one word: its squared length, with its direction in the lowest two bits.

@@ -32,8 +32,13 @@ type opcode struct{ prefix, escape, code byte }
 
 // The prefixes and the escapes, as VEX and EVEX number them.
 const (
-	noPrefix, prefix66, prefixF3     = 0, 1, 2
-	escape0F, escape0F38, escape0F3A = 1, 2, 3
+	noPrefix = 0
+	prefix66 = 1
+	prefixF3 = 2
+
+	escape0F   = 1
+	escape0F38 = 2
+	escape0F3A = 3
 )
 
 var (

@@ -85,7 +85,9 @@ func TestConversions(t *testing.T) {
 		x.MixFloats(dst, x.input(plan.F32, 3*n), x.weights(3), n)
 		canonicalize(dst, n)
 	})
-	compare(t, "Lookup", lengths, func(x *trial, n int) { x.Lookup(x.output(plan.U8, n), x.input(plan.U8, n), x.input(plan.U8, 256), n) })
+	compare(t, "Lookup", lengths, func(x *trial, n int) {
+		x.Lookup(x.output(plan.U8, n), x.input(plan.U8, n), x.input(plan.U8, 256), n)
+	})
 }
 
 // The vector sets of most processors take Lookup from the portable one, so it needs an answer of its own.
@@ -116,7 +118,8 @@ func TestWeightedSums(t *testing.T) {
 	compare(t, "WeightedSum", lengths, func(x *trial, n int) {
 		pairs := x.IntN(4)
 		singles := max(x.IntN(4), 1-pairs)
-		x.WeightedSum(x.output(plan.F32, n), x.inputs(plan.F32, 2*pairs+singles, skipped+n), x.weights(pairs+singles), pairs, 4*skipped, n)
+		src := x.inputs(plan.F32, 2*pairs+singles, skipped+n)
+		x.WeightedSum(x.output(plan.F32, n), src, x.weights(pairs+singles), pairs, 4*skipped, n)
 	})
 	compare(t, "Fixed", lengths, func(x *trial, n int) {
 		weights, rest := make([]uint32, 2+x.IntN(4)), uint32(1<<15)
@@ -131,7 +134,9 @@ func TestWeightedSums(t *testing.T) {
 		}
 		x.FixedColumn(x.output(plan.U8, n), rows, weights, 2*skipped, n)
 	})
-	for _, types := range [][2]plan.Type{{plan.U8, plan.F32}, {plan.U16, plan.F32}, {plan.F32, plan.U8}, {plan.F32, plan.U16}, {plan.F32, plan.F32}} {
+	for _, types := range [][2]plan.Type{
+		{plan.U8, plan.F32}, {plan.U16, plan.F32}, {plan.F32, plan.U8}, {plan.F32, plan.U16}, {plan.F32, plan.F32},
+	} {
 		from, to := types[0], types[1]
 		compare(t, fmt.Sprint("Blend/", from, "/", to), lengths, func(x *trial, n int) {
 			taps := 1 + x.IntN(5)
@@ -148,7 +153,8 @@ func TestCombine(t *testing.T) {
 			}
 			compare(t, fmt.Sprint(plan.Combine(how), "/", kind), lengths, func(x *trial, n int) {
 				dst, src := x.output(kind, n), x.inputs(kind, 1+x.IntN(5), skipped+n)
-				if x.Combine[how][kind](dst, src, skipped*kind.Size(), n); kind == plan.F32 {
+				x.Combine[how][kind](dst, src, skipped*kind.Size(), n)
+				if kind == plan.F32 {
 					canonicalize(dst, n)
 				}
 				if plan.Combine(how) != plan.Sum {
@@ -239,7 +245,9 @@ func TestBand(t *testing.T) {
 	for window := range Portable.Band {
 		compare(t, fmt.Sprint(window), between(1, 12), func(x *trial, taps int) {
 			const count, floats = 5, 256
-			step, table, groups := 1+x.IntN(4), memory.Alloc(4*count*(1+taps)*x.Lanes), make([]Group, count)
+			step := 1 + x.IntN(4)
+			table := memory.Alloc(4 * count * (1 + taps) * x.Lanes)
+			groups := make([]Group, count)
 			for i := range groups {
 				groups[i] = Group{int32(4 * i * x.Lanes), int32(4 * x.IntN(floats/2))}
 				entry := Add(&table[0], 4*i*(1+taps)*x.Lanes)
@@ -267,7 +275,8 @@ func (x *trial) factors(count int) (all []complex64) {
 func TestButterflies(t *testing.T) {
 	for _, radix := range fourier.Radices {
 		compare(t, fmt.Sprint(radix), between(1, 12), func(x *trial, n int) {
-			span, groups, stage := 1+n%4, 1+n%3, x.Stage[radix]
+			span, groups := 1+n%4, 1+n%3
+			stage := x.Stage[radix]
 			if span == 1 {
 				stage = x.FirstStage[radix]
 			}
@@ -278,7 +287,8 @@ func TestButterflies(t *testing.T) {
 		})
 	}
 	compare(t, "Twiddle", between(1, 9), func(x *trial, n int) {
-		dst, src, part := x.outputVectors(2*n, 1, 4), x.vectors(2*n, 1, 8), 4*x.Lanes
+		dst, src := x.outputVectors(2*n, 1, 4), x.vectors(2*n, 1, 8)
+		part := 4 * x.Lanes
 		x.Twiddle(dst, Add(dst, part), src, Add(src, part), x.factors(n), x.shuffled(n, 2))
 		inOrder := slices.Sorted(slices.Values(x.shuffled(n, 2)))
 		x.Twiddle(dst, Add(dst, part), Add(dst, part), dst, x.factors(n), inOrder)

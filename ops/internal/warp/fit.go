@@ -21,7 +21,17 @@ const (
 
 // Needs returns the fewest pairs of points that decide a mapping.
 func (m Model) Needs() int {
-	return map[Model]int{TranslationModel: 1, RigidModel: 2, SimilarityModel: 2, AffineModel: 3, BilinearModel: 4, ProjectiveModel: 4}[m]
+	switch m {
+	case TranslationModel:
+		return 1
+	case RigidModel, SimilarityModel:
+		return 2
+	case AffineModel:
+		return 3
+	case BilinearModel, ProjectiveModel:
+		return 4
+	}
+	return 0
 }
 
 // Fit returns the mapping that takes from to to with the least squared error, or false if the points
@@ -36,7 +46,8 @@ func (m Model) Fit(from, to []Point) (Mapping, bool) {
 	var rows [][]float64
 	for i := range from {
 		x, y := (from[i][0]-fromCentre[0])/fromScale, (from[i][1]-fromCentre[1])/fromScale
-		rows = append(rows, m.equations(x, y, (to[i][0]-toCentre[0])/toScale, (to[i][1]-toCentre[1])/toScale)...)
+		u, v := (to[i][0]-toCentre[0])/toScale, (to[i][1]-toCentre[1])/toScale
+		rows = append(rows, m.equations(x, y, u, v)...)
 	}
 	p, ok := leastSquares(rows)
 	if !ok {
@@ -46,7 +57,9 @@ func (m Model) Fit(from, to []Point) (Mapping, bool) {
 	switch m {
 	case RigidModel:
 		length := math.Sqrt(exact.Dot(p, p)) * toScale / fromScale
-		p[0], p[1], ok = p[0]/length, p[1]/length, length > 0
+		p[0] /= length
+		p[1] /= length
+		ok = length > 0
 		fallthrough
 	case SimilarityModel:
 		unit = Affine(p[0], -p[1], 0, p[1], p[0], 0)
@@ -76,7 +89,12 @@ func (m Model) equations(x, y, u, v float64) [][]float64 {
 func (m Mapping) ofUnscaled(centre Point, scale float64) Mapping {
 	x, y := -centre[0]/scale, -centre[1]/scale
 	for i, row := range m {
-		m[i] = [4]float64{exact.MulAdd(row[3], y, row[0]) / scale, exact.MulAdd(row[3], x, row[1]) / scale, m.row(i, Point{x, y}), row[3] / scale / scale}
+		m[i] = [4]float64{
+			exact.MulAdd(row[3], y, row[0]) / scale,
+			exact.MulAdd(row[3], x, row[1]) / scale,
+			m.row(i, Point{x, y}),
+			row[3] / scale / scale,
+		}
 	}
 	return m
 }

@@ -47,7 +47,8 @@ func (m Mapping) Inverse() (Mapping, bool) {
 	var determinant, size float64
 	for j := range 3 {
 		product := float64(m[2][j] * inverse[j][2])
-		determinant, size = determinant+product, size+math.Abs(product)
+		determinant += product
+		size += math.Abs(product)
 	}
 	size += math.Abs(float64(m[0][0] * m[1][1] * m[2][2]))
 	for i := range 3 {
@@ -93,7 +94,10 @@ func (m Mapping) Bounds(size image.Point) (low, high Point, ok bool) {
 	low, high = Point{math.Inf(1), math.Inf(1)}, Point{math.Inf(-1), math.Inf(-1)}
 	right, bottom := float64(size.X-1), float64(size.Y-1)
 	for _, p := range []Point{
-		{-0.5, 0}, {0, -0.5}, {right + 0.5, 0}, {right, -0.5}, {-0.5, bottom}, {0, bottom + 0.5}, {right + 0.5, bottom}, {right, bottom + 0.5},
+		{-0.5, 0}, {0, -0.5},
+		{right + 0.5, 0}, {right, -0.5},
+		{-0.5, bottom}, {0, bottom + 0.5},
+		{right + 0.5, bottom}, {right, bottom + 0.5},
 	} {
 		if !(m.row(2, p)*m[2][2] > 0) {
 			return low, high, false

@@ -1,6 +1,10 @@
 package warp
 
-import "github.com/twinpix/twinpix/internal/plan"
+import (
+	"slices"
+
+	"github.com/twinpix/twinpix/internal/plan"
+)
 
 // picked returns the image made of the listed columns and rows of in, bit for bit.
 func picked(in *plan.Node, columns, rows []uint32) *plan.Node {
@@ -13,7 +17,8 @@ func picked(in *plan.Node, columns, rows []uint32) *plan.Node {
 	entry := func(pixels []uint32, i plan.Int) plan.Int {
 		return plan.NewTable(plan.Shape{W: len(pixels), H: 1, C: 1, Type: plan.U32}, pixels).Entry(i, 0).Int()
 	}
-	return plan.NewMap(in.Sized(len(columns), len(rows)), in.At(entry(columns, plan.X()), entry(rows, plan.Y()), plan.Channel(), plan.Replicate).Raw())
+	x, y := entry(columns, plan.X()), entry(rows, plan.Y())
+	return plan.NewMap(in.Sized(len(columns), len(rows)), in.At(x, y, plan.Channel(), plan.Replicate).Raw())
 }
 
 // fitsFloats reports whether arithmetic in floats keeps every sample of a type as it is.
@@ -24,9 +29,10 @@ func Flip(in *plan.Node, columns, rows bool) *plan.Node {
 	order := func(length int, reversed bool) []uint32 {
 		pixels := make([]uint32, length)
 		for i := range pixels {
-			if pixels[i] = uint32(i); reversed {
-				pixels[i] = uint32(length - 1 - i)
-			}
+			pixels[i] = uint32(i)
+		}
+		if reversed {
+			slices.Reverse(pixels)
 		}
 		return pixels
 	}
@@ -35,9 +41,12 @@ func Flip(in *plan.Node, columns, rows bool) *plan.Node {
 
 // Transpose returns in mirrored in its main diagonal, or else in the other one.
 func Transpose(in *plan.Node, main bool) *plan.Node {
-	shape, m, x, y := in.Sized(in.H, in.W), Affine(0, 1, 0, 1, 0, 0), plan.Y(), plan.X()
+	shape := in.Sized(in.H, in.W)
+	m := Affine(0, 1, 0, 1, 0, 0)
+	x, y := plan.Y(), plan.X()
 	if !main {
-		m, x, y = Affine(0, -1, float64(in.W-1), -1, 0, float64(in.H-1)), plan.I(in.W-1).Sub(x), plan.I(in.H-1).Sub(y)
+		m = Affine(0, -1, float64(in.W-1), -1, 0, float64(in.H-1))
+		x, y = plan.I(in.W-1).Sub(x), plan.I(in.H-1).Sub(y)
 	}
 	if size := shape.Bounds().Size(); fitsFloats(in.Type) && m.isPrecise(size) {
 		return m.Through(in, size, Nearest, plan.Replicate)

@@ -21,10 +21,12 @@ func Resize(in *plan.Node, size image.Point, f Filter, antialias bool) *plan.Nod
 
 // nearestPixels lists the pixel under each new centre. It steps from one to the next, to break ties as Pillow does.
 func nearestPixels(from, to int) []uint32 {
-	step, pixels := float64(from)/float64(to), make([]uint32, to)
+	step := float64(from) / float64(to)
+	pixels := make([]uint32, to)
 	centre := float64(step / 2)
 	for i := range pixels {
-		pixels[i], centre = uint32(centre), centre+step
+		pixels[i] = uint32(centre)
+		centre += step
 	}
 	return pixels
 }
@@ -41,8 +43,10 @@ func (f Filter) bands(from, to int, antialias bool) *plan.Bands {
 	}
 	return plan.NewBands(to, func(i int) (int, []float64) {
 		centre := exact.MulAdd(float64(i)+0.5, step, -0.5)
-		first, last := max(int(math.Ceil(centre-reach)), 0), min(int(math.Floor(centre+reach)), from-1)
-		weights, sum := make([]float64, last-first+1), 0.0
+		first := max(int(math.Ceil(centre-reach)), 0)
+		last := min(int(math.Floor(centre+reach)), from-1)
+		weights := make([]float64, last-first+1)
+		sum := 0.0
 		for j := range weights {
 			d := math.Abs(float64(first+j) - centre)
 			w := min(reach-d, step, 1)
@@ -50,7 +54,8 @@ func (f Filter) bands(from, to int, antialias bool) *plan.Bands {
 				w = f.weight(d / stretch)
 			}
 			if math.Abs(w) > 1e-9*min(step, 1) { // the rest is what rounding left of a zero
-				weights[j], sum = w, sum+w
+				weights[j] = w
+				sum += w
 			}
 		}
 		for j := range weights {
