@@ -76,7 +76,8 @@ func Boundaries(ctx context.Context, engine *dispatch.Engine, m *pix.Image, o Bo
 	if o.Directions != 4 && o.Directions != 8 {
 		return nil, invalid("directions must be 4 or 8, not %d", o.Directions)
 	}
-	found, err := findObjects(ctx, engine, m, o.Input, o.Connectivity, o.MinArea)
+	query := objectQuery{measurement: "boundaries", input: o.Input, connectivity: o.Connectivity, minArea: o.MinArea}
+	found, err := query.find(ctx, engine, m)
 	if err != nil {
 		return nil, err
 	}

@@ -42,10 +42,7 @@ func Lines(ctx context.Context, engine *dispatch.Engine, m *pix.Image, o LineOpt
 	if err := begin(engine, m, &o); err != nil {
 		return nil, err
 	}
-	edges, err := gray(ctx, engine, m)
-	if err == nil && !region.IsMask(edges) {
-		edges, err = engine.Run(ctx, ops.Canny{Sigma: o.Sigma}, edges)
-	}
+	edges, err := o.edges(ctx, engine, m)
 	if err != nil {
 		return nil, err
 	}
@@ -70,6 +67,22 @@ func Lines(ctx context.Context, engine *dispatch.Engine, m *pix.Image, o LineOpt
 		}
 	}
 	return lines, ctx.Err()
+}
+
+// edges returns the mask whose pixels vote, with none set where m is missing.
+func (o LineOptions) edges(ctx context.Context, engine *dispatch.Engine, m *pix.Image) (*pix.Image, error) {
+	m, err := gray(ctx, engine, m)
+	if err != nil {
+		return nil, err
+	}
+	if set, err := withHolesUnset(ctx, m); err != nil || region.IsMask(set) {
+		return set, err
+	}
+	edges, err := engine.Run(ctx, ops.Canny{Sigma: o.Sigma}, m)
+	if err != nil {
+		return nil, err
+	}
+	return withHolesUnset(ctx, edges)
 }
 
 func normalForm(angle, distance float64) Line {

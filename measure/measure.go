@@ -11,7 +11,8 @@
 // kinds of processor. They hold no NaN, so they can be written as JSON.
 //
 // Points are [x, y], with the centre of the top left pixel at [0, 0]. Angles are in
-// degrees, counter-clockwise as displayed. Levels are in the image's own units. Alpha is ignored.
+// degrees, counter-clockwise as displayed. Levels are in the image's own units. Alpha is ignored,
+// and missing samples are left out. A measurement gives its warnings to the listener that [dispatch.WithWarnings] sets.
 //
 // An error is an [ops.ErrInvalid] if the options are wrong, and an [ops.ErrUnsuitable] if the image does not suit them.
 package measure
@@ -24,6 +25,10 @@ import (
 	"math"
 
 	"github.com/twinpix/twinpix/dispatch"
+	"github.com/twinpix/twinpix/internal/host/memory"
+	"github.com/twinpix/twinpix/internal/lowering"
+	"github.com/twinpix/twinpix/internal/plan"
+	"github.com/twinpix/twinpix/internal/probe"
 	"github.com/twinpix/twinpix/internal/text/option"
 	"github.com/twinpix/twinpix/ops"
 	"github.com/twinpix/twinpix/pix"
@@ -93,24 +98,78 @@ func gray(ctx context.Context, engine *dispatch.Engine, m *pix.Image, then ...op
 	return engine.Run(ctx, ops.Chain(steps...), m)
 }
 
-// readRow fills values with the samples of row y, from pixel x on.
+// readRow fills values with the samples of row y, from pixel x on. A missing sample is NaN.
 func readRow(values []float64, m *pix.Image, x, y int) {
-	first := x * m.Format().Channels
-	switch m.Format().Type {
-	case pix.U8:
+	f := m.Format()
+	first := x * f.Channels
+	switch {
+	case f.Type == pix.U8:
 		widen(values, pix.Row[uint8](m, y)[first:])
-	case pix.U16:
+	case f.Type == pix.U16:
 		widen(values, pix.Row[uint16](m, y)[first:])
-	case pix.U32:
+	case f.Signed():
+		widen(values, memory.View[int32](pix.Row[uint32](m, y)[first:]))
+	case f.Type == pix.U32:
 		widen(values, pix.Row[uint32](m, y)[first:])
 	default:
 		widen(values, pix.Row[float32](m, y)[first:])
 	}
+	if mark, declared := f.NoData.Value(); declared {
+		for i, v := range values {
+			if v == mark && i%f.Channels < f.ColorChannels() {
+				values[i] = math.NaN()
+			}
+		}
+	}
 }
 
-func widen[T uint8 | uint16 | uint32 | float32](values []float64, samples []T) {
+func widen[T uint8 | uint16 | uint32 | int32 | float32](values []float64, samples []T) {
 	for i, v := range samples[:len(values)] {
 		values[i] = float64(v)
+	}
+}
+
+// withHolesUnset returns an image of one channel with 0, the background, for its missing samples.
+func withHolesUnset(ctx context.Context, m *pix.Image) (*pix.Image, error) {
+	if m.Format().NoData == (pix.NoData{}) {
+		return m, nil
+	}
+	return zeroed(ctx, m, math.IsNaN)
+}
+
+// zeroed returns a copy of an image of one channel, with 0 for the samples that are dropped. It declares no missing samples.
+func zeroed(ctx context.Context, m *pix.Image, drop func(v float64) bool) (_ *pix.Image, err error) {
+	defer memory.Recover(&err)
+	f, out := m.Format(), m.Clone()
+	samples := lowering.Buffer(out)
+	err = eachRow(ctx, m, func(y int, row []float64) {
+		for x, v := range row {
+			if drop(v) {
+				samples.SetWord(x, y, 0, 0)
+			}
+		}
+	})
+	if err != nil {
+		return nil, err
+	}
+	f.NoData = pix.NoData{}
+	return out.As(f)
+}
+
+// check gives the warning of a check on one image, if it finds any.
+func check(ctx context.Context, m *pix.Image, of func(probe.Image) lowering.Check) {
+	if lowering.Listener(ctx) == nil {
+		return
+	}
+	if warning, found := of(probe.Input(0, m.Format()))([]plan.Buffer{lowering.Buffer(m)}, plan.Buffer{}); found {
+		lowering.Warn(ctx, warning)
+	}
+}
+
+// checkWhite warns if a measurement that follows white meets samples far from it. alternative may be a second remedy.
+func checkWhite(ctx context.Context, name string, m *pix.Image, alternative string) {
+	if !m.Format().WhiteKnown {
+		check(ctx, m, func(probed probe.Image) lowering.Check { return probe.FarFromWhite(name, probed, probed, alternative) })
 	}
 }
 

@@ -100,7 +100,7 @@ func (p *population) continuousModels() []noiseModel {
 
 // impulseModel is a Gaussian with spikes at 0 and white. It applies if they stand clear of it, unlike samples that were clipped.
 func (p *population) impulseModel(ctx context.Context) (noiseModel, bool) {
-	white, total := p.image.Format().White, float64(p.count)
+	white, total := p.white(), float64(p.count)
 	var pepper, salt, rest, sum, squares float64
 	p.each(ctx, func(v float64, n int) {
 		switch weight, d := float64(n), v-p.mean; v {

@@ -9,7 +9,7 @@ import (
 	"github.com/twinpix/twinpix/pix"
 )
 
-// A population is the finite samples of some channels of an image.
+// A population is the valid, finite samples of some channels of an image.
 type population struct {
 	image *pix.Image
 	// The channels are those from first up to end.
@@ -76,7 +76,7 @@ func (p *population) summarize(ctx context.Context) error {
 
 func countLevels[T uint8 | uint16](ctx context.Context, p *population) {
 	f := p.image.Format()
-	p.levels = make([]int, int(f.White)+1)
+	p.levels = make([]int, int(f.Type.White())+1)
 	var merging sync.Mutex
 	const rowsPerTask = 32
 	workers.Draw(ctx, workers.Count(ctx), (f.Height+rowsPerTask-1)/rowsPerTask, func(draw func(func(int) bool)) {
@@ -97,6 +97,9 @@ func countLevels[T uint8 | uint16](ctx context.Context, p *population) {
 			p.levels[level] += n
 		}
 	})
+	if mark, declared := f.NoData.Value(); declared && p.first < f.ColorChannels() {
+		p.levels[int(mark)] = 0
+	}
 }
 
 // each visits the values, with how often they occur. A value may come more than once. It stops early if ctx is cancelled.
@@ -132,6 +135,9 @@ func (p *population) median(ctx context.Context) float64 {
 // ranked returns the value with so many before it. It selects on each half of a 32-bit key in turn, which needs no copy of the image.
 func (p *population) ranked(ctx context.Context, rank int) float64 {
 	key := func(v float64) uint32 { return uint32(v) }
+	if p.image.Format().Signed() {
+		key = func(v float64) uint32 { return uint32(v - math.MinInt32) }
+	}
 	if p.image.Format().Type == pix.F32 {
 		key = func(v float64) uint32 {
 			bits := math.Float32bits(float32(v))
@@ -161,14 +167,23 @@ type bins struct {
 	count     int
 }
 
+// white returns the full level of the channels, which for alpha is opaque.
+func (p *population) white() float64 {
+	if f := p.image.Format(); p.first >= f.ColorChannels() {
+		return f.Opaque()
+	}
+	return p.image.Format().White
+}
+
 const floatBins = 256
 
-// naturalBins has a bin for each level of an integer image, or spans the samples of any other.
+// naturalBins has a bin for each level of an integer image, up to white or beyond it, or spans the samples of any other.
 func (p *population) naturalBins() bins {
 	switch t := p.image.Format().Type; {
 	case p.levels != nil:
-		return bins{0, float64(len(p.levels)), len(p.levels)}
-	case t == pix.U32 && p.max <= math.MaxUint16:
+		top := max(p.white(), p.max)
+		return bins{0, top + 1, int(top) + 1}
+	case t == pix.U32 && p.min >= 0 && p.max <= math.MaxUint16:
 		return bins{0, p.max + 1, int(p.max) + 1}
 	case p.min == p.max:
 		half := max(0.5, math.Abs(p.min)/1024)

@@ -80,7 +80,8 @@ func Regions(ctx context.Context, engine *dispatch.Engine, m *pix.Image, o Regio
 			return nil, err
 		}
 	}
-	found, err := findObjects(ctx, engine, m, o.Input, o.Connectivity, o.MinArea)
+	query := objectQuery{measurement: "regions", input: o.Input, connectivity: o.Connectivity, minArea: o.MinArea}
+	found, err := query.find(ctx, engine, m)
 	if err != nil {
 		return nil, err
 	}

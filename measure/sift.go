@@ -41,7 +41,8 @@ func SIFT(ctx context.Context, engine *dispatch.Engine, m *pix.Image, o SIFTOpti
 	if err := begin(engine, m, &o); err != nil {
 		return nil, err
 	}
-	m, err = gray(ctx, engine, m, ops.Convert{Type: pix.F32})
+	checkWhite(ctx, "sift", m, "normalize first")
+	m, err = gray(ctx, engine, m, inWhites(m.Format()))
 	if err != nil {
 		return nil, err
 	}
@@ -55,4 +56,12 @@ func SIFT(ctx context.Context, engine *dispatch.Engine, m *pix.Image, o SIFTOpti
 	}
 	slices.SortStableFunc(keypoints, func(a, b Keypoint) int { return cmp.Compare(b.Response, a.Response) })
 	return keypoints[:min(len(keypoints), cmp.Or(o.Count, len(keypoints)))], nil
+}
+
+// inWhites returns the operation that makes floats in which white is 1 and missing samples are NaN.
+func inWhites(f pix.Format) ops.Op {
+	if f.NoData == (pix.NoData{}) && f.Holds() == pix.Intensities {
+		return ops.Convert{Type: pix.F32}
+	}
+	return ops.Expr{Formula: "isnan(v) ? nan : v / white", Type: pix.F32}
 }

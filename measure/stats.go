@@ -17,7 +17,7 @@ type StatsOptions struct {
 
 // Statistics describe a set of samples. Moments are those of the population, with no correction for bias.
 type Statistics struct {
-	// Count is the number of finite samples, and Missing that of the others, which are left out.
+	// Count is the number of valid, finite samples, and Missing that of the others, which are left out.
 	Count   int `json:"count"`
 	Missing int `json:"missing"`
 
@@ -66,7 +66,7 @@ func (p *population) statistics(ctx context.Context) Statistics {
 		Min: p.min, Max: p.max, Mean: p.mean, Median: p.median(ctx), Std: math.Sqrt(p.variance),
 		Variance: p.variance, ThirdMoment: p.mu3, FourthMoment: p.mu4, Skewness: p.skewness(),
 		Kurtosis:   ratio(p.mu4-3*p.variance*p.variance, p.variance*p.variance),
-		Smoothness: p.variance / (f.White*f.White + p.variance),
+		Smoothness: p.variance / (p.white()*p.white() + p.variance),
 	}
 	s.Entropy, s.Uniformity = entropy(p.counts(ctx, p.naturalBins()), p.count)
 	return s
@@ -86,7 +86,7 @@ type HistogramOptions struct {
 type Distribution struct {
 	// Range runs from the start of the first bin to the end of the last, which alone includes its end.
 	Range [2]float64 `json:"range"`
-	// Counts leave out the samples beyond the range, and NaN.
+	// Counts leave out the samples beyond the range, and the missing ones.
 	Counts []int `json:"counts"`
 	// Channels has the counts of each channel, if several were counted together.
 	Channels [][]int `json:"channels,omitempty"`

@@ -38,7 +38,7 @@ type Cooccurrence struct {
 }
 
 // Texture counts the pairs of pixels that lie wholly inside the luma. A sample beyond
-// the range takes the nearest level, and a pair with one that is not finite is left out.
+// the range takes the nearest level, and a pair with one that is missing or not finite is left out.
 func Texture(ctx context.Context, engine *dispatch.Engine, m *pix.Image, o TextureOptions) (Cooccurrence, error) {
 	if err := begin(engine, m, &o); err != nil {
 		return Cooccurrence{}, err
@@ -56,6 +56,9 @@ func Texture(ctx context.Context, engine *dispatch.Engine, m *pix.Image, o Textu
 	}
 	if m, err = gray(ctx, engine, m); err != nil {
 		return Cooccurrence{}, err
+	}
+	if o.Range == nil {
+		checkWhite(ctx, "texture", m, "give range")
 	}
 	counts, err := o.countPairs(ctx, m, levels)
 	if err != nil {

@@ -75,7 +75,8 @@ func classesOf(ctx context.Context, m, labels *pix.Image) []class {
 	_ = eachRow(ctx, m, func(y int, row []float64) {
 		readRow(numbers, labels, 0, y)
 		for x, v := range row {
-			if c := &classes[int(numbers[x])]; isFinite(v) {
+			if isFinite(v + numbers[x]) {
+				c := &classes[int(numbers[x])]
 				c.count, c.sum = c.count+1, c.sum+v
 				if v < c.min || v > c.max {
 					c.min, c.max = min(c.min, v), max(c.max, v)

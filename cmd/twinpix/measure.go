@@ -204,7 +204,6 @@ func (s *survey) measureAll(read instrument) error {
 	shown := newProgress(s.command, s.quiet)
 	s.OnStart = shown.start
 	s.OnResult = func(r batch.Result) {
-		r.Warnings = slices.Concat(r.Warnings, out.warnings(r.Index))
 		if shown.add(r); out.release(r.Index) != nil {
 			stop(out.err)
 		}

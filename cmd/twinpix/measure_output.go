@@ -19,8 +19,6 @@ type reading struct {
 	json    func() ([]byte, error)
 	columns []string
 	rows    iter.Seq[[]string]
-	// warnings say why the result may not be what was meant.
-	warnings []string
 }
 
 // newReading returns a result that is the given rows of a table.
@@ -55,7 +53,6 @@ type ledger struct {
 type entry struct {
 	opening, between, ending string
 	text                     []byte
-	warnings                 []string
 	released                 bool
 }
 
@@ -66,20 +63,10 @@ func (l *ledger) add(index int, input string, pages []reading) (err error) {
 	} else if e, err = jsonEntry(input, pages, l.oneFile && len(pages) == 1); err != nil {
 		return err
 	}
-	for _, page := range pages {
-		e.warnings = slices.Compact(append(e.warnings, page.warnings...))
-	}
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	l.waiting[index] = e
 	return nil
-}
-
-// warnings returns those of an input that is not yet released.
-func (l *ledger) warnings(index int) []string {
-	l.mu.Lock()
-	defer l.mu.Unlock()
-	return cmp.Or(l.waiting[index], &entry{}).warnings
 }
 
 func csvEntry(input string, pages []reading) *entry {

@@ -1,12 +1,10 @@
 package main
 
 import (
-	"cmp"
 	"context"
 	"fmt"
 
 	"github.com/twinpix/twinpix/cmd/internal/cli"
-	"github.com/twinpix/twinpix/cmd/internal/record"
 	"github.com/twinpix/twinpix/dispatch"
 	"github.com/twinpix/twinpix/internal/text/option"
 	"github.com/twinpix/twinpix/measure"
@@ -50,12 +48,20 @@ func eachPage(read func(ctx context.Context, page *pix.Image) (reading, error)) 
 	return func(ctx context.Context, pages []*pix.Image) (readings []reading, err error) {
 		readings = make([]reading, len(pages))
 		for i, page := range pages {
-			if readings[i], err = read(ctx, page); err != nil && len(pages) > 1 {
-				return nil, fmt.Errorf("page %d: %w", i+1, err)
+			if readings[i], err = read(ctx, page); err != nil {
+				return nil, onPage(err, i, len(pages))
 			}
 		}
-		return readings, err
+		return readings, nil
 	}
+}
+
+// onPage names the page of an error, if there are several.
+func onPage(err error, index, pages int) error {
+	if pages == 1 {
+		return err
+	}
+	return fmt.Errorf("page %d: %w", index+1, err)
 }
 
 type measurer[O, R any] = func(context.Context, *dispatch.Engine, *pix.Image, O) (R, error)
@@ -78,59 +84,6 @@ func listed[O, R any](f measurer[O, []R]) func(*survey, O) (instrument, error) {
 			return newReading(results, results...), err
 		}), nil
 	}
-}
-
-type regionParameters struct {
-	measure.RegionOptions
-	Intensity string `help:"add the intensity under each region, from this image; input is each input as it was before the pipeline"`
-}
-
-func startRegions(s *survey, p regionParameters) (read instrument, err error) {
-	// An image without regions must name the same columns as the others.
-	var blank measure.Region
-	if p.Hu {
-		blank.Hu = &[7]float64{}
-	}
-	if p.Intensity != "" {
-		blank.Intensity = &measure.Intensity{}
-	}
-	pipeline := s.Pipeline
-	if p.Intensity == "input" {
-		s.Pipeline = nil // the pages are needed as they were
-	} else if p.Intensity != "" {
-		if p.RegionOptions.Intensity, err = cli.ReadImage(s.command, p.Intensity, s.Files); err != nil {
-			return nil, err
-		}
-	}
-	return eachPage(func(ctx context.Context, page *pix.Image) (r reading, err error) {
-		options := p.RegionOptions
-		if p.Intensity == "input" {
-			if options.Intensity = page; pipeline != nil {
-				if page, err = s.engine.Run(ctx, pipeline, page); err != nil {
-					return r, err
-				}
-			}
-		}
-		regions, err := measure.Regions(ctx, s.engine, page, options)
-		r = newReading(regions, regions...)
-		r.columns = record.Columns(blank)
-		if cmp.Or(p.Input, "auto") == "auto" && page.Format().Type != pix.U32 && areGrayLevels(regions) {
-			r.warnings = []string{"this looks like a photograph, and each grey level was taken for an object: " +
-				"segment it with --pipeline auto-threshold, or say input=labels"}
-		}
-		return r, err
-	}), nil
-}
-
-// areGrayLevels reports whether there are many regions, and most are specks strewn far apart.
-func areGrayLevels(regions []measure.Region) bool {
-	strewn := 0
-	for _, r := range regions {
-		if r.Solidity < 0.1 && r.EulerNumber > 10 {
-			strewn++
-		}
-	}
-	return len(regions) >= 16 && 2*strewn > len(regions)
 }
 
 type siftParameters struct {

@@ -81,3 +81,10 @@ func ScaledForLabels(name string, second Image, factor float64, remedy string) l
 			second.Type, factor, remedy), true
 	}
 }
+
+// Photograph returns the check that gives a warning if m looks like a photograph.
+func Photograph(m Image, warning lowering.Warning) lowering.Check {
+	return func(inputs []plan.Buffer, _ plan.Buffer) (lowering.Warning, bool) {
+		return warning, m.look(inputs) == likePhotograph
+	}
+}

@@ -40,6 +40,8 @@ type octave struct {
 	blurred       [][]float32
 	// Pixel i of the octave lies at origin + i*spacing in the input.
 	origin, spacing float64
+	// missing is NaN if the image has missing samples, which each blur then leaves out.
+	missing pix.NoData
 }
 
 // margin is the pixels at the edge of an octave where no keypoint is sought.
@@ -47,7 +49,7 @@ const margin = 5
 
 // Find returns the keypoints of a grey f32 image whose white is 1. It holds one octave at a time.
 func Find(ctx context.Context, engine *dispatch.Engine, m *pix.Image, s Settings) ([]Keypoint, error) {
-	o := octave{Settings: s, width: m.Format().Width, height: m.Format().Height, spacing: 1}
+	o := octave{Settings: s, width: m.Format().Width, height: m.Format().Height, spacing: 1, missing: m.Format().NoData}
 	var steps []ops.Op
 	blur := 0.5 // what a camera is taken to give
 	if s.Double {
@@ -97,7 +99,7 @@ func (o *octave) blur(ctx context.Context, engine *dispatch.Engine) error {
 		if o.blurred[i] == nil {
 			o.blurred[i] = memory.View[float32](memory.Alloc(4 * o.width * o.height))
 		}
-		layer, err := pix.Wrap(pix.Format{Width: o.width, Height: o.height}, o.blurred[i], 0)
+		layer, err := pix.Wrap(pix.Format{Width: o.width, Height: o.height, NoData: o.missing}, o.blurred[i], 0)
 		if err == nil && i > 0 {
 			_, err = engine.RunInto(ctx, gaussian(o.sigma(float64(i-1)), o.sigma(float64(i))), before, layer)
 		}
