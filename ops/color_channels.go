@@ -193,6 +193,7 @@ func (o Merge) endsInAlpha(parts []frame) bool {
 // mergedMeaning returns the meaning of the widest part, with a no-data value if any part has one.
 func mergedMeaning(parts []frame, widest frame) meaning {
 	m := widest.meaning
+	m.palette = parts[0].palette
 	if !widest.hasMissing() && slices.ContainsFunc(parts, frame.hasMissing) {
 		m.missing = unusedValue(widest.Type)
 	}

@@ -1,6 +1,7 @@
 package ops_test
 
 import (
+	"encoding/hex"
 	"errors"
 	"fmt"
 	"image/color"
@@ -9,6 +10,7 @@ import (
 	"testing"
 
 	"github.com/twinpix/twinpix/internal/dev/optest"
+	"github.com/twinpix/twinpix/internal/lowering/bind"
 	"github.com/twinpix/twinpix/ops"
 	"github.com/twinpix/twinpix/pix"
 )
@@ -231,6 +233,25 @@ func TestAPipelineMeansWhatItsStepsDo(t *testing.T) {
 			if whole := optest.Run(t, text, in); !whole.Equal(stepped) || whole.Format() != stepped.Format() {
 				t.Fatalf("%s on %s differs from its steps one at a time", text, in.Format())
 			}
+		}
+	}
+}
+
+// Resume records hold keys, so that of a second image which means nothing special may never change.
+func TestTheKeyOfASecondImageHoldsItsMeaning(t *testing.T) {
+	key := func(f pix.Format) string {
+		pipeline, err := bind.Pipeline(ops.Subtract{With: ops.Image(row(t, f, 0))})
+		optest.Check(t, err)
+		return hex.EncodeToString([]byte(pipeline.Key))
+	}
+	const released = "bb2924ca2cc8fdd236b4c3e029bd0473c502389dc09f2ed65507e0d88ab3e1e2"
+	if got := key(pix.Format{Type: pix.U16}); got != released {
+		t.Errorf("the key is %s", got)
+	}
+	for _, f := range []pix.Format{{Kind: pix.Counts}, {WhiteKnown: true}, {NoData: pix.Missing(0)}} {
+		f.Type = pix.U16
+		if key(f) == released {
+			t.Errorf("%#v has the key of a plain image", f)
 		}
 	}
 }

@@ -88,10 +88,9 @@ func TestTheNoDataValueChangesNoResult(t *testing.T) {
 		tolerance float64
 	}{
 		{format: pix.Format{Type: pix.F32, White: 255}, marks: [2]float64{-9999, math.NaN()}},
-		{format: pix.Format{Type: pix.U16, White: 255, Channels: 3}, marks: [2]float64{5000, 65535}, tolerance: 1},
-		{format: pix.Format{Type: pix.U16, White: 255, Channels: 2, Alpha: true}, marks: [2]float64{5000, 65535}, tolerance: 1},
+		{format: pix.Format{Type: pix.U16, White: 255, Channels: 4, Alpha: true}, marks: [2]float64{5000, 65535}, tolerance: 1},
 	} {
-		for _, pipeline := range everyUse() {
+		for _, pipeline := range append(everyUse(), "region-grow at=25,1 tolerance=9000") { // the seed is in a hole
 			if strings.HasPrefix(pipeline, "and ") || strings.HasPrefix(pipeline, "or ") || strings.HasPrefix(pipeline, "xor ") {
 				pipeline += " | threshold 100" // their valid results fill the type
 			}
@@ -118,7 +117,7 @@ func TestTheNoDataValueChangesNoResult(t *testing.T) {
 
 // losesHoles reports whether a pipeline rightly ends without a missing sample.
 func losesHoles(pipeline string) bool {
-	return strings.Contains(pipeline, "hough") || strings.HasPrefix(pipeline, "crop 1 ") || pipeline == "channel index=1" ||
+	return strings.Contains(pipeline, "hough") || strings.HasPrefix(pipeline, "crop 1 ") ||
 		strings.Contains(pipeline, "output=matrix") || strings.Contains(pipeline, "output=basis")
 }
 

@@ -1,6 +1,7 @@
 package ops_test
 
 import (
+	"context"
 	"errors"
 	"math"
 	"slices"
@@ -9,6 +10,9 @@ import (
 
 	"github.com/twinpix/twinpix/dispatch"
 	"github.com/twinpix/twinpix/internal/dev/optest"
+	"github.com/twinpix/twinpix/internal/lowering"
+	"github.com/twinpix/twinpix/internal/lowering/bind"
+	"github.com/twinpix/twinpix/internal/plan"
 	"github.com/twinpix/twinpix/ops"
 	"github.com/twinpix/twinpix/pix"
 )
@@ -145,5 +149,29 @@ func TestAReportHoldsTheWarningsOfEveryDevice(t *testing.T) {
 	report, err := reference.RunInto(t.Context(), op, in, out)
 	if err != nil || len(heard) != 2 || !slices.Equal(report.Warnings(), heard) {
 		t.Errorf("the report has %v, and the listener heard %v: %v", report.Warnings(), heard, err)
+	}
+}
+
+// BenchmarkChecks times the checks alone, on a photograph that gives no warning.
+func BenchmarkChecks(b *testing.B) {
+	for _, c := range []struct{ prepare, pipeline string }{
+		{"copy", "gaussian 2"}, {"copy", "add 40"}, {"convert f32", "gaussian 2"}, {"convert f32", "convert u8"},
+		{"convert u16", "canny"}, {"auto-threshold", "label"}, {"copy", "gamma 2 | multiply 1.2 | subtract 10"},
+	} {
+		in := optest.Run(b, c.prepare, optest.Photo(b, "coffee"))
+		out := lowering.Buffer(optest.Run(b, c.pipeline, in))
+		op, err := ops.Parse(c.pipeline)
+		optest.Check(b, err)
+		pipeline, err := bind.Pipeline(op)
+		optest.Check(b, err)
+		lowered, err := pipeline.Plan(in.Format())
+		optest.Check(b, err)
+		inputs := []plan.Buffer{lowering.Buffer(in)}
+		b.Run(string(in.Format().Type)+" "+c.pipeline, func(b *testing.B) {
+			for b.Loop() {
+				_, err := lowered.Review.During(b.Context(), inputs, out, func(context.Context) error { return nil })
+				optest.Check(b, err)
+			}
+		})
 	}
 }

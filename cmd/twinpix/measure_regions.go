@@ -67,7 +67,7 @@ func (m regionMeter) read(ctx context.Context, pages []*pix.Image) ([]reading, e
 			return nil, onPage(err, i, count)
 		}
 		readings[i] = newReading(regions, regions...)
-		readings[i].columns = columnsOf(options)
+		readings[i].columns = regionColumns(options)
 	}
 	return readings, nil
 }
@@ -105,8 +105,8 @@ func (m regionMeter) isFilmOfLabels(ctx context.Context, pages []*pix.Image) boo
 	return several && single
 }
 
-// columnsOf returns the columns of the table, so that an image without regions names the same as the others.
-func columnsOf(options measure.RegionOptions) []string {
+// regionColumns returns the columns of the table, so that an image without regions names the same as the others.
+func regionColumns(options measure.RegionOptions) []string {
 	var blank measure.Region
 	if options.Hu {
 		blank.Hu = &[7]float64{}

@@ -172,7 +172,11 @@ func (c *census) add(input, result, top float64) {
 // Flattened returns the check for a step that makes after of before and of its second images, which all have one size.
 // It warns if nearly all of the result is black or saturated, or if all of it is one level.
 func Flattened(name string, before, after Image, seconds []Image, remedy string) lowering.Check {
-	return func(inputs []plan.Buffer, _ plan.Buffer) (lowering.Warning, bool) {
+	return func(inputs []plan.Buffer, out plan.Buffer) (lowering.Warning, bool) {
+		// What a step has flattened stays flat, and the run's result is far cheaper to read.
+		if isVaried(out) {
+			return lowering.Warning{}, false
+		}
 		var c census
 		for i := range after.samples() {
 			s := after.spot(i)

@@ -64,8 +64,8 @@ func NoMask(name, what string, m Image, knowsLabels bool) lowering.Check {
 			return lowering.NewWarning(lowering.NotAMask, name, "takes %s for a mask, in which all but 0 is set, but it looks like a photograph: "+
 				"make a mask first, with threshold or auto-threshold", what), true
 		case look == likeLabels && knowsLabels:
-			return lowering.NewWarning(lowering.NotAMask, name, "takes %s for a mask, so objects of different values that touch become one: "+
-				"if they are labels, say so with --samples labels", what), true
+			return lowering.NewWarning(lowering.NotAMask, name, "takes %s for a mask, in which all but 0 is set, but it has several values: "+
+				"threshold it first, or if they are labels, say so with --samples labels", what), true
 		}
 		return lowering.Warning{}, false
 	}

@@ -37,6 +37,20 @@ func censusOf(out plan.Buffer, format pix.Format) resultCensus {
 	return c
 }
 
+// isVaried reports whether two thirds of a few samples of a result differ from the one taken before.
+func isVaried(out plan.Buffer) bool {
+	const samples = 15
+	m := Image{Format: pix.Format{Width: out.W, Height: out.H, Channels: 1}}
+	changes, last := 0, uint32(0)
+	for i := range samples {
+		s := m.spot(i)
+		if word := out.Word(s.x, s.y, 0); word != last {
+			changes, last = changes+1, word
+		}
+	}
+	return 3*changes >= 2*samples
+}
+
 // A Spread says how far a step carries a NaN.
 type Spread int
 
