@@ -55,7 +55,8 @@ type split struct {
 	feature      int
 	below, above float64
 	// For the low side and the high side: the rows, and the sum of the squares of each class's count.
-	rows, squares [2]int
+	rows    [2]int
+	squares [2]int64
 }
 
 // purity is the rows of both sides, less each side's Gini impurity times its rows.
@@ -110,18 +111,20 @@ func (g grower) branch(ctx context.Context, t *tree, orders [][]int, depth int) 
 }
 
 func (g grower) bestSplit(orders [][]int, counts []int) (best split, found bool) {
-	squares, highest := 0, 0.0
+	squares, highest := int64(0), 0.0
 	for _, n := range counts {
-		squares += n * n
+		squares += int64(n) * int64(n)
 	}
 	low := make([]int, g.classes)
 	for feature, order := range orders {
 		clear(low)
-		s := split{feature: feature, rows: [2]int{0, len(order)}, squares: [2]int{0, squares}}
+		s := split{feature: feature, rows: [2]int{0, len(order)}, squares: [2]int64{0, squares}}
 		for k, i := range order[:len(order)-1] {
 			class := g.classOf[i]
-			s.rows[0], s.squares[0] = s.rows[0]+1, s.squares[0]+2*low[class]+1
-			s.rows[1], s.squares[1] = s.rows[1]-1, s.squares[1]-2*(counts[class]-low[class])+1
+			s.rows[0]++
+			s.rows[1]--
+			s.squares[0] += int64(2*low[class] + 1)
+			s.squares[1] -= int64(2*(counts[class]-low[class]) - 1)
 			low[class]++
 			if s.below, s.above = g.rows[i][feature], g.rows[order[k+1]][feature]; s.below == s.above || min(s.rows[0], s.rows[1]) < g.leaf {
 				continue

@@ -3,6 +3,7 @@ package dispatch
 import (
 	"errors"
 	"fmt"
+	"math"
 	"math/bits"
 	"sync"
 
@@ -46,6 +47,18 @@ const paddingRoom = 32
 
 var errNotMade = errors.New("the engine was not made by dispatch.New")
 
+// checkSize refuses an image of a plan that is over the limit on pixels, or whose bytes an int cannot count.
+func (e *Engine) checkSize(s plan.Shape, isResult bool) error {
+	pixels, limit := int64(s.W)*int64(s.H), int64(e.options.MaxPixels)
+	if isResult && pixels > limit || pixels/paddingRoom > max(limit, 1<<20) {
+		return fmt.Errorf("%w: the pipeline makes an image of %dx%d, and the limit is %d pixels", ops.ErrUnsuitable, s.W, s.H, limit)
+	}
+	if pixels > int64(math.MaxInt/s.PixelBytes()) {
+		return fmt.Errorf("%w: the pipeline makes an image of %s, which is too large for this processor's addresses", ops.ErrUnsuitable, s)
+	}
+	return nil
+}
+
 func (e *Engine) compile(op ops.Op, in pix.Format) (*compiled, []*pix.Image, error) {
 	if e == nil || e.plans == nil {
 		return nil, nil, errNotMade
@@ -66,13 +79,11 @@ func (e *Engine) compile(op ops.Op, in pix.Format) (*compiled, []*pix.Image, err
 	c.root, c.format = lowered.Root, lowered.Format
 	c.review = lowered.Review
 	for _, n := range plan.Sorted(c.root) {
-		pixels, limit := n.W*n.H, e.options.MaxPixels
-		if n == c.root && pixels > limit || pixels/paddingRoom > max(limit, 1<<20) {
-			return nil, nil, fmt.Errorf("%w: the pipeline makes an image of %dx%d, and the limit is %d pixels",
-				ops.ErrUnsuitable, n.W, n.H, limit)
+		if err := e.checkSize(n.Shape, n == c.root); err != nil {
+			return nil, nil, err
 		}
 		if _, isInput := n.Primitive.(plan.Input); isInput || n == c.root {
-			c.bytes += n.Bytes()
+			c.bytes += min(n.Bytes(), math.MaxInt-c.bytes)
 		}
 	}
 	// What is learned at one size serves all within a factor of two.

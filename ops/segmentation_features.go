@@ -14,7 +14,7 @@ func (in frame) features() (frame, error) {
 	switch {
 	case in.colors() > maxFeatures:
 		return in, unsuitable("the image has %d channels, and the limit is %d: reduce them first, with pca", in.colors(), maxFeatures)
-	case (in.W+2)*(in.H+2) > segment.MaxPixels:
+	case int64(in.W+2)*int64(in.H+2) > segment.MaxPixels:
 		return in, unsuitable("the image has %d pixels, and the limit is %d", in.W*in.H, segment.MaxPixels)
 	}
 	return in.withoutAlpha(), nil

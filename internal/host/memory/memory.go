@@ -1,7 +1,10 @@
 // Package memory allocates and recycles the blocks that hold samples, and refuses those that would not fit.
 package memory
 
-import "unsafe"
+import (
+	"math"
+	"unsafe"
+)
 
 // Line is the alignment of every block: a cache line, and an AVX-512 vector.
 const Line = 64
@@ -34,10 +37,18 @@ func Alloc(n int) []byte {
 // Make is the built-in make for a slice that grows with an image. It panics as Alloc does.
 func Make[T any](n int) []T {
 	var value T
-	if err := Check(int64(n) * int64(unsafe.Sizeof(value))); err != nil {
+	if err := Check(int64(Size(n, int(unsafe.Sizeof(value))))); err != nil {
 		panic(err)
 	}
 	return make([]T, n)
+}
+
+// Size returns the bytes in so many values of a size. If an int cannot hold that, it returns the largest int, which Alloc refuses.
+func Size(count, each int) int {
+	if each > 0 && count > math.MaxInt/each {
+		return math.MaxInt
+	}
+	return count * each
 }
 
 // Number is what a block may be viewed as.

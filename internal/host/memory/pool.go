@@ -39,7 +39,7 @@ func (p *Pool[T]) Get(size int) Block[T] {
 	p.mu.Lock()
 	best := -1
 	for i, block := range p.idle {
-		fits := block.Size >= size && block.Size <= size+size/4+Line
+		fits := block.Size >= size && block.Size-size <= size/4+Line
 		if fits && (best < 0 || block.Size <= p.idle[best].Size) {
 			best = i
 		}

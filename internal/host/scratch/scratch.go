@@ -44,7 +44,7 @@ func (s *Space) Close() {
 // Take lends n values, whose contents start undefined. T must hold no pointer.
 func Take[T comparable](s *Space, n int) []T {
 	var value T
-	block := s.pool.Get(max(n, 1) * int(unsafe.Sizeof(value)))
+	block := s.pool.Get(memory.Size(max(n, 1), int(unsafe.Sizeof(value))))
 	s.mu.Lock()
 	s.blocks = append(s.blocks, block)
 	s.mu.Unlock()

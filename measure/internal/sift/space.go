@@ -97,7 +97,7 @@ func (o *octave) blur(ctx context.Context, engine *dispatch.Engine) error {
 	var before *pix.Image
 	for i := range o.blurred {
 		if o.blurred[i] == nil {
-			o.blurred[i] = memory.View[float32](memory.Alloc(4 * o.width * o.height))
+			o.blurred[i] = memory.View[float32](memory.Alloc(memory.Size(o.width*o.height, 4)))
 		}
 		layer, err := pix.Wrap(pix.Format{Width: o.width, Height: o.height, NoData: o.missing}, o.blurred[i], 0)
 		if err == nil && i > 0 {

@@ -42,7 +42,7 @@ func (g grid) neighbors(connectivity int) []int {
 }
 
 // words returns n zeros, in huge pages where there are any: flooding jumps all over its arrays.
-func words(n int) []uint32 { return memory.View[uint32](memory.Alloc(4 * n)) }
+func words(n int) []uint32 { return memory.View[uint32](memory.Alloc(memory.Size(n, 4))) }
 
 // pixel returns the channels of one pixel of features.
 func pixel(features plan.Buffer, x, y int) []float32 {
