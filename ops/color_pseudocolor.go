@@ -14,11 +14,11 @@ import (
 // Pseudocolor shows levels, or three bands, as colours.
 type Pseudocolor struct {
 	Map    string   `choices:"viridis,magma,inferno,plasma,jet,hot,hue" help:"a named map; by default viridis"`
-	Colors Matrix   `help:"instead, a map of your own: a row of r,g,b for each colour, in the image's units"`
-	Sines  Matrix   `help:"instead, three curves |sin(pi (frequency t + phase))|: a row of frequency,phase for red, green and blue"`
-	Bands  Matrix   `help:"instead, the three channels to show as red, green and blue"`
+	Colors Matrix   `help:"instead of map, your own colours: a row of r,g,b for each, in the image's units"`
+	Sines  Matrix   `help:"instead of map, three curves |sin(pi (frequency t + phase))|: a row of frequency,phase for red, green and blue"`
+	Bands  Matrix   `help:"instead of map, the three channels to show as red, green and blue"`
 	Slices int      `range:"[2,65536]" help:"cut the range into so many equal slices, each of one colour"`
-	Levels Matrix   `help:"instead, cut it at these levels, each of which starts a slice"`
+	Levels Matrix   `help:"instead of slices, cut the range at these levels, each of which starts a slice"`
 	Low    float64  `help:"the level at the start of the map"`
 	High   *float64 `help:"the level at its end; by default, white"`
 }

@@ -14,7 +14,7 @@ import (
 type Color struct {
 	To    pix.Space `required:"true" choices:"rgb,linear,cmy,cmyk,hsi,hsv,yiq,ycbcr,ycbcr-full,xyz,xyy,lab" help:"the colour space of the result"`
 	From  pix.Space `choices:"rgb,linear,cmy,cmyk,hsi,hsv,yiq,ycbcr,ycbcr-full,xyz,xyy,lab" help:"the colour space of the input, for a file that does not record it"`
-	Range string    `default:"studio" choices:"studio,full" help:"what ycbcr means in to and from; full is the same as ycbcr-full"`
+	Range string    `default:"studio" choices:"studio,full" help:"the range of ycbcr, where to or from names it; full makes it the same as ycbcr-full"`
 }
 
 var _ = declare[Color](about{

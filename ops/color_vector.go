@@ -72,7 +72,7 @@ func (o ColorSlice) lower(in frame) (frame, error) {
 
 // Complement replaces each colour by the one opposite on the colour circle.
 type Complement struct {
-	Mode string `default:"negative" choices:"negative,hue" help:"whether the intensity is reversed too, or only the hue"`
+	Mode string `default:"negative" choices:"negative,hue" help:"negative reverses the intensity and the hue, and hue only the hue"`
 }
 
 var _ = declare[Complement](about{

@@ -22,8 +22,8 @@ var _ = declare[LinkEdges](about{
 	treats:  detecting,
 	summary: "Join the pieces of straight edges, as a mask",
 	details: `For each direction, it takes the pixels whose gradient is above level and lies across that direction, and closes
-		them with a line of gap+1 pixels. The result is the union. In a mask, all set pixels stay, and the
-		ones that are linked are those in a line of three along the direction. No gap is bridged to the edge of the image.`,
+		them with a line of gap+1 pixels. The result is the union. In a mask all set pixels stay, but only those in a line of three
+		along the direction are linked. No gap is bridged to the edge of the image.`,
 })
 
 const maxLinkAngles = 36

@@ -14,7 +14,7 @@ import (
 // MatchTemplate scores, from -1 to 1, how well a smaller image fits at each place.
 type MatchTemplate struct {
 	With   Operand `required:"true" help:"the template"`
-	Size   string  `default:"valid" choices:"valid,same" help:"score where the template fits inside, by its top left pixel; or every pixel, by its centre"`
+	Size   string  `default:"valid" choices:"valid,same" help:"valid scores each place where the template fits, by its top left pixel; same scores every pixel, by the template's centre"`
 	Border Border  `default:"zero" help:"what lies outside the image, if size is same"`
 }
 
@@ -23,8 +23,9 @@ var _ = declare[MatchTemplate](about{
 	treats:  detecting.displacing(),
 	summary: "Score how well a template fits at each place, from -1 to 1, as f32",
 	details: `The normalised cross-correlation, as skimage.feature.match_template; size=same is its pad_input. Brightness and contrast do
-		not matter. The colour channels count as one set of samples and give one score; alpha is ignored. A flat template scores 0, and
-		so does a flat window: in f32 and u32, one whose deviations have a length below 2^-18 of the image's range. A window
+		not matter. The colour channels count as one set of samples and give one score; alpha is ignored. A flat template scores 0,
+		and so does a flat window. In f32 and u32, a window counts as flat if the root of its summed squared deviations is below
+		2^-18 of the image's range. A window
 		that holds a NaN or an infinity scores NaN. The cost hardly grows with the template.`,
 	onHost:   "the mean and the length of the template",
 	examples: []string{"match-template with=(crop 21x12 anchor=center)", "match-template other.png size=same"},
@@ -82,13 +83,13 @@ func (o MatchTemplate) lower(in frame) (frame, error) {
 type Register struct {
 	With          Operand       `help:"the reference, whose size the result has"`
 	Points        Matrix        `help:"tie points, a row x,y,u,v for each: where it lies in the image, and where in the reference"`
-	Model         string        `choices:"translation,rigid,similarity,affine,bilinear,projective" help:"the mapping to fit to tie points; by default affine, or the most that fewer than three decide"`
-	Upsample      int           `default:"20" range:"[1,1000]" help:"phase correlation rounds the shift to a pixel divided by this"`
+	Model         string        `choices:"translation,rigid,similarity,affine,bilinear,projective" help:"the mapping to fit to tie points; by default affine, but similarity for two points and translation for one"`
+	Upsample      int           `default:"20" range:"[1,1000]" help:"phase correlation finds the shift to 1/upsample of a pixel"`
 	Output        string        `default:"image" choices:"image,matrix" help:"the moved image, or the 3x3 matrix with which affine would move it, as f32"`
-	Size          Size          `range:"[1,1048576]" help:"the size of the result, if not the reference's, or without one the image's"`
+	Size          Size          `range:"[1,1048576]" help:"the size of the result; by default that of the reference, or of the image if there is no reference"`
 	Interpolation Interpolation `default:"bilinear" help:"how values between pixels are found"`
 	Border        Border        `default:"zero" help:"what lies outside the image"`
-	Fill          Matrix        `help:"instead of a border, a level, or one for each channel"`
+	Fill          Matrix        `help:"instead of border, the level that lies outside the image, or one for each channel"`
 }
 
 var _ = declare[Register](about{

@@ -26,9 +26,9 @@ func (Interpolation) choices() []string { return []string{"nearest", "bilinear",
 // Resize changes the width and the height. Give one of Size, Scale, Width and Height.
 type Resize struct {
 	Size          Size          `range:"[1,1048576]" help:"the new width and height"`
-	Scale         float64       `range:"(0,1048576]" help:"instead, a factor for both; the sides are rounded"`
-	Width         int           `range:"[1,1048576]" help:"instead, the new width; the height keeps the proportions"`
-	Height        int           `range:"[1,1048576]" help:"instead, the new height; the width keeps the proportions"`
+	Scale         float64       `range:"(0,1048576]" help:"instead of size, a factor for the width and the height, which are then rounded"`
+	Width         int           `range:"[1,1048576]" help:"instead of size, the new width; the height keeps the proportions"`
+	Height        int           `range:"[1,1048576]" help:"instead of size, the new height; the width keeps the proportions"`
 	Interpolation Interpolation `default:"bicubic" choices:"nearest,bilinear,bicubic,lanczos,area" help:"how values between pixels are found; area is the mean under each new pixel"`
 	Antialias     *bool         `default:"true" help:"when shrinking, widen the filter so that every pixel counts"`
 }

@@ -80,7 +80,7 @@ func (in frame) byBin(b binning, table *plan.Node) frame {
 type MatchHistogram struct {
 	With      Operand `help:"the reference image, of any size and type"`
 	Histogram Matrix  `help:"instead of an image, the counts or shares of the levels from 0 on"`
-	Spread    *bool   `help:"spread that list from 0 to white and interpolate it; by default, only for floats"`
+	Spread    *bool   `help:"spread the histogram's entries from 0 to white and interpolate between them; by default, only for floats"`
 	Separate  *bool   `help:"match each channel by itself, not the intensity; by default, if the reference has the image's channels"`
 }
 

@@ -23,8 +23,9 @@ var _ = declare[Stretch](about{
 	treats:   equalizing.flattening(),
 	examples: []string{"stretch clip=5", "stretch low=0 high=255 to-low=80 to-high=170", "stretch slide=40"},
 	summary:  "Stretch, shrink or slide the histogram",
-	details: `Levels beyond low and high are clipped. Of n samples, the floor(n clip / 100) smallest and largest are passed over
-		to find them; this is exact for floats too, and leaves out NaN and infinities. A narrow range from to-low to to-high
+	details: `Levels beyond low and high are clipped. If low and high are not given, they are the extremes that remain once
+		floor(n clip / 100) of the n samples are dropped at each end. That is exact for floats too, and leaves out NaN and
+		infinities. A narrow range from to-low to to-high
 		shrinks the histogram. If the range found is empty, as in a flat image, the levels stay as they are.`,
 })
 

@@ -9,7 +9,7 @@ import (
 
 // Distance measures how far each set pixel is from the nearest unset one.
 type Distance struct {
-	Metric  string `default:"euclidean" choices:"euclidean,cityblock,chessboard" help:"the root of dx²+dy², |dx|+|dy|, or the larger of |dx| and |dy|"`
+	Metric  string `default:"euclidean" choices:"euclidean,cityblock,chessboard" help:"euclidean is the root of dx²+dy², cityblock is |dx|+|dy|, and chessboard is the larger of |dx| and |dy|"`
 	Outside string `default:"ignore" choices:"ignore,unset" help:"what lies outside the image"`
 }
 

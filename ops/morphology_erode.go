@@ -11,7 +11,7 @@ import (
 
 // Erode takes the minimum under an element.
 type Erode struct {
-	Element    Element `help:"the shape; by default square:3, or all of heights"`
+	Element    Element `help:"the shape; by default square:3, or the whole rectangle of heights if those are given"`
 	Heights    Matrix  `help:"a height for each position of the element, which erosion subtracts and dilation adds; only the final result saturates"`
 	Iterations int     `default:"1" range:"[1,1000]" help:"how often each erosion and dilation is repeated"`
 }

@@ -11,7 +11,7 @@ import (
 
 // FillHoles fills the parts of the background that do not reach the edge of the image.
 type FillHoles struct {
-	Start        Matrix       `help:"a row x,y for each point whose part of the background is filled, in place of all holes"`
+	Start        Matrix       `help:"fill only the parts of the background that hold these points, each given as a row x,y"`
 	Mode         string       `default:"mask" choices:"mask,gray" help:"take the image as a mask, or raise each of its basins to the level at which it spills"`
 	Connectivity Connectivity `default:"4" help:"which pixels of the background touch"`
 }
@@ -95,7 +95,7 @@ func (g growth) fromSeeds(in frame, seed plan.Bool, c Connectivity) frame {
 // ClearBorder removes the objects that touch the edge of the image.
 type ClearBorder struct {
 	Margin       int          `range:"[0,16777216]" help:"how many further rows and columns count as the edge"`
-	Mode         string       `default:"mask" choices:"mask,gray" help:"take the image as objects, or subtract its reconstruction from the edge"`
+	Mode         string       `default:"mask" choices:"mask,gray" help:"take the image as a mask or labels; or, for a grey image, subtract what can be reconstructed from its edge"`
 	Connectivity Connectivity `default:"8" help:"which pixels touch"`
 }
 

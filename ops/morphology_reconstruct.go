@@ -11,20 +11,21 @@ import (
 // Reconstruct grows a marker within the image until nothing changes.
 type Reconstruct struct {
 	Marker       Operand      `required:"true" help:"where the growth starts"`
-	Method       string       `default:"dilation" choices:"dilation,erosion" help:"the marker rises under the image, or sinks above it"`
+	Method       string       `default:"dilation" choices:"dilation,erosion" help:"dilation raises the marker as far as the image allows; erosion lowers it as far as the image allows"`
 	Connectivity Connectivity `default:"8" help:"which pixels touch"`
 }
 
 // Geodesic grows a marker within the image by some steps.
 type Geodesic struct {
 	Marker     Operand `required:"true" help:"where the growth starts"`
-	Method     string  `default:"dilation" choices:"dilation,erosion" help:"the marker rises under the image, or sinks above it"`
+	Method     string  `default:"dilation" choices:"dilation,erosion" help:"dilation raises the marker as far as the image allows; erosion lowers it as far as the image allows"`
 	Iterations int     `default:"1" range:"[1,100000]" help:"the number of steps"`
 	Element    Element `default:"square:3" help:"the shape of a step"`
 }
 
-const markerRules = ` It serves masks and grey images alike. The marker is taken to the image's type, white to white unless it is u32,
-	and is first cut to the image where it passes it. NaN in the image is a barrier, and stays; in the marker it marks nothing.`
+const markerRules = ` It serves masks and grey images alike. The marker is converted to the image's type, white to white
+		unless it is u32. Where it starts beyond the image, it is first set to the image. NaN in the image is a barrier, and stays;
+		in the marker it marks nothing.`
 
 var (
 	_ = declare[Reconstruct](about{

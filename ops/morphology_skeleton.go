@@ -13,8 +13,8 @@ import (
 
 // Skeleton is Lantuéjoul's skeleton, from which a mask can be rebuilt.
 type Skeleton struct {
-	Element Element `default:"square:3" help:"the shape, which must hold its origin and more"`
-	Output  string  `default:"mask" choices:"mask,depth" help:"a mask, or as u16 the number k+1 on each subset k"`
+	Element Element `default:"square:3" help:"the shape, which must hold its origin and at least one more pixel"`
+	Output  string  `default:"mask" choices:"mask,depth" help:"give a mask, or a u16 image with the number k+1 on each subset k"`
 	Inverse bool    `help:"rebuild the mask from a skeleton with output=depth and the same element"`
 }
 
@@ -112,14 +112,15 @@ func (o Skeleton) rebuild(depths *plan.Node) *plan.Node {
 
 // MedialAxis thins objects to the ridges of their distance transform.
 type MedialAxis struct {
-	Output string `default:"mask" choices:"mask,distance" help:"a mask, or as f32 the distance from each pixel of the axis to the background"`
+	Output string `default:"mask" choices:"mask,distance" help:"give a mask, or an f32 image with the distance from each pixel of the axis to the background"`
 }
 
 var _ = declare[MedialAxis](about{
 	name: "medial-axis", family: familyMorphology, takes: realSamples, examples: []string{"threshold 128 | medial-axis"},
 	treats:  shaping,
 	summary: "Thin the objects of a mask to the ridges of their Euclidean distance",
-	details: `Pixels are visited from the background inwards, and go unless they end a line or hold something together, so 8-connected objects
+	details: `Pixels are visited from the background inwards. Each is removed unless it ends a line or holds something together,
+		so 8-connected objects
 		and their holes are kept. At equal distances, those with more set neighbours come first; then those in even rows; then those in even
 		columns; then raster order decides. Distances ignore what lies outside the image.`,
 	onHost: "the thinning in order of distance",

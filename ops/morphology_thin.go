@@ -19,8 +19,8 @@ var _ = declare[Thin](about{
 	treats:  shaping,
 	summary: "Peel the objects of a mask down to lines",
 	details: `A round of guo-hall or zhang-suen is their two passes. One of hit-or-miss removes the matches of 0,0,0;x,1,x;1,1,1 at each
-		eighth of a turn clockwise. 8-connected objects and their holes are kept, except that zhang-suen erases what
-		comes down to a square of 2x2. What lies outside the image is unset.`,
+		eighth of a turn clockwise. 8-connected objects and their holes are kept, except that zhang-suen erases an object that thins
+		down to a square of 2x2. What lies outside the image is unset.`,
 })
 
 func (o Thin) lower(in frame) (frame, error) {
@@ -67,7 +67,7 @@ var _ = declare[Prune](about{
 	treats:  shaping,
 	summary: "Remove the short branches of thin lines",
 	details: `The ends of all lines are removed length times. The ends that are then left grow back by as many steps, within the
-		image. So a line with two free ends vanishes if it has at most twice length pixels, and loops stay.`,
+		image. So a line with two free ends vanishes if it is no longer than twice the length. Loops stay.`,
 })
 
 func (o Prune) lower(in frame) (frame, error) {

@@ -12,7 +12,7 @@ import (
 type Add struct {
 	With  Operand  `required:"true" help:"an image of the same size, or a number"`
 	Type  pix.Type `choices:"u8,u16,u32,f32" help:"the sample type of the result, if not the input's; the numbers are not scaled"`
-	Scale *bool    `default:"true" help:"read a second image relative to its own white; if false, take its numbers as they are"`
+	Scale *bool    `default:"true" help:"scale a second image so that its white meets the image's; if false, take its numbers as they are"`
 }
 
 type (
@@ -46,8 +46,8 @@ var (
 		"The white of a second image counts as 1, so a mask keeps what it covers. A number counts as itself.",
 		"multiply with=1.5", "multiply with=other.png"))
 	_ = declare[Divide](arithmetic("divide", recoding.flattening(), anySamples, "Divide by an image or a number",
-		`The white of a second image counts as 1, and a number as itself. Division by zero gives an integer result white,
-		or 0 for 0/0, and a float result infinity or NaN.`, "divide with=(box 9)", "divide 3 type=f32"))
+		`The white of a second image counts as 1, and a number as itself. In an integer result, division by zero gives white, and
+		0/0 gives 0. In a float result they give infinity and NaN.`, "divide with=(box 9)", "divide 3 type=f32"))
 	_ = declare[AbsDiff](arithmetic("absdiff", shifting, realSamples, "Take the distance from an image or a number",
 		"The result is |v - w|.", "absdiff with=(box 5)"))
 	_ = declare[Min](arithmetic("min", shifting, realSamples, "Take the smaller of each sample and an image or a number",

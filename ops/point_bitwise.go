@@ -60,7 +60,8 @@ var _ = declare[BitPlane](about{
 	name: "bit-plane", family: familyPoint, takes: integerSamples, examples: []string{"bit-plane bit=6"},
 	treats:  recoding.onWords(),
 	summary: "Take one bit of each sample",
-	details: `mask is set where the bit is, and gray-code where it is in the sample's Gray code. upper rebuilds the image
+	details: `mask gives a mask of the samples in which the bit is set. gray-code does the same for the samples' Gray codes.
+		upper rebuilds the image
 		from this plane and those above it.`,
 })
 

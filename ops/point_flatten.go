@@ -12,12 +12,12 @@ import (
 // Flatten corrects uneven lighting.
 type Flatten struct {
 	Sigma    float64  `range:"(0,5000]" help:"the background is a Gaussian blur with this deviation; by default a twelfth of the longer side"`
-	Size     Size     `range:"[1,30001]" help:"instead, it is interpolated between the means of blocks of about this size"`
-	With     Operand  `help:"instead, it is this image, such as a picture of a blank field or a branch"`
+	Size     Size     `range:"[1,30001]" help:"instead of sigma: the background is interpolated between the means of blocks of about this size"`
+	With     Operand  `help:"instead of sigma: the background is this image, such as a picture of a blank field, or a branch"`
 	Mode     string   `default:"divide" choices:"divide,subtract" help:"divide for uneven light, and subtract for a glow"`
 	Level    *float64 `help:"the level that the background becomes; by default the mean of the image, or of with"`
 	Border   Border   `default:"replicate" help:"what the blur finds outside the image"`
-	Separate bool     `help:"treat each channel by itself, not the intensity; a colour image as with= implies it"`
+	Separate bool     `help:"treat each channel by itself, not the intensity; this is implied if with= is a colour image"`
 }
 
 var _ = declare[Flatten](about{

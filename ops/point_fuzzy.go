@@ -161,8 +161,9 @@ var _ = declare[FuzzyEdges](about{
 	name: "fuzzy-edges", family: familyEdges, takes: realSamples, examples: []string{"fuzzy-edges", "fuzzy-edges zero=triangular:-20,0,20 white=s:0,255"},
 	treats:  responding.giving(tones).byWhite("Zero"),
 	summary: "Draw the boundaries of uniform regions in black on white, by fuzzy rules",
-	details: `If a sample's differences from a horizontal and a vertical neighbour are both zero, it is white; else it is black.
-		And is the minimum, and the rules join by the maximum. The result is the centre of gravity of the two clipped output
+	details: `The fuzzy rules are that a sample is white if it differs from neither a horizontal nor a vertical neighbour, and
+		otherwise black. Conditions combine by their minimum, and rules by their maximum. The result is the centre of gravity of the
+		two clipped output
 		sets, scaled so that wholly black is 0 and wholly white is white. ` + membershipHelp,
 })
 

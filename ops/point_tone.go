@@ -154,7 +154,8 @@ var _ = declare[Quantize](about{
 	treats:  toning.byWhite(),
 	summary: "Reduce the number of levels",
 	details: `The range from 0 to white is cut into equal intervals: for u8, the index is floor(v levels / 256). full spreads
-		them from 0 to white, middle and low give the middle and the first level of each, and index counts them from 0.`,
+		the intervals' levels from 0 to white. middle gives the middle of each interval, low its first level, and index its number
+		from 0.`,
 })
 
 func (o Quantize) lower(in frame) (frame, error) {
@@ -191,7 +192,7 @@ type Slice struct {
 	Low   float64  `required:"true" help:"the first level of the range"`
 	High  float64  `required:"true" help:"its last level"`
 	Mode  string   `default:"binary" choices:"binary,highlight,keep" help:"what the result is"`
-	Value *float64 `help:"the level that highlight gives the range, by default white; or that keep gives the rest, by default 0"`
+	Value *float64 `help:"the level to paint with; by default white for highlight, and 0 for keep"`
 }
 
 var _ = declare[Slice](about{

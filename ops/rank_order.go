@@ -38,8 +38,8 @@ func sortKey(n *plan.Node) plan.Int {
 // Rank replaces each sample by the one at some position among the sorted samples around it.
 type Rank struct {
 	Size       Size     `default:"3" range:"[1,2001]" help:"the window"`
-	Index      *int     `help:"the position: 0 is the minimum, and -1 the maximum; by default the middle"`
-	Percentile *float64 `range:"[0,100]" help:"the position as a percentage of the window, rounded down, instead of index"`
+	Index      *int     `help:"the position among the window's sorted samples: 0 is the minimum, and -1 the maximum; by default the middle"`
+	Percentile *float64 `range:"[0,100]" help:"instead of index, the position as a percentage of the window, rounded down"`
 	Border     Border   `default:"replicate" help:"what lies outside the image"`
 }
 
@@ -96,7 +96,7 @@ func (o Midpoint) lower(in frame) (frame, error) {
 // AlphaTrim replaces each sample by the mean around it, without the lowest and highest samples.
 type AlphaTrim struct {
 	Size   Size   `default:"3" range:"[1,101]" help:"the window"`
-	Trim   *int   `range:"[0,]" help:"the even number of samples dropped in all, half at each end; by default about half the window"`
+	Trim   *int   `range:"[0,]" help:"how many samples to drop, half of them the lowest and half the highest; it must be even, and is by default about half the window"`
 	Border Border `default:"replicate" help:"what lies outside the image"`
 }
 

@@ -101,7 +101,8 @@ var _ = declare[Inverse](about{
 	name: "inverse", family: familyRestoration, takes: realSamples, examples: []string{"inverse psf=gaussian:1", "inverse turbulence:0.01 threshold=0 cutoff=12"},
 	treats:  restoring,
 	summary: "Undo a blur by dividing by its transfer function",
-	details: "It is G/H, which amplifies noise without bound where H is small: hence threshold and cutoff." + deconvolutionDetails,
+	details: "It is G/H, where G is the image's spectrum and H the blur's. " +
+		"That amplifies noise without bound where H is small, which threshold and cutoff prevent." + deconvolutionDetails,
 })
 
 func (o Inverse) lower(in frame) (frame, error) {

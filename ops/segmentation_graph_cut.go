@@ -14,7 +14,7 @@ type GraphCut struct {
 	Foreground   Operand      `help:"a mask of pixels that are certainly object"`
 	Background   Operand      `help:"a mask of pixels that are certainly background"`
 	Smoothness   *float64     `default:"5" range:"[0,100]" help:"the cost of parting two equal neighbours"`
-	Contrast     float64      `range:"[0.0001,10]" help:"the difference between neighbours at which that cost has fallen to 0.61, as a share of the image's range; by default their RMS difference"`
+	Contrast     float64      `range:"[0.0001,10]" help:"the difference at which parting two neighbours costs 0.61 of smoothness, as a share of the image's range; by default the RMS difference"`
 	Iterations   int          `default:"1" range:"[1,100]" help:"how many cuts are made, each with the colours learnt from the one before"`
 	Connectivity Connectivity `default:"8" help:"which pixels are neighbours"`
 }
@@ -24,8 +24,9 @@ var _ = declare[GraphCut](about{
 	treats:  detecting,
 	summary: "Part object from background by a minimum cut",
 	details: `The result is the smallest mask of least cost (Boykov and Jolly), found exactly by the maximum flow of Boykov and Kolmogorov with costs
-		in steps of 1/256. A pixel costs minus the logarithm of its colour's share in the smoothed histogram of its class. Parted neighbours
-		cost smoothness exp(-d²/2 contrast²) over their distance. A class learns its colours from its seeds, or without any from all unmarked
+		in steps of 1/256. A pixel costs minus the logarithm of its colour's share in the smoothed histogram of its class. Two
+		neighbours in different classes cost smoothness exp(-d²/2 contrast²) divided by their distance, where d is their difference
+		in colour. A class learns its colours from its seeds, or without any from all unmarked
 		pixels. With no seeds at all, Otsu's level parts the blurred image, and the brighter class is the object. A pixel in both masks is object.
 		The image may have up to three colour channels. NaN counts as black.`,
 	examples: []string{"graph-cut smoothness=5", `graph-cut background=(expr "x < 4") iterations=2 connectivity=4 contrast=0.1`},

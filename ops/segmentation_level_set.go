@@ -22,8 +22,9 @@ var _ = declare[LevelSet](about{
 	name: "level-set", family: familySegmentation, takes: realSamples, onHost: "choosing the default start and edge strength from histograms",
 	treats:  detecting,
 	summary: "Evolve an outline that can split and merge, by region means or by edges",
-	details: `The result is a mask of the inside. chan-vese minimises smoothness times the outline's length, plus the squared distances of the
-		pixels from their side's mean, in units of that between the two means. It needs no edges and finds holes; a disk survives if its radius is above about twice
+	details: `The result is a mask of the inside. chan-vese minimises smoothness times the outline's length, plus each pixel's
+		squared difference from the mean of its side, divided by the squared difference between the two means. It needs no edges and
+		finds holes; a disk survives if its radius is above about twice
 		the smoothness. edge is the geodesic active contour, with g = 1/(1 + (strength/edge)²): the outline moves by its curvature, by balloon times g, and down
 		the slope of log g. Start it around the objects, or inside them with a positive balloon. Both use all channels. NaN counts as black.`,
 	examples: []string{"level-set iterations=10", "level-set edge circle=34,10,4 balloon=1 iterations=6"},

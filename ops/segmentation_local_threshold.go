@@ -20,7 +20,7 @@ type LocalThreshold struct {
 	Offset     float64  `help:"what is subtracted from the level, in the image's units"`
 	Scale      *float64 `help:"b, the weight of the mean; by default 1, or 0.75 for moving-average"`
 	Deviations float64  `help:"a, the weight of the local standard deviation; -0.2 is Niblack's method"`
-	Global     bool     `help:"take the mean of the whole image, for mean and both"`
+	Global     bool     `help:"for the methods mean and both, use the whole image's mean in place of the window's"`
 	K          *float64 `default:"0.2" help:"how far sauvola lowers the level where the image is flat"`
 	Tiles      Size     `default:"4" range:"[1,32]" help:"how many tiles there are, across and down"`
 	Border     Border   `default:"replicate" help:"what lies outside the image"`
@@ -31,7 +31,8 @@ var _ = declare[LocalThreshold](about{
 	treats:  clustering,
 	summary: "Threshold at a level that follows the lighting",
 	details: `The result is a mask, set where the grey value plus the offset is above the level. With the window's mean m and standard
-		deviation s, the level of mean is a s + b m; that of both is the greater of a s and b m; and that of sauvola, for documents, is
+		deviation s, the method mean has the level a s + b m. The method both has the greater of a s and b m. The method sauvola,
+		for documents, has
 		m (1 + k (2 s / white - 1)). gaussian and median put those averages in the place of m; the Gaussian has a sigma of (width - 1) / 6.
 		tiles takes Otsu's level in each tile, so each should hold both object and background. moving-average takes b times
 		the mean of the last pixels along a scan that runs right and left in turn, with zeros before its start.`,

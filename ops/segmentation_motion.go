@@ -5,7 +5,7 @@ import "github.com/twinpix/twinpix/internal/plan"
 // Motion finds where frames differ from the image.
 type Motion struct {
 	With  Operands `required:"true" help:"the later frames"`
-	Mode  string   `default:"difference" choices:"difference,absolute,positive,negative" help:"a mask of all changes, or one of the accumulated differences"`
+	Mode  string   `default:"difference" choices:"difference,absolute,positive,negative" help:"difference gives a mask of all changes; the others count the frames in which a pixel changed"`
 	Level *float64 `range:"[0,]" help:"the greatest difference that is not a change, in the image's units; by default a tenth of white"`
 }
 
@@ -14,7 +14,8 @@ var _ = declare[Motion](about{
 	treats:  classifying.byWhite("Level"),
 	summary: "Find where frames differ from a reference image",
 	details: `The image is the reference, and d is the reference minus a frame, in the channel where they differ most. difference gives a mask,
-		set where |d| > level in any frame. The others give, as u16, the number of frames with |d| > level, d > level and d < -level.
+		set where |d| > level in any frame. The other modes count frames, as u16: absolute those with |d| > level, positive those
+		with d > level, and negative those with d < -level.
 		For a bright object, positive shows where it was, and negative where it went. A frame is read as by subtract. NaN is no change.`,
 	examples: []string{"motion with=(gaussian 3)", "motion with=a.png,b.png,c.png,d.png,e.png,f.png,g.png,h.png,i.png mode=positive level=20"},
 })

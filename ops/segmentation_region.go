@@ -15,13 +15,13 @@ import (
 // RegionGrow grows regions from seeds, over pixels that are like them.
 type RegionGrow struct {
 	At           Matrix       `help:"the seeds, as x,y;x,y"`
-	Seeds        Operand      `help:"the seeds, as labels or as a mask whose parts are numbered"`
+	Seeds        Operand      `help:"the seeds, as labels or as a mask in which each object is one seed"`
 	Tolerance    *float64     `range:"[0,]" help:"how far a pixel may be from the reference, in the image's units; by default a tenth of white, or no limit if low or high is given"`
 	Reference    string       `default:"seed" choices:"seed,mean,neighbor" help:"what a pixel is compared with: the mean of the seed, that of the region so far, or the pixel that it touches"`
 	Low          *float64     `help:"the least value that may join"`
 	High         *float64     `help:"the greatest value that may join"`
 	Connectivity Connectivity `default:"8" help:"which pixels touch"`
-	Output       string       `default:"mask" choices:"mask,labels" help:"one mask of all regions, or the u32 label of each one's seed"`
+	Output       string       `default:"mask" choices:"mask,labels" help:"give one mask of all regions, or u32 labels in which each region has its seed's number"`
 }
 
 var _ = declare[RegionGrow](about{

@@ -22,7 +22,7 @@ type Snake struct {
 	Elasticity *float64 `default:"0.2" range:"[0,100]" help:"alpha, the resistance to stretching"`
 	Rigidity   *float64 `default:"1" range:"[0,1000]" help:"beta, the resistance to bending"`
 	Balloon    *float64 `default:"-0.3" range:"[-1,1]" help:"a push outwards, or inwards if negative; an edge pulls with up to 1"`
-	Diffusion  int      `default:"200" range:"[1,10000]" help:"the steps that spread gradient vector flow, to about twice their square root in pixels"`
+	Diffusion  int      `default:"200" range:"[1,10000]" help:"the steps that spread gradient vector flow; n steps reach about 2 sqrt(n) pixels"`
 	Iterations int      `default:"2000" range:"[1,100000]" help:"the steps of the contour, each of half a pixel at a force of 1"`
 }
 

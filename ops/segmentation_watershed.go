@@ -25,7 +25,8 @@ var _ = declare[Watershed](about{
 	details: `The relief is the grey value, so take the gradient first, or the negated distance to part touching objects. The result is u32.
 		The lowest pixel at the water's edge gives its label to its dry neighbours, as in scikit-image. Of equal pixels, the one
 		reached first goes first, so plateaus are shared evenly; markers start in raster order. NaN is higher than any number. What no water
-		reaches is 0. Markers that are not u32, and are all of one value, are a mask. Lines take pixels from the basins, but never from markers.`,
+		reaches is 0. If the markers are not u32 and all have one value, they are taken as a mask. Lines take pixels from the
+		basins, but never from markers.`,
 	examples: []string{"watershed depth=12", `watershed markers=(expr "(x%16 == 5) * (y%12 == 5)") mask=(expr "x > 2") connectivity=8 lines=true`},
 })
 

@@ -13,13 +13,13 @@ import (
 
 // Backproject reconstructs an image from the projections that [Radon] takes.
 type Backproject struct {
-	Filter   string  `default:"ramp" choices:"ramp,shepp-logan,cosine,hamming,hann,none" help:"the ramp, or the ramp under ever smoother windows; none just adds the projections up"`
+	Filter   string  `default:"ramp" choices:"ramp,shepp-logan,cosine,hamming,hann,none" help:"ramp is the sharpest, and each later choice smooths more; none only adds the projections up"`
 	Cutoff   float64 `default:"1" range:"[0.001,1]" help:"where the window ends, as a share of the highest frequency"`
 	Method   string  `default:"smear" choices:"smear,fourier" help:"smear each projection back over the image, or assemble the image's spectrum from theirs"`
 	Size     Size    `range:"[1,30000]" help:"the size of the result; by default the largest square that every projection covers"`
 	Angles   Angles  `help:"a list of the angles, if they are not evenly spaced over arc"`
 	Start    float64 `help:"an angle that is added to all"`
-	Arc      float64 `range:"(0,360]" help:"the range of the angles, without its end; by default 180, or 360 for a fan"`
+	Arc      float64 `range:"(0,360]" help:"the degrees that the angles span, with the end left out; by default 180, or 360 for a fan"`
 	Beam     string  `default:"parallel" choices:"parallel,fan" help:"parallel rays, or rays from a point at equal angles"`
 	Distance float64 `range:"[1,1e6]" help:"from the fan's source to the centre, in pixels; by default the number of detectors"`
 	Circle   bool    `help:"reconstruct the circle that the projections cover, with 0 around it"`
@@ -34,8 +34,8 @@ var _ = declare[Backproject](about{
 	summary: "Reconstruct an image from its projections, as f32",
 	details: `As scikit-image's iradon, for a sinogram laid out as by radon, whose geometry it must be told again. Filtered, the result is in the
 		units of the original; filter=none gives the plain sum. Without circle, a parallel ray beside the detectors adds nothing.
-		A fan over less than 360 degrees takes Parker's weights, and needs 180 plus
-		its own width, which is 57 by default. method=fourier uses the Fourier-slice theorem, and needs parallel rays evenly spaced over 180 degrees.`,
+		A fan scan of less than 360 degrees takes Parker's weights. It must span 180 degrees plus the fan's width, which is 57
+		degrees by default. method=fourier uses the Fourier-slice theorem, and needs parallel rays evenly spaced over 180 degrees.`,
 })
 
 func (o Backproject) check() error {
@@ -88,7 +88,7 @@ func fromMiddle(size image.Point) (x, y plan.Float) {
 // smear adds up, at each pixel, the rays through it. rows has a projection in each row.
 func (o Backproject) smear(s scan, rows *plan.Node, size image.Point) *plan.Node {
 	// A filtered projection has tails beyond its detectors, which the rim of a circle and the corners of a fan need.
-	diagonal := int(math.Sqrt(float64(size.X*size.X + size.Y*size.Y)))
+	diagonal := int(math.Sqrt(float64(int64(size.X)*int64(size.X) + int64(size.Y)*int64(size.Y))))
 	margin := max(diagonal-s.detectors, 0)/2 + 3
 	if o.Filter == "none" {
 		rows = plan.Extract(rows, image.Rect(-margin, 0, rows.W+margin, rows.H), plan.Zero)

@@ -142,7 +142,7 @@ func (s scan) ray() (sin, cos, offset plan.Float) {
 type Radon struct {
 	Angles    Angles  `help:"how many projections, evenly spaced over arc, or a list of their angles; by default 180, or 360 for a fan"`
 	Start     float64 `help:"an angle that is added to all"`
-	Arc       float64 `range:"(0,360]" help:"the range of the angles, without its end; by default 180, or 360 for a fan"`
+	Arc       float64 `range:"(0,360]" help:"the degrees that the angles span, with the end left out; by default 180, or 360 for a fan"`
 	Beam      string  `default:"parallel" choices:"parallel,fan" help:"parallel rays, or rays from a point at equal angles"`
 	Distance  float64 `range:"[1,1e6]" help:"from the fan's source to the centre, in pixels; by default the number of detectors"`
 	Detectors int     `range:"[1,30000]" help:"the rays in a projection, a pixel apart at the centre; by default enough for the whole image"`
