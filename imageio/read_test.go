@@ -2,11 +2,11 @@ package imageio_test
 
 import (
 	"bytes"
-	"encoding/binary"
+	"context"
 	"errors"
 	"flag"
 	"fmt"
-	"hash/crc32"
+	"io"
 	"io/fs"
 	"os"
 	"path"
@@ -19,6 +19,7 @@ import (
 	"github.com/twinpix/twinpix/internal/dev/enginetest"
 	"github.com/twinpix/twinpix/internal/dev/optest"
 	"github.com/twinpix/twinpix/internal/format/ifd"
+	"github.com/twinpix/twinpix/ops"
 	"github.com/twinpix/twinpix/pix"
 )
 
@@ -102,10 +103,6 @@ func TestTruncatedFilesAreRefused(t *testing.T) {
 	}
 }
 
-func pngChunk(name string, body string) string {
-	return string(binary.BigEndian.AppendUint32(append(binary.BigEndian.AppendUint32(nil, uint32(len(body))), name+body...), crc32.ChecksumIEEE([]byte(name+body))))
-}
-
 func TestHeadersThatClaimTooMuchAllocateNothing(t *testing.T) {
 	long := func(v int) ifd.Field { return ifd.Ints(ifd.Long, v) }
 	tiff := func(compression int) string {
@@ -142,10 +139,30 @@ func FuzzDecode(f *testing.F) {
 	for _, name := range archive.Glob("files/*") {
 		f.Add(archive.Bytes(name))
 	}
+	faults, err := filepath.Glob(optest.Path("faults/*"))
+	optest.Check(f, err)
+	for _, name := range faults {
+		data, err := os.ReadFile(name)
+		optest.Check(f, err)
+		f.Add(data)
+	}
 	f.Fuzz(func(t *testing.T, data []byte) {
-		doc, err := imageio.Decode(t.Context(), data, imageio.Options{MaxPixels: 1 << 16, JPEG: "go"})
+		options := imageio.Options{MaxPixels: 1 << 16, JPEG: "go"}
+		// The other readings may fail, but not panic.
+		for _, axes := range []string{"ZYX", "CYX", "TZCYX"} {
+			other := options
+			other.Axes, other.Palette, other.SampleType = axes, "index", "input"
+			if doc, err := imageio.Decode(t.Context(), data, other); err == nil {
+				_, _ = imageio.Encode(t.Context(), io.Discard, "npy", doc, other)
+			}
+		}
+		doc, err := imageio.Decode(t.Context(), data, options)
 		if err != nil {
 			return
+		}
+		for _, extension := range []string{"png", "jpg"} {
+			flipped := doc.Derive(ops.Flip{}, doc.Pages[0])
+			_, _ = imageio.Encode(t.Context(), io.Discard, extension, flipped, options)
 		}
 		var written bytes.Buffer
 		_, err = imageio.Encode(t.Context(), &written, "tif", doc.Derive(nil, doc.Pages...), imageio.Options{Compression: "none"})
@@ -202,5 +219,22 @@ func TestATileFarWiderThanItsImageIsRefused(t *testing.T) {
 	sparse := ifd.Directory{256: long(1), 257: long(32), 258: long(8), 322: long(1 << 24), 323: long(32), 324: long(0), 325: long(0)}
 	if _, err := imageio.Decode(t.Context(), sparse.Block(), imageio.Options{}); err == nil || !strings.Contains(err.Error(), "wide") {
 		t.Errorf("the error is %v", err)
+	}
+}
+
+// A decoder that looks at its context only before and after its work would ask too seldom to be stopped here.
+func TestDecodersHeedCancellation(t *testing.T) {
+	// The GIF is sixty tiny frames. Its canvas is made smaller, so that any machine has room for them.
+	files := map[string][]byte{"gif": bytes.Replace(faultBytes(t, "frames_under.gif"), []byte("\xa0\x0f"), []byte("\xc8\x00"), 2)}
+	photo := single(optest.Photo(t, "coffee"))
+	for _, extension := range []string{"png", "jpg", "tif", "bmp", "ppm", "npy"} {
+		files[extension], _ = encode(t, extension, photo, imageio.Options{})
+	}
+	files["webp"] = optest.Oracles(t, "formats").Bytes("files/animated.webp")
+	for name, file := range files {
+		ctx := optest.CancelAfter(t.Context(), 5)
+		if _, err := imageio.Decode(ctx, file, imageio.Options{JPEG: "go"}); !errors.Is(err, context.Canceled) {
+			t.Errorf("%s gives %v", name, err)
+		}
 	}
 }

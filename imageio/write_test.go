@@ -91,10 +91,7 @@ func TestJPEGQuality(t *testing.T) {
 }
 
 func TestWhatDoesNotFitIsSaid(t *testing.T) {
-	row := func(f pix.Format, values ...float64) *pix.Image {
-		f.Width, f.Height = len(values)/max(f.Channels, 1), 1
-		return optest.Make(t, f, func(x, _, c int) float64 { return values[x*max(f.Channels, 1)+c] })
-	}
+	row := func(f pix.Format, values ...float64) *pix.Image { return rowOf(t, f, values...) }
 	for _, c := range []struct {
 		extension string
 		image     *pix.Image

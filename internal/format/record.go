@@ -17,18 +17,21 @@ type Record struct {
 	Kind       pix.Kind     `json:"kind"`
 	NoData     pix.NoData   `json:"nodata,omitzero"`
 	FileType   pix.FileType `json:"file_type,omitzero"`
+	// PaletteColors is the size of the palette, which a file may have had to fill up.
+	PaletteColors int `json:"palette_colors,omitzero"`
 }
 
 // RecordOf returns the record of a format.
 func RecordOf(f pix.Format) Record {
 	return Record{
-		Type:       f.Type,
-		Space:      f.Space,
-		White:      f.White,
-		WhiteKnown: f.WhiteKnown,
-		Kind:       f.Holds(),
-		NoData:     f.NoData,
-		FileType:   f.FileType,
+		Type:          f.Type,
+		Space:         f.Space,
+		White:         f.White,
+		WhiteKnown:    f.WhiteKnown,
+		Kind:          f.Holds(),
+		NoData:        f.NoData,
+		FileType:      f.FileType,
+		PaletteColors: len(f.Palette.Colors()),
 	}
 }
 
@@ -65,6 +68,9 @@ func (r *Record) Apply(f pix.Format) (pix.Format, bool) {
 	recorded.FileType = r.FileType
 	if r.NoData != (pix.NoData{}) {
 		recorded.NoData = r.NoData
+	}
+	if colors := f.Palette.Colors(); r.PaletteColors > 0 && r.PaletteColors < len(colors) {
+		recorded.Palette = pix.NewPalette(colors[:r.PaletteColors])
 	}
 	recorded, err := recorded.Resolve()
 	if err != nil || recorded.Signed() != f.Signed() {
