@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/twinpix/twinpix/imageio"
+	"github.com/twinpix/twinpix/internal/dev/optest"
 	"github.com/twinpix/twinpix/internal/format/ifd"
 )
 
@@ -38,7 +39,8 @@ func TestArraysAreReadAndWrittenAlongTheirAxes(t *testing.T) {
 		doc := decode(t, file, imageio.Options{Axes: strings.ToLower(axes)})
 		last := doc.Pages[len(doc.Pages)-1]
 		f := last.Format()
-		if len(doc.Pages) != want.pages || f.Width != 6 || f.Height != 5 || f.Alpha || last.At(5, 4, f.Channels-1) != float64(want.lastSample) {
+		hasShape := len(doc.Pages) == want.pages && f.Width == 6 && f.Height == 5 && !f.Alpha
+		if !hasShape || last.At(5, 4, f.Channels-1) != float64(want.lastSample) {
 			t.Errorf("%s gives %d pages of %s", axes, len(doc.Pages), f)
 		}
 		if again, warnings := encode(t, "npy", through(t, "copy", doc), imageio.Options{}); !bytes.Equal(again, file) || warnings != "" {
@@ -69,8 +71,7 @@ func TestPlainPagesAreArrangedAlongTheAxes(t *testing.T) {
 	} {
 		got := ""
 		for _, page := range decode(t, c.file, imageio.Options{Axes: c.axes}).Pages {
-			samples, _ := page.Bytes()
-			got += fmt.Sprint(samples)
+			got += fmt.Sprint(optest.Samples(page))
 			if page.Format().Alpha {
 				t.Errorf("%s leaves alpha", c.axes)
 			}

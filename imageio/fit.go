@@ -197,10 +197,12 @@ func (w writer) warnOfSamples(c conversion, found findings, file *format.File) {
 	case from.Holds() == pix.Labels:
 		w.warnOfLabels(to, found.most, file)
 	case found.becameFlat(c.scale):
-		file.Warn("the samples, from %.4g to %.4g, all became one level of %s: end the pipeline with normalize, give --white, or write floats",
+		file.Warn("the samples, from %.4g to %.4g, all became one level of %s: "+
+			"end the pipeline with normalize, give --white, or write floats",
 			found.least, found.most, c.stored)
 	case to.Type == pix.U8 && c.scale != 1 && whiteIsAssumed && found.most > 0 && found.most <= from.White/16:
-		file.Warn("the samples reach only %.2g%% of white, so in 8 bits they are nearly black: give --white, or end the pipeline with normalize",
+		file.Warn("the samples reach only %.2g%% of white, so in 8 bits they are nearly black: "+
+			"give --white, or end the pipeline with normalize",
 			100*found.most/from.White)
 	}
 }

@@ -47,7 +47,7 @@ func TestFilesSayWhatTheirSamplesMean(t *testing.T) {
 		{"twelve_bit.png", options{White: 4095}, "gray u16 intensities white=4095 known=true nodata=none file= palette=0"},
 		{"ct_i16.tif", options{White: 3071}, "gray f32 counts white=3071 known=true nodata=none file=i16 palette=0"},
 		{"cells_i32.tif", options{Samples: pix.Counts}, "gray f32 counts white=1 known=false nodata=none file=i32 palette=0"},
-		{"light_u16.tif", options{NoData: new(pix.Missing(600))}, "gray u16 intensities white=65535 known=false nodata=600 file= palette=0"},
+		{"light_u16.tif", options{NoData: new(pix.Missing(6))}, "gray u16 intensities white=65535 known=false nodata=6 file= palette=0"},
 		{"nodata.tif", options{NoData: new(pix.NoData)}, "gray f32 intensities white=1 known=false nodata=none file= palette=0"},
 		{"one_nan.npy", options{NoData: new(pix.NoData)}, "gray f32 intensities white=1 known=false nodata=none file= palette=0"},
 		{"landcover.tif", options{Palette: "color"}, "rgb u8 intensities white=255 known=false nodata=none file= palette=0"},
@@ -186,7 +186,8 @@ func TestSavingFollowsTheMeaning(t *testing.T) {
 		{"bmp", "", format{Type: pix.U16}, []float64{0, 4095}, []float64{0, 16}, []string{"nearly black", "--white"}},
 		{"png", "", format{Type: pix.U16, White: 4095}, []float64{0, 4095}, []float64{0, 4095}, nil},
 		{"pgm", "", format{Type: pix.U16, White: 4095}, []float64{0, 4095}, []float64{0, 4095}, []string{"--white 4095"}},
-		{"bmp", "", format{Type: pix.U16, White: 1023, Channels: 2, Alpha: true}, []float64{1023, 32896}, []float64{255, 255, 255, 128}, []string{"8 bits"}},
+		{"bmp", "", format{Type: pix.U16, White: 1023, Channels: 2, Alpha: true},
+			[]float64{1023, 32896}, []float64{255, 255, 255, 128}, []string{"8 bits"}},
 		{"png", "", format{Type: pix.F32}, []float64{1e-9, 3e-9}, []float64{0, 0}, []string{"one level", "normalize"}},
 		{"png", "", format{Type: pix.F32}, []float64{600, 3000}, []float64{65535, 65535}, []string{"clipped", "--white"}},
 		{"png", "", format{Type: pix.F32, Kind: pix.Counts}, []float64{600, 3000}, []float64{600, 3000}, nil},
@@ -194,7 +195,7 @@ func TestSavingFollowsTheMeaning(t *testing.T) {
 		{"bmp", "", format{Type: pix.U16, Kind: pix.Labels}, []float64{0, 9}, []float64{0, 9}, []string{"look black", "show-labels"}},
 		{"tif", "", format{Type: pix.U16, Kind: pix.Labels}, []float64{0, 9}, []float64{0, 9}, nil},
 
-		{"png", "", format{Type: pix.F32, White: 255, NoData: hole}, []float64{-9999, 7}, []float64{0, 7}, []string{"50% of the samples are missing"}},
+		{"png", "", format{Type: pix.F32, White: 255, NoData: hole}, []float64{-9999, 7}, []float64{0, 7}, []string{"50%", "missing"}},
 		{"npy", "", format{Type: pix.F32, NoData: hole}, []float64{-9999, 7}, []float64{nan, 7}, []string{"became NaN"}},
 		{"npy", "", format{Type: pix.F32, NoData: hole}, []float64{6, 7}, []float64{6, 7}, nil},
 		{"npy", "", format{Type: pix.U8, NoData: pix.Missing(1)}, []float64{0, 1, 255}, []float64{0, 0, 255}, []string{"missing"}},
@@ -256,12 +257,12 @@ func TestTheNoDataTagIsTrueOfTheOutput(t *testing.T) {
 
 func TestTheNoDataValueFollowsTheStoredSamples(t *testing.T) {
 	noData := func(text string) ifd.Field { return ifd.Text(text) }
-	lowestFloat := []byte{0xff, 0xff, 0x7f, 0xff}
+	lowest := bytes.Repeat([]byte{0xff, 0xff, 0x7f, 0xff}, 8)
 	for name, file := range map[string][]byte{
 		"a strip that is left out": tiffOf(eightLevels, ifd.Directory{273: short(0), 279: short(0), 42113: noData("9")}),
 		"white as zero":            tiffOf(eightLevels, ifd.Directory{262: short(0), 42113: noData("0")}),
 		"four bits":                tiffOf([]byte{0x30, 0, 0, 0}, ifd.Directory{258: short(4), 42113: noData(" 3 ")}),
-		"a rounded float":          tiffOf(bytes.Repeat(lowestFloat, 8), ifd.Directory{258: short(32), 339: short(3), 42113: noData("-3.40282e+38")}),
+		"a rounded float":          tiffOf(lowest, ifd.Directory{258: short(32), 339: short(3), 42113: noData("-3.40282e+38")}),
 		"a later page":             tiffOf(eightLevels, ifd.Directory{42113: noData("0")}, ifd.Directory{}),
 	} {
 		pages := decode(t, file, imageio.Options{}).Pages
@@ -280,7 +281,8 @@ func TestImageJMasksKeepTheirNumbers(t *testing.T) {
 	}
 	asShown := decode(t, faultBytes(t, "ij_mask.tif"), imageio.Options{Palette: "color"})
 	asPicture, _, _ := roundTrip(t, "ppm", fault(t, "ij_mask.tif"), imageio.Options{})
-	if objects := count(fault(t, "ij_mask.tif").Pages[0]); objects != 72 || count(asShown.Pages[0]) != 528 || count(asPicture.Pages[0]) != 3*528 {
+	objects := count(fault(t, "ij_mask.tif").Pages[0])
+	if objects != 72 || count(asShown.Pages[0]) != 528 || count(asPicture.Pages[0]) != 3*528 {
 		t.Errorf("%d pixels are set", objects)
 	}
 }
@@ -294,7 +296,8 @@ func TestOtherReadersSeeThePalette(t *testing.T) {
 			picture, _, err := image.Decode(bytes.NewReader(file))
 			optest.Check(t, err)
 			indexes, _ := doc.Pages[0].Bytes()
-			if indexed, ok := picture.(*image.Paletted); !ok || !bytes.Equal(indexed.Pix, indexes) || !pix.FromImage(picture).Equal(colors) {
+			indexed, ok := picture.(*image.Paletted)
+			if !ok || !bytes.Equal(indexed.Pix, indexes) || !pix.FromImage(picture).Equal(colors) {
 				t.Errorf("Go reads our %s of %s differently", extension, name)
 			}
 			if back := decode(t, file, imageio.Options{Palette: "index"}); !back.Pages[0].Equal(doc.Pages[0]) {

@@ -60,7 +60,8 @@ func TestMetadataIsKeptOrNamed(t *testing.T) {
 			}
 			file, warnings := encode(t, extension, through(t, "copy", in), imageio.Options{})
 			warnings += fmt.Sprint(in.Warnings)
-			kept := bytes.Contains(file, []byte(c.content)) || bytes.Contains(decode(t, file, imageio.Options{}).Metadata.IPTC, []byte(c.content))
+			iptc := decode(t, file, imageio.Options{}).Metadata.IPTC // PNG has it compressed
+			kept := bytes.Contains(append(file, iptc...), []byte(c.content))
 			if want := strings.Contains(c.keptBy, extension); kept != want || strings.Contains(warnings, c.name) == want {
 				t.Errorf("%s from %s to %s: kept is %t, with the warnings %s", c.name, in.Format, extension, kept, warnings)
 			}
@@ -100,6 +101,7 @@ func TestNoPreviewSurvives(t *testing.T) {
 	preview, _ := encode(t, "jpg", single(madeUp(16, 16, 1, pix.U8)), imageio.Options{})
 	scan := preview[len(preview)-40 : len(preview)-10]
 	inBase64 := base64.StdEncoding.EncodeToString(preview)
+	rawProfile := "Raw profile type exif\x00\nexif\n30\n" + hex.EncodeToString(scan)
 	undefined := func(data []byte) ifd.Field { return ifd.Field{Type: ifd.Undefined, Data: data} }
 	exif := func(block []byte) []byte {
 		return pictureWith(t, "jpg", jpegSegment(0xe1, ifd.EXIFPrefix+string(block)))
@@ -122,7 +124,7 @@ func TestNoPreviewSurvives(t *testing.T) {
 		"IPTC's preview":            resources(append([]byte{0x1c, 2, 202, 0, byte(len(scan))}, scan...)),
 		"a private tag":             tiffOf(eightLevels, ifd.Directory{65001: undefined(preview)}),
 		"Photoshop's layers":        tiffOf(eightLevels, ifd.Directory{37724: undefined(scan)}),
-		"a text of PNG":             pictureWith(t, "png", pngChunk("tEXt", "Raw profile type exif\x00\nexif\n30\n"+hex.EncodeToString(scan))),
+		"a text of PNG":             pictureWith(t, "png", pngChunk("tEXt", rawProfile)),
 	} {
 		in := decode(t, file, imageio.Options{})
 		cut := through(t, "crop 2", in)

@@ -106,10 +106,12 @@ func TestTruncatedFilesAreRefused(t *testing.T) {
 func TestHeadersThatClaimTooMuchAllocateNothing(t *testing.T) {
 	long := func(v int) ifd.Field { return ifd.Ints(ifd.Long, v) }
 	tiff := func(compression int) string {
-		return string(ifd.Directory{256: long(30000), 257: long(30000), 258: long(8), 259: long(compression), 273: long(8), 279: long(20)}.Block())
+		return string(ifd.Directory{256: long(30000), 257: long(30000), 258: long(8), 259: long(compression), 273: long(8),
+			279: long(20)}.Block())
 	}
 	for name, data := range map[string]string{
-		"png":  "\x89PNG\r\n\x1a\n" + pngChunk("IHDR", "\x00\x00\x70\x00\x00\x00\x70\x00\x08\x02\x00\x00\x00") + pngChunk("IDAT", "\x78\x9c\x03\x00") + pngChunk("IEND", ""),
+		"png": "\x89PNG\r\n\x1a\n" + pngChunk("IHDR", "\x00\x00\x70\x00\x00\x00\x70\x00\x08\x02\x00\x00\x00") +
+			pngChunk("IDAT", "\x78\x9c\x03\x00") + pngChunk("IEND", ""),
 		"tiff": tiff(1), "deflated tiff": tiff(8), "pgm": "P5 30000 30000 255 abc", "plain pgm": "P2 30000 30000 255 1 2 3",
 		"npy": "\x93NUMPY\x01\x00\x43\x00{'descr': '<f4', 'fortran_order': False, 'shape': (30000, 30000), }abcd",
 		"gif": "GIF89a\x00\x70\x00\x70\x80\x00\x00abcdef,\x00\x00\x00\x00\x00\x70\x00\x70\x00\x02\x01\x00\x00;",
@@ -119,7 +121,8 @@ func TestHeadersThatClaimTooMuchAllocateNothing(t *testing.T) {
 		var before, after runtime.MemStats
 		runtime.ReadMemStats(&before)
 		_, err := imageio.Decode(t.Context(), []byte(data), imageio.Options{})
-		if runtime.ReadMemStats(&after); err == nil || !strings.Contains(err.Error(), "claims more") || after.TotalAlloc-before.TotalAlloc > 1<<20 {
+		if runtime.ReadMemStats(&after); err == nil || !strings.Contains(err.Error(), "claims more") ||
+			after.TotalAlloc-before.TotalAlloc > 1<<20 {
 			t.Errorf("%s takes %d bytes to give %v", name, after.TotalAlloc-before.TotalAlloc, err)
 		}
 	}
@@ -128,7 +131,8 @@ func TestHeadersThatClaimTooMuchAllocateNothing(t *testing.T) {
 func TestLimitOnPixels(t *testing.T) {
 	archive := optest.Oracles(t, "formats")
 	for _, name := range archive.Glob("files/*") {
-		if _, err := imageio.Decode(t.Context(), archive.Bytes(name), imageio.Options{MaxPixels: 1}); !errors.Is(err, imageio.ErrTooLarge) && name != "files/premultiplied.tif" {
+		_, err := imageio.Decode(t.Context(), archive.Bytes(name), imageio.Options{MaxPixels: 1})
+		if !errors.Is(err, imageio.ErrTooLarge) && name != "files/premultiplied.tif" {
 			t.Errorf("%s gives %v", name, err)
 		}
 	}
@@ -183,15 +187,18 @@ func TestReadMatrix(t *testing.T) {
 	}
 	utf16 := func(mark, text string) string { return mark + strings.Join(strings.Split(text, ""), "\x00") + "\x00" }
 	for _, text := range []string{
-		"1,-0.5\n2,4", "\ufeff1, -0.5\r\n\r\n2, 4\r\n", "1;-0,5\n2;4\n;\n", "sep=;\n1;-0,5;\n2;4;", "# weights\n1\t-0,5\r2\t4", " 1  -1/2\n 2  4e0 ", "1 -0,5\n2,0 4", `"1","-0,5"` + "\n2,4",
-		"# Gau\xdf, 2x2\n#\n1,-0.5\n# a; b\n2,4", "1,−0.5\n2,4", utf16("\xff\xfe", "1;-0,5\r\n2;4"), utf16("", "1,-0.5\n2,4"), "\xfe\xff\x00" + strings.TrimSuffix(utf16("", "1,-0.5\n2,4"), "\x00"),
+		"1,-0.5\n2,4", "\ufeff1, -0.5\r\n\r\n2, 4\r\n", "1;-0,5\n2;4\n;\n", "sep=;\n1;-0,5;\n2;4;", "# weights\n1\t-0,5\r2\t4",
+		" 1  -1/2\n 2  4e0 ", "1 -0,5\n2,0 4", `"1","-0,5"` + "\n2,4",
+		"# Gau\xdf, 2x2\n#\n1,-0.5\n# a; b\n2,4", "1,−0.5\n2,4", utf16("\xff\xfe", "1;-0,5\r\n2;4"), utf16("", "1,-0.5\n2,4"),
+		"\xfe\xff\x00" + strings.TrimSuffix(utf16("", "1,-0.5\n2,4"), "\x00"),
 	} {
 		if got := read(text); got != "[[1 -0.5] [2 4]] <nil>" {
 			t.Errorf("%q gives %s", text, got)
 		}
 	}
 	for text, cause := range map[string]string{
-		"0,25\n0,5\n0,25": "decimal commas", "1,5;2.5": "one decimal mark", "1,000\t2": "thousands", "a,2\n1,2": "line 1, column 1", "1,2,3\n4,5,6\n\n7,8": "line 4 has 2", "\n": "empty",
+		"0,25\n0,5\n0,25": "decimal commas", "1,5;2.5": "one decimal mark", "1,000\t2": "thousands",
+		"a,2\n1,2": "line 1, column 1", "1,2,3\n4,5,6\n\n7,8": "line 4 has 2", "\n": "empty",
 		"#DIV/0!,1\n1,1": "#DIV/0!", "1,1\n#N/A,1": "line 2", "1,1\n\x81,1": "line 2 is not text", "# none": "only comments",
 	} {
 		if got := read(text); !strings.Contains(got, cause) {

@@ -42,7 +42,8 @@ func TestEffectSaysWhereThePixelsComeFrom(t *testing.T) {
 			x, y := middleX+step[0], middleY+step[1]
 			fromX, fromY := effect.Source.Apply(float64(x)+0.5, float64(y)+0.5)
 			if math.Abs(fromX-out.At(x, y, 0)) > 1e-3 || math.Abs(fromY-out.At(x, y, 1)) > 1e-3 {
-				t.Errorf("%s: pixel %d,%d shows %g,%g, and is said to show %g,%g", pipeline, x, y, out.At(x, y, 0), out.At(x, y, 1), fromX, fromY)
+				t.Errorf("%s: pixel %d,%d shows %g,%g, and is said to show %g,%g",
+					pipeline, x, y, out.At(x, y, 0), out.At(x, y, 1), fromX, fromY)
 			}
 		}
 	}

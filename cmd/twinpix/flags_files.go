@@ -20,7 +20,7 @@ func readFlags(command *cobra.Command, options *imageio.Options) {
 	flags.Var(noDataFlag{options}, "nodata", "the sample `value` that means missing: a number, nan or none (default the file's own)")
 	flags.StringVar((*string)(&options.Samples), "samples", "", "what the input's samples are: intensities, counts or labels")
 	flags.StringVar(&options.Palette, "palette", "", "read a file with a palette as index or color (default index where those are data)")
-	flags.StringVar(&options.Axes, "axes", "", "the `axes` of a .npy or of plain pages, such as ZYX, from T, Z, C, Y and X; no band is then alpha")
+	flags.StringVar(&options.Axes, "axes", "", "the `axes` of a .npy or of plain pages, from T, Z, C, Y and X; no band is then alpha")
 	cli.Choices(command, "jpeg", "go", "turbo")
 	cli.Choices(command, "samples", string(pix.Intensities), string(pix.Counts), string(pix.Labels))
 	cli.Choices(command, "palette", "index", "color")

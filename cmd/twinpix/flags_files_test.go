@@ -57,7 +57,8 @@ func TestFlagsForFiles(t *testing.T) {
 
 func TestAnOutputIsCurrentOnlyUnderTheSameFlagsForFiles(t *testing.T) {
 	t.Chdir(t.TempDir())
-	for _, flag := range []string{"", "|--white|4095", "|--nodata|none", "|--samples|counts", "|--palette|color", "|--axes|YX", "|--sample-type|i32"} {
+	flags := []string{"", "|--white|4095", "|--nodata|none", "|--samples|counts", "|--palette|color", "|--axes|YX", "|--sample-type|i32"}
+	for _, flag := range flags {
 		for _, want := range []string{`"done"`, `"skipped"`} {
 			if _, said := invokeOnFaults(t, "run|copy|@light_u16.tif|-o|o.tif|--resume|--report|-"+flag); !strings.Contains(said, want) {
 				t.Errorf("with %q, it is not %s: %s", flag, want, said)

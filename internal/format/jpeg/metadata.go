@@ -106,11 +106,11 @@ func joinProfile(parts [][]byte) (profile []byte) {
 // noteFurtherPictures reads the index of the multi-picture format, which lies at an offset from which it counts its own.
 // A picture of the same size is another view, which a reader has to hear of. A smaller one is a preview, or metadata of a kind.
 func (h *header) noteFurtherPictures(at int, index []byte, meta *format.Metadata, file *format.File) {
+	const tagEntries ifd.Tag = 0xb002
 	const (
-		tagEntries   ifd.Tag = 0xb002
-		entryBytes           = 16
-		previewClass         = 1
-		viewClass            = 2
+		entryBytes   = 16
+		previewClass = 1
+		viewClass    = 2
 	)
 	entries := ifd.Parse(index)[tagEntries]
 	words := ifd.Field{Type: ifd.Long, Data: entries.Data, BigEndian: entries.BigEndian}

@@ -90,10 +90,12 @@ func (l layout) warnOfGuess(file *format.File) {
 	couldBeWidth := bands == width || bands > fewBands && height != width || bands >= min(height, width) && height != width
 	switch {
 	case bands > 4 && couldBeWidth:
-		file.Warn("its shape %s was taken for %d rows, %d columns and %d bands: if it is a stack, add --axes ZYX or CYX, and if not, --axes YXC",
+		file.Warn("its shape %s was taken for %d rows, %d columns and %d bands: "+
+			"if it is a stack, add --axes ZYX or CYX, and if not, --axes YXC",
 			l.shapeText(), height, width, bands)
 	case bands == 4 && !looksLikeAlpha(file.Pages[0].Image):
-		file.Warn("its fourth band was taken for alpha, though it does not look like opacity: if it is a band like the others, add --axes YXC")
+		file.Warn("its fourth band was taken for alpha, though it does not look like opacity: " +
+			"if it is a band like the others, add --axes YXC")
 	}
 }
 

@@ -195,8 +195,12 @@ func needsRecord(page format.Page) bool {
 	if plain.FileType != "" {
 		plain.Kind = pix.Counts
 	}
-	readerGuesses := hasPalette(page) || plain.FileType != "" && page.Stored.Size >= 4 || f.NoData == pix.NoData{} && format.HasNaN(page.Image)
-	return readerGuesses || format.RecordOf(plain) != format.RecordOf(f)
+	if format.RecordOf(plain) != format.RecordOf(f) {
+		return true
+	}
+	// A reader would have to guess whether wide integers are labels, and whether NaN means missing.
+	isWide := plain.FileType != "" && page.Stored.Size >= 4
+	return isWide || f.NoData == pix.NoData{} && format.HasNaN(page.Image)
 }
 
 func encodeStrips(ctx context.Context, page format.Page, d ifd.Directory) ([][]byte, error) {
