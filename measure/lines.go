@@ -17,7 +17,7 @@ type LineOptions struct {
 	Count       int      `default:"20" range:"[1,10000]" help:"the most lines to give"`
 	MinVotes    int      `range:"[1,]" help:"the fewest pixels on a line; by default half as many as on the strongest"`
 	MinDistance *float64 `default:"9" range:"[0,]" help:"a weaker line is dropped if it is within this many pixels of a stronger one, and within min-angle"`
-	MinAngle    *float64 `default:"10" range:"[0,90]" help:"see min-distance; in degrees"`
+	MinAngle    *float64 `default:"10" range:"[0,90]" help:"a weaker line is dropped if it is within this many degrees of a stronger one, and within min-distance"`
 	Gap         *float64 `default:"5" range:"[0,]" help:"the longest break within a segment, in pixels"`
 	Angles      int      `default:"180" range:"[1,3600]" help:"the number of angles, spread over half a turn"`
 	Step        float64  `default:"1" range:"[0.1,1000]" help:"the resolution in distance, in pixels"`

@@ -17,7 +17,7 @@ type SIFTOptions struct {
 	Count    int      `range:"[1,]" help:"the most keypoints to give; by default all"`
 	Layers   int      `default:"3" range:"[1,8]" help:"the scales in each octave"`
 	Sigma    float64  `default:"1.6" range:"[1,8]" help:"the blur of the first scale of each octave"`
-	Contrast *float64 `default:"0.04" range:"[0,1]" help:"the least response, in whites, times the layers"`
+	Contrast *float64 `default:"0.04" range:"[0,1]" help:"the least response as a share of white, before it is divided by the number of layers"`
 	Edge     float64  `default:"10" range:"[1,1000]" help:"the largest ratio of the principal curvatures"`
 	Double   *bool    `default:"true" help:"enlarge the image first, which finds small keypoints too and takes four times the memory"`
 }

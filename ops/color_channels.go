@@ -74,7 +74,7 @@ func (m Matrix) times(values []plan.Float) []plan.Float {
 
 // ColorMatrix mixes channels.
 type ColorMatrix struct {
-	Matrix Matrix `required:"true" help:"a row for each channel of the result: a weight for each colour channel, then perhaps an offset"`
+	Matrix Matrix `required:"true" help:"a row for each channel of the result, with a weight for each colour channel and then an optional offset"`
 }
 
 var _ = declare[ColorMatrix](about{
@@ -132,7 +132,7 @@ func (o Channel) lower(in frame) (frame, error) {
 // Merge appends the channels of other images.
 type Merge struct {
 	With  Operands `required:"true" help:"the images whose channels follow"`
-	Alpha *bool    `help:"whether the last channel is alpha; by default, if it was in its own image, or if there are four"`
+	Alpha *bool    `help:"whether the last channel is alpha; by default it is if it was alpha in its own image, or if there are four channels"`
 }
 
 var _ = declare[Merge](about{

@@ -80,7 +80,7 @@ func (in frame) asComplex() frame {
 
 // FFTShift moves frequency zero to the centre, as numpy.fft.fftshift.
 type FFTShift struct {
-	Inverse bool `help:"move it back, which differs where a side is odd"`
+	Inverse bool `help:"move frequency zero back to the top left, which is another shift if a side is odd"`
 }
 
 var _ = declare[FFTShift](about{

@@ -43,7 +43,7 @@ func (m Matrix) wholeNumbers(name, example string, counts ...int) ([]int, error)
 
 // Crop cuts out a rectangle.
 type Crop struct {
-	Size   Size   `range:"[1,16777216]" help:"the width and height to keep; by default all that lies right of and below at"`
+	Size   Size   `range:"[1,16777216]" help:"the width and height to keep; by default everything from the point at= to the bottom right corner"`
 	At     Matrix `help:"x,y of the top left pixel to keep; by default 0,0"`
 	Anchor string `default:"top-left" choices:"top-left,center" help:"where the rectangle lies if at is not given"`
 }
@@ -99,7 +99,7 @@ type Pad struct {
 	Size   Size   `range:"[1,1048576]" help:"instead, the width and height of the result"`
 	Anchor string `default:"top-left" choices:"top-left,center" help:"where the image lies within size"`
 	Border Border `default:"replicate" help:"what the new pixels hold"`
-	Fill   Matrix `help:"instead of a border, a level, or one for each channel"`
+	Fill   Matrix `help:"instead of border, the level that lies outside the image, or one for each channel"`
 }
 
 var _ = declare[Pad](about{

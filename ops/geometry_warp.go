@@ -19,7 +19,7 @@ type Rotate struct {
 	Expand        bool          `help:"make the result just large enough for the whole image, rather than keep the size"`
 	Interpolation Interpolation `default:"bilinear" help:"how values between pixels are found"`
 	Border        Border        `default:"zero" help:"what lies outside the image"`
-	Fill          Matrix        `help:"instead of a border, a level, or one for each channel"`
+	Fill          Matrix        `help:"instead of border, the level that lies outside the image, or one for each channel"`
 }
 
 // Translate moves the image.
@@ -27,7 +27,7 @@ type Translate struct {
 	By            Matrix        `required:"true" help:"x,y: the pixels to the right and downwards, which need not be whole"`
 	Interpolation Interpolation `default:"bilinear" help:"how values between pixels are found"`
 	Border        Border        `default:"zero" help:"what lies outside the image"`
-	Fill          Matrix        `help:"instead of a border, a level, or one for each channel"`
+	Fill          Matrix        `help:"instead of border, the level that lies outside the image, or one for each channel"`
 }
 
 // Shear slants the image.
@@ -38,18 +38,18 @@ type Shear struct {
 	Expand        bool          `help:"make the result just large enough for the whole image, rather than keep the size"`
 	Interpolation Interpolation `default:"bilinear" help:"how values between pixels are found"`
 	Border        Border        `default:"zero" help:"what lies outside the image"`
-	Fill          Matrix        `help:"instead of a border, a level, or one for each channel"`
+	Fill          Matrix        `help:"instead of border, the level that lies outside the image, or one for each channel"`
 }
 
 // Affine moves each point by a matrix.
 type Affine struct {
 	Matrix        Matrix        `required:"true" help:"a,b,c;d,e,f takes x,y to ax+by+c, dx+ey+f; a third row is the divisor of a perspective"`
-	Inverse       bool          `help:"the matrix leads from the result to the image instead"`
+	Inverse       bool          `help:"take the matrix to map the result to the image, not the image to the result"`
 	Size          Size          `range:"[1,1048576]" help:"the size of the result, if not the image's"`
-	Expand        bool          `help:"instead, make the result just large enough for the whole image"`
+	Expand        bool          `help:"instead of size, make the result just large enough for the whole image"`
 	Interpolation Interpolation `default:"bilinear" help:"how values between pixels are found"`
 	Border        Border        `default:"zero" help:"what lies outside the image"`
-	Fill          Matrix        `help:"instead of a border, a level, or one for each channel"`
+	Fill          Matrix        `help:"instead of border, the level that lies outside the image, or one for each channel"`
 }
 
 const warpDetails = `Pixel centres have whole coordinates, from 0,0 at the top left. Each pixel of the result is interpolated at the point

@@ -13,7 +13,7 @@ import (
 // PCA turns the channels into their principal components, or back.
 type PCA struct {
 	Components int     `range:"[1,256]" help:"how many components are kept; by default all"`
-	Output     string  `default:"components" choices:"components,reconstruction" help:"the components, or the image as they rebuild it"`
+	Output     string  `default:"components" choices:"components,reconstruction" help:"give the components, or the image that is rebuilt from them"`
 	With       Operand `help:"the image, of any size, whose mean and covariance are used; by default the input"`
 	Inverse    bool    `help:"take components back to the channels of with"`
 }
@@ -25,8 +25,8 @@ var _ = declare[PCA](about{
 	summary:  "Turn the channels into their principal components, or back",
 	details: `This is the Hotelling transform. A component is a pixel's distance from the mean along an eigenvector of the
 		channels' covariance, as f32. The one with most variance comes first, and each eigenvector's largest entry is positive.
-		Pixels with NaN or an infinity are left out of the statistics. A reconstruction has the input's type, and an inverse
-		that of with. There may be 256 channels.`,
+		Pixels with NaN or an infinity are left out of the statistics. A reconstruction has the input's type. With inverse=true, the
+		result has the type of the image in with=. There may be 256 channels.`,
 })
 
 func (o PCA) check() error {
