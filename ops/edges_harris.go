@@ -32,17 +32,31 @@ func (o Harris) lower(in frame) (frame, error) {
 		sum := plan.Fold(color.C-1, product(plan.I(0)), func(c plan.Int, sum plan.Float) plan.Float { return sum.Add(product(c.Plus(1))) })
 		return Gaussian{o.Sigma, o.Radius, o.Border}.blur(plan.NewMap(in.With(1, plan.F32), sum)).Here(plan.I(0)).Float()
 	}
-	xx, xy, yy := mean(xs, xs), mean(xs, ys), mean(ys, ys)
+	xx := mean(xs, xs)
+	xy := mean(xs, ys)
+	yy := mean(ys, ys)
+	// The products of products of floats could overflow or vanish where the response does not. A power of two rounds nothing.
+	scale, unscale := plan.F(1), plan.F(1)
+	if in.Type == plan.F32 {
+		size := xx.Add(yy)
+		huge, tiny := size.Greater(plan.F(0x1p60)), size.Less(plan.F(0x1p-50)).And(size.Greater(plan.F(0)))
+		scale = plan.Select(huge, plan.F(0x1p-70), plan.Select(tiny, plan.F(0x1p70), scale))
+		unscale = plan.Select(huge, plan.F(0x1p70), plan.Select(tiny, plan.F(0x1p-70), unscale))
+	}
+	xx = xx.Mul(scale)
+	xy = xy.Mul(scale)
+	yy = yy.Mul(scale)
 	det, trace := xx.Mul(yy).Sub(xy.Square()), xx.Add(yy)
 	var response plan.Float
 	switch o.Method {
 	case "harris":
-		response = det.Sub(trace.Square().Times(*o.K)).Times(1 / (unit * unit * unit * unit))
+		response = det.Sub(trace.Square().Times(*o.K)).Times(1 / (unit * unit * unit * unit)).Mul(unscale)
 	case "noble":
 		response = det.DivOr(trace, plan.F(0)).Times(2 / (unit * unit))
 	default:
 		response = trace.Sub(xx.Sub(yy).Square().Add(xy.Square().Times(4)).Sqrt()).Times(0.5 / (unit * unit))
 	}
+	response = response.Mul(unscale)
 	out := in.bands(plan.NewMap(in.With(1, plan.F32), response))
 	out.white = 1
 	return out, nil

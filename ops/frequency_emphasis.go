@@ -34,7 +34,7 @@ func (o Homomorphic) lower(in frame) (frame, error) {
 		light = levels.bands(plan.NewMap(levels.With(1, plan.F32), weighted(lumaWeights, levels.colorValues())))
 	}
 	logarithm := light.mapped(plan.F32, light.value().Log1p())
-	out, err := logarithm.transfer(o.Pad, plan.F32, func(u, v plan.Float) plan.Float {
+	out, err := logarithm.transferAboutMean(o.Pad, plan.F32, func(u, v plan.Float) plan.Float {
 		gain := profile{shape: "gaussian"}.lowpass(u, v, o.Cutoff/math.Sqrt(2*o.Slope)).Times(*o.Low - *o.High).Plus(*o.High)
 		if o.Brightness == "keep" {
 			return plan.Select(plan.X().Or(plan.Y()).Equal(plan.I(0)), plan.F(1), gain)
@@ -101,9 +101,10 @@ func (o FourierLaplacian) lower(in frame) (frame, error) {
 		return u.Times(1 / float64(in.W)).Square().Add(v.Times(1 / float64(in.H)).Square()).Times(-4 * math.Pi * math.Pi)
 	}
 	if o.Sharpen == 0 {
-		return in.transfer(o.Pad, plan.F32, laplacian)
+		return in.transferAboutMean(o.Pad, plan.F32, laplacian)
 	}
-	return in.transfer(o.Pad, in.Type, func(u, v plan.Float) plan.Float { return oneMinus(laplacian(u, v).Times(o.Sharpen)) })
+	sharpening := func(u, v plan.Float) plan.Float { return oneMinus(laplacian(u, v).Times(o.Sharpen)) }
+	return in.transferAboutMean(o.Pad, in.Type, sharpening)
 }
 
 // OptimumNotch removes periodic interference whose strength varies across the image.

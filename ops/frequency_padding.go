@@ -128,3 +128,19 @@ func (in frame) transfer(pad Padding, t plan.Type, gain func(u, v plan.Float) pl
 		return color.holding(plan.Convert(s.filtered(func(z plan.Complex) plan.Complex { return z.Scale(h) }).Node, t)), nil
 	})
 }
+
+// transferAboutMean is transfer for a filter that would amplify the rounding of a large mean, which therefore bypasses the transforms.
+func (in frame) transferAboutMean(pad Padding, t plan.Type, gain func(u, v plan.Float) plan.Float) (frame, error) {
+	if pad == PadZero { // the zeros around the image would not move with the mean
+		return in.transfer(pad, t, gain)
+	}
+	return in.onColor(func(color frame) (frame, error) {
+		mean := meanPixel(color.Node)
+		detail, err := color.mapped(plan.F32, color.value().Sub(ofChannel(mean))).transfer(pad, plan.F32, gain)
+		if err != nil {
+			return color, err
+		}
+		level := plan.NewMap(mean.Shape, mean.Here(plan.Channel()).Float().Mul(gain(plan.F(0), plan.F(0))))
+		return color.mapped(t, detail.value().Add(ofChannel(level))), nil
+	})
+}
