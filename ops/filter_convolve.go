@@ -29,13 +29,13 @@ const kernelDetails = `A separable kernel is applied one axis at a time, and a l
 var (
 	_ = declare[Correlate](about{
 		name: "correlate", family: familyFilter, takes: realSamples, details: "As scipy.ndimage.correlate. " + kernelDetails,
-		treats:   averaging,
+		treats:   blurring,
 		summary:  "Slide a kernel over the image",
 		examples: []string{"correlate kernel=-2,-1,0;-1,1,1;0,1,2", "correlate 1,-1 type=f32 size=valid"},
 	})
 	_ = declare[Convolve](about{
 		name: "convolve", family: familyFilter, takes: realSamples, details: "As scipy.ndimage.convolve. " + kernelDetails,
-		treats:   averaging,
+		treats:   blurring,
 		summary:  "Slide a kernel, turned by 180 degrees, over the image",
 		examples: []string{"convolve kernel=1/8,1/4;1/2,1/8", "convolve 1,-2,1 size=full"},
 	})
@@ -53,6 +53,7 @@ func (o Correlate) isMean() bool {
 func (o Correlate) treatment(_ frame, declared treatment) treatment {
 	declared.keepsLevel = math.Abs(kernel{weights: o.Kernel.flat()}.sum()-1) < 0.01
 	declared.displaces = o.Size != "same"
+	declared.keepsHidden = o.isMean()
 	if !o.isMean() || declared.displaces {
 		declared.missing = filled
 	}

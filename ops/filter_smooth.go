@@ -18,7 +18,7 @@ type Gaussian struct {
 
 var _ = declare[Gaussian](about{
 	name: "gaussian", family: familyFilter, takes: realSamples, examples: []string{"gaussian sigma=2", "gaussian 0.5 radius=1 border=zero"},
-	treats:  averaging,
+	treats:  blurring,
 	summary: "Blur with a Gaussian",
 })
 
@@ -50,7 +50,7 @@ type Box struct {
 
 var _ = declare[Box](about{
 	name: "box", family: familyFilter, takes: realSamples, examples: []string{"box size=15", "box 4x3 border=wrap"},
-	treats:  averaging,
+	treats:  blurring,
 	summary: "Blur with the mean of a rectangle",
 })
 
@@ -88,7 +88,7 @@ type Unsharp struct {
 
 var _ = declare[Unsharp](about{
 	name: "unsharp", family: familyFilter, takes: realSamples, examples: []string{"unsharp sigma=2 amount=1.5"},
-	treats:  averaging,
+	treats:  blurring,
 	summary: "Sharpen by f + amount (f - blur)",
 })
 

@@ -20,9 +20,9 @@ type LocalStd LocalMean
 var (
 	_ = declare[LocalMean](about{
 		name: "local-mean", family: familyHistogram, takes: realSamples, examples: []string{"local-mean size=7"},
-		treats:  averaging,
+		treats:  blurring,
 		summary: "Take the mean over a window, as f32",
-		details: "Unlike box, it does not round, and alpha passes through.",
+		details: "Unlike box, it does not round, and alpha passes through. Colour is weighted by alpha.",
 	})
 	_ = declare[LocalStd](about{
 		name: "local-std", family: familyHistogram, takes: realSamples, examples: []string{"local-std size=7"},
@@ -34,7 +34,7 @@ var (
 
 func (o LocalMean) lower(in frame) (frame, error) {
 	mean := func(n *plan.Node) *plan.Node { return boxMean(n, o.Size.window(), o.Border.plan()) }
-	return in.withoutAlpha().averaged(mean).withAlphaOf(in), nil
+	return in.averagedUnderAlpha(plan.F32, mean), nil
 }
 
 func (o LocalStd) lower(in frame) (frame, error) {

@@ -164,7 +164,7 @@ func (in frame) open(o Operand) (frame, error) {
 	if err != nil {
 		return other, err
 	}
-	other = other.withoutSignedWords()
+	other = in.step.secondWithoutHiddenColor(other.withoutSignedWords())
 	if in.step.missing == skipped {
 		return other.withNaN(), nil
 	}
@@ -176,6 +176,7 @@ func (in frame) partner(other frame) frame {
 	if !in.step.takesSigned || !in.isSigned() {
 		other = other.withoutSignedWords()
 	}
+	other = in.step.secondWithoutHiddenColor(other)
 	if in.step.missing == filled {
 		return other.filledIn()
 	}

@@ -12,7 +12,7 @@ type Blend struct {
 	Mask   Operand  `help:"an image that scales the share at each pixel, from none at 0 to all at white"`
 }
 
-var _ = declare[Blend](arithmetic("blend", shifting, realSamples, "Mix in an image or a number",
+var _ = declare[Blend](arithmetic("blend", shifting.mixing(), realSamples, "Mix in an image or a number",
 	"The result is (1 - share) v + share w. If the second image has alpha, that scales its share too.",
 	"blend with=(erode disk:3) amount=0.7", "blend with=other.png amount=1 mask=mask.png"))
 
@@ -49,7 +49,7 @@ type Average struct {
 
 var _ = declare[Average](about{
 	name: "average", family: familyPoint, takes: realSamples, examples: []string{"average with=(erode),(dilate)", "average with=second.png,third.png type=u16"},
-	treats:  shifting.flattening(),
+	treats:  shifting.mixing().flattening(),
 	summary: "Take the mean of a stack of frames",
 	details: `Averaging n frames divides the deviation of independent noise by the root of n. The mean is rounded once,
 		and type=u16 or f32 keeps the precision gained. Alpha passes through from the first frame.`,

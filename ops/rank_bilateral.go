@@ -18,7 +18,7 @@ type Bilateral struct {
 
 var _ = declare[Bilateral](about{
 	name: "bilateral", family: familyRank, takes: realSamples, examples: []string{"bilateral sigma=2"},
-	treats:  averaging.acrossChannels().byWhite("Range"),
+	treats:  blurring.acrossChannels().byWhite("Range"),
 	summary: "Smooth without blurring edges",
 	details: `A neighbour at distance d whose colour differs by e has the weight exp(-d²/2sigma² - e²/2range²), times its alpha.
 		With metric=cityblock and border=mirror this is OpenCV's bilateralFilter. More than four bands are filtered one by one.

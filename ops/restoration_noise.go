@@ -25,7 +25,7 @@ type Noise struct {
 
 var _ = declare[Noise](about{
 	name: "noise", family: familyRestoration, takes: realSamples,
-	treats:   shifting.byWhite("Sigma", "Amplitude"),
+	treats:   shifting.mixing().byWhite("Sigma", "Amplitude"),
 	examples: []string{"noise model=gaussian seed=1", "noise salt-pepper amount=0.2 mono=true"},
 	summary:  "Add random or periodic noise",
 	details: `A random model is scaled to sigma and shifted to mean. A wave is amplitude sin(2π(ux/W + vy/H) + phase), which

@@ -218,11 +218,11 @@ type Degrade struct {
 
 var _ = declare[Degrade](about{
 	name: "degrade", family: familyRestoration, takes: realSamples, examples: []string{"degrade psf=motion:9:30", "degrade turbulence:0.01", "degrade defocus:2"},
-	treats:  averaging,
+	treats:  blurring,
 	summary: "Blur by motion, turbulence, defocus or any point spread function",
 	details: `motion and defocus weight each pixel by the part of a centred line, or disk, inside it. turbulence has the transfer
 		function exp(-k D^(5/3)), with D in cycles per image: 0.00025 is mild and 0.0025 severe. A matrix is applied as by convolve,
-		and is not scaled. Follow it with noise for the whole model of degradation.`,
+		and is not scaled. Colour is weighted by alpha, which passes through. Follow it with noise for the whole model of degradation.`,
 })
 
 func (o Degrade) treatment(in frame, declared treatment) treatment {
@@ -233,14 +233,16 @@ func (o Degrade) treatment(in frame, declared treatment) treatment {
 }
 
 func (o Degrade) lower(in frame) (frame, error) {
-	return in.onColor(func(color frame) (frame, error) {
-		b := o.PSF.on(color)
-		if err := b.checkRoom(color); err != nil {
-			return color, err
-		}
-		blurred := color.averaged(func(n *plan.Node) *plan.Node { return b.apply(color.bands(n), o.Pad).Node })
-		return color.stored(blurred.Node), nil
-	})
+	b := o.PSF.on(in)
+	if err := b.checkRoom(in); err != nil {
+		return in, err
+	}
+	filter := func(n *plan.Node) *plan.Node { return b.apply(in.bands(n), o.Pad).Node }
+	if o.PSF.matrix != nil && !(Correlate{Kernel: o.PSF.matrix}).isMean() {
+		color := in.withoutAlpha()
+		return color.stored(filter(color.Node)).withAlphaOf(in), nil
+	}
+	return in.averagedUnderAlpha(in.Type, filter), nil
 }
 
 // checkRoom says whether the image can be transformed with any padding.

@@ -43,9 +43,10 @@ func (in frame) shaded() (probe.Image, bool) {
 // add notes a step that the user wrote. Of its checks, only the first that finds something warns.
 func (r *review) add(s *step, f family, in, out frame) {
 	in.step = s
-	if s.blendsLabels(in) {
+	// Differences of u32 labels are u32, and would pass for labels themselves.
+	if s.blendsLabels(in) || s.result == responses && in.holdsLabels() && out.holdsLabels() {
 		in.warn(lowering.LabelsChanged, "computes with the numbers of labels, and so invents labels: "+
-			"use median or morphology, or say with --samples counts that the samples are measurements")
+			"use median, erode or dilate, or say with --samples counts that the samples are measurements")
 	}
 	r.follow(s, in, out)
 	r.noteSpread(s, f)

@@ -146,3 +146,26 @@ func TestRegisterFindsTheShiftOfSmoothImages(t *testing.T) {
 	got := optest.Run(t, "register a.png output=matrix", optest.Crop(t, row, 57, 0, 200, 1), optest.Crop(t, row, 50, 0, 200, 1))
 	optest.Near(t, "one row", optest.Samples(got), []float64{1, 0, 7, 0, 1, 0, 0, 0, 1}, 0.051)
 }
+
+func TestHiddenRedDoesNotTingeWhite(t *testing.T) {
+	in := optest.Make(t, pix.Format{Width: 40, Height: 30, Channels: 4, Type: pix.U8, Alpha: true}, func(x, _, c int) float64 {
+		if x < 17 || c == 0 {
+			return 255
+		}
+		return 0
+	})
+	for _, pipeline := range []string{
+		"local-mean 7", "degrade defocus:3", "degrade turbulence:0.01", "degrade 0.25,0.5,0.25", "median 5", "erode disk:9", "sharpen",
+		"lowpass 3", "midpoint", "alpha-trim", "adaptive-denoise", "wiener gaussian:1", "wavelet-denoise", "flatten",
+	} {
+		expectLevel(t, pipeline+" | crop 17x30", in, 255, 1e-3)
+	}
+}
+
+func TestOpaqueAlphaChangesNoBlur(t *testing.T) {
+	photo := optest.Crop(t, optest.Photo(t, "astronaut"), 200, 100, 24, 16)
+	for _, pipeline := range []string{"local-mean 7 border=zero", "degrade defocus:2 pad=zero", "degrade 0.1,0.2,0.3", "degrade -1,3,-1"} {
+		got := optest.Run(t, "convert f32 | merge 1 alpha=true | "+pipeline+" | channel 1", photo)
+		optest.Near(t, pipeline, optest.Samples(got), optest.Samples(optest.Run(t, "convert f32 | "+pipeline+" | channel 1", photo)), 1e-6)
+	}
+}

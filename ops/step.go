@@ -107,6 +107,7 @@ func (s *step) lower(op Op, in frame) (frame, error) {
 
 // prepared returns the input as the operation is to see it.
 func (s *step) prepared(in frame) frame {
+	in = s.withoutHiddenColor(in)
 	if in.hasMissing() && s.joinsChannels && in.colors() > 1 && s.missing != filled {
 		in = in.replacing(anyChannel(in.holes()), in.missingWord())
 	}
@@ -172,7 +173,7 @@ func (s *step) withMeaning(out, in frame) frame {
 
 // blendsLabels reports whether the step computes new values from the labels of several pixels.
 func (s *step) blendsLabels(in frame) bool {
-	return in.holdsLabels() && s.result == sameUnits && s.missing != untouched
+	return in.holdsLabels() && s.result == sameUnits && (s.missing != untouched || s.mixes)
 }
 
 // keptKind returns the kind of a result in the units of in. It is empty if that of in goes without saying.

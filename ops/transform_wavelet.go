@@ -134,7 +134,7 @@ type CWT struct {
 
 var _ = declare[CWT](about{
 	name: "cwt", family: familyTransform, takes: realSamples,
-	treats:  transforming,
+	treats:  responding.displacing(),
 	summary: "Take the continuous wavelet transform, with a copy of the image for each scale",
 	details: `The result for scale s is the correlation with the conjugate of ψ(x/s), scaled to unit energy. With r = |x| in d dimensions,
 		mexican-hat is (d - r²) exp(-r²/2), and morlet is exp(6i x·direction - r²/2), whose wavelength is 1.05 s. Frequencies above half a cycle

@@ -17,6 +17,11 @@ type treatment struct {
 	takesSigned bool
 	// keepsLevel says that the result has about the levels of the input, as a blurred or a turned image has.
 	keepsLevel bool
+	// mixes says that a sample is mixed with that of another image, or with noise, which makes no sense of labels.
+	mixes bool
+	// keepsHidden says that the operation gets the colour under transparent pixels as it is: it weights colour by alpha,
+	// or it is a transform, whose inverse has to give back all that it took.
+	keepsHidden bool
 	// mayFlatten says that a wrong scale makes the result flat, and that nobody wants it so.
 	mayFlatten bool
 	// followsWhite says that the result depends on white, unless one of the fields in insteadOfWhite is given.
@@ -85,6 +90,8 @@ var (
 	ordering = treatment{result: picked, missing: skipped, takesSigned: true, keepsLevel: true}
 	// averaging is for weighted means of a window.
 	averaging = treatment{result: sameUnits, missing: skipped, keepsLevel: true}
+	// blurring is averaging that weights colour by alpha.
+	blurring = treatment{result: sameUnits, missing: skipped, keepsLevel: true, keepsHidden: true}
 	// restoring is for other filters whose result is still the picture.
 	restoring = treatment{result: sameUnits, missing: filled, keepsLevel: true}
 	// differencing subtracts one average or rank from another.
@@ -92,7 +99,7 @@ var (
 	// responding is for derivatives and other signed filters.
 	responding = treatment{result: responses, missing: filled}
 	// transforming gives coefficients or projections.
-	transforming = treatment{result: responses, missing: filled, displaces: true}
+	transforming = treatment{result: responses, missing: filled, displaces: true, keepsHidden: true}
 
 	// shifting computes on each sample in its own units, recoding gives it any number, and toning a new shade.
 	shifting = treatment{result: sameUnits, missing: untouched}
@@ -123,6 +130,11 @@ func (t treatment) acrossChannels() treatment {
 
 func (t treatment) displacing() treatment {
 	t.displaces = true
+	return t
+}
+
+func (t treatment) mixing() treatment {
+	t.mixes = true
 	return t
 }
 

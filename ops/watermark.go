@@ -47,7 +47,7 @@ var markable = takes{pix.U8, pix.U16, pix.F32}
 var (
 	_ = declare[Watermark](about{
 		name: "watermark", family: familyWatermark, takes: markable,
-		treats:  shifting.byWhite(),
+		treats:  shifting.mixing().byWhite(),
 		summary: "Put a visible or a hidden mark on the image",
 		details: `visible gives (1 - a) f + a w, where a is the opacity times the mark's own alpha, if it has any. lsb replaces the lowest bits of
 			u8 or u16 samples by the highest of the mark, which is repeated to fill the image; any edit destroys it, and so shows. dct nudges 12 middle
