@@ -139,8 +139,12 @@ func firstSuited(c Case, inputs []Input) (Case, bool) {
 
 // withParameter returns a pipeline whose last operation has a parameter set to value, if that is valid.
 func withParameter(pipeline, name, value string) (string, bool) {
-	words := slices.DeleteFunc(strings.Fields(pipeline), func(word string) bool { return strings.HasPrefix(word, name+"=") })
-	varied := fmt.Sprintf("%s %s=%s", strings.Join(words, " "), name, value)
+	varied := replacingParameter(pipeline, name, value)
 	_, _, err := Case{Pipeline: varied, Input: input(pix.U8, 1, Photo)}.Prepare()
 	return varied, err == nil
+}
+
+func replacingParameter(pipeline, name, value string) string {
+	words := slices.DeleteFunc(strings.Fields(pipeline), func(word string) bool { return strings.HasPrefix(word, name+"=") })
+	return fmt.Sprintf("%s %s=%s", strings.Join(words, " "), name, value)
 }
