@@ -9,6 +9,7 @@ import (
 	"image/color"
 	"math"
 	"slices"
+	"strconv"
 
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/font"
@@ -103,9 +104,7 @@ func drawChart(caption string, curves []curve) (chart, error) {
 	}
 	sans := font.Font{Typeface: "Liberation", Variant: "Sans", Size: 9}
 	for _, axis := range []*plot.Axis{&p.X, &p.Y} {
-		axis.Scale, axis.Tick.Marker = plot.LogScale{}, plot.LogTicks{Prec: -1}
-		axis.Min = math.Pow(10, math.Floor(math.Log10(axis.Min)))
-		axis.Max = math.Pow(10, math.Floor(math.Log10(axis.Max))+1)
+		spanDecades(axis)
 		axis.Label.TextStyle.Font, axis.Tick.Label.Font = sans, sans
 	}
 	canvas := vgsvg.New(12*vg.Centimeter, 7*vg.Centimeter)
@@ -114,4 +113,16 @@ func drawChart(caption string, curves []curve) (chart, error) {
 	_, err := canvas.WriteTo(&svg)
 	result.Picture = template.URL("data:image/svg+xml;base64," + base64.StdEncoding.EncodeToString(svg.Bytes()))
 	return result, err
+}
+
+// spanDecades makes an axis logarithmic, from one power of ten to another, with a label at each.
+func spanDecades(axis *plot.Axis) {
+	first, last := int(math.Floor(math.Log10(axis.Min))), int(math.Floor(math.Log10(axis.Max)))+1
+	var ticks plot.ConstantTicks
+	for exponent := first; exponent <= last; exponent++ {
+		value := math.Pow10(exponent)
+		ticks = append(ticks, plot.Tick{Value: value, Label: strconv.FormatFloat(value, 'f', -1, 64)})
+	}
+	axis.Scale, axis.Tick.Marker = plot.LogScale{}, ticks
+	axis.Min, axis.Max = math.Pow10(first), math.Pow10(last)
 }

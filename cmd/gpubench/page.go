@@ -32,8 +32,8 @@ type section struct {
 
 // A summary is a row of the table at the top.
 type summary struct {
-	Verdict, Size, CPU, GPU, SpeedUp string
-	GPUWins                          bool
+	Sentence, Verdict, Size, CPU, GPU, SpeedUp string
+	GPUWins                                    bool
 	// Bar is the length of the speed-up's bar, in percent of the longest. The scale is logarithmic.
 	Bar float64
 }
@@ -73,13 +73,14 @@ func newSection(rows []row) (section, error) {
 	}
 	if r, ok := raceOf(rows); ok {
 		s.Summary = &summary{
-			Verdict: r.winner(),
-			Size:    sizeText(r.gpu.Input),
-			CPU:     figure(r.cpu.MedianMS),
-			GPU:     figure(r.gpu.MedianMS),
-			SpeedUp: figure(r.speedUp()),
-			GPUWins: r.gpuWins,
-			Bar:     math.Abs(math.Log2(r.speedUp())),
+			Sentence: r.String(),
+			Verdict:  r.winner(),
+			Size:     sizeText(r.gpu.Input),
+			CPU:      figure(r.cpu.MedianMS),
+			GPU:      figure(r.gpu.MedianMS),
+			SpeedUp:  figure(r.speedUp()),
+			GPUWins:  r.gpuWins,
+			Bar:      math.Abs(math.Log2(r.speedUp())),
 		}
 	}
 	if err := s.addChart("A whole run", byDevice(rows)); err != nil {

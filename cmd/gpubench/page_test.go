@@ -26,7 +26,7 @@ func TestPageBeginsWithTheVerdicts(t *testing.T) {
 	optest.Check(t, writePage(&page, results{madeUpRows("heavy", 2, 0.5, 0.125), madeUpRows("light", 0.5, 2)}))
 	top, _, _ := strings.Cut(page.String(), "<h2")
 	for _, want := range []string{
-		"The GPU wins 1 of 2 cases. By the geometric mean it is 2.00 times as fast",
+		"The GPU wins 1 of 2 cases. By the geometric mean the GPU is 2.00 times as fast",
 		"The GPU wins from 200x100.", "8.00×", "The CPU wins at the largest size tried.", "0.500×",
 	} {
 		if !strings.Contains(top, want) {

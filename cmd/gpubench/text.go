@@ -78,7 +78,10 @@ func printTable(out io.Writer, rows []row) {
 	}
 	columns.Flush()
 	if race, ok := raceOf(rows); ok {
-		fmt.Fprintln(out, strings.TrimRight("  "+race.String()+" "+softwareWarning(rows), " "))
+		fmt.Fprintln(out, " ", race)
+	}
+	if warning := softwareWarning(rows); warning != "" {
+		fmt.Fprintln(out, " ", warning)
 	}
 	fmt.Fprintln(out)
 }

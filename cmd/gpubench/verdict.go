@@ -49,7 +49,15 @@ func (r race) winner() string {
 }
 
 func (r race) String() string {
-	return fmt.Sprintf("%s At %s the GPU is %s times as fast.", r.winner(), sizeText(r.gpu.Input), figure(r.speedUp()))
+	return fmt.Sprintf("%s At %s %s.", r.winner(), sizeText(r.gpu.Input), faster(r.speedUp()))
+}
+
+// faster puts the GPU's speed-up into words.
+func faster(speedUp float64) string {
+	if speedUp < 1 {
+		return "the CPU is " + figure(1/speedUp) + " times as fast"
+	}
+	return "the GPU is " + figure(speedUp) + " times as fast"
 }
 
 // overallVerdict sums up all pipelines, or is empty unless both devices were timed.
@@ -73,7 +81,7 @@ func overallVerdict(all results) string {
 		return r.String()
 	}
 	mean := math.Exp(sumOfLogs / float64(races))
-	return fmt.Sprintf("The GPU wins %d of %d cases. By the geometric mean it is %s times as fast as the CPU.", wins, races, figure(mean))
+	return fmt.Sprintf("The GPU wins %d of %d cases. By the geometric mean %s.", wins, races, faster(mean))
 }
 
 // softwareWarning is empty unless a software renderer stood in for the GPU.
