@@ -34,6 +34,7 @@ type flags struct {
 	sweep, resident       bool
 	json, gobench         bool
 	duration              time.Duration
+	gpus                  []int
 
 	// profiler times the shaders alone, in runs of its own, since its timers may hold a GPU up. It is opened when needed.
 	profiler *dispatch.Engine
@@ -62,6 +63,7 @@ The exit status is 1 if any bits differ.`,
 	set.StringVar(&f.input, "input", "", "the image `file` for it (default a made-up RGB picture of 3840x2160)")
 	set.StringSliceVar(&f.cases, "case", nil, "the built-in cases to run (default all): "+strings.Join(caseNames(), ", "))
 	set.StringSliceVar(&f.devices, "device", nil, "any of cpu, gpu, auto and reference (default cpu, and gpu if there is one)")
+	set.IntSliceVar(&f.gpus, "gpus", nil, gpusHelp)
 	set.StringSliceVar(&f.sizes, "sizes", nil, "cut or extend the input to each of these, such as 512x512,1920x1080")
 	set.BoolVar(&f.sweep, "sweep", false, "the same as --sizes "+strings.Join(sweepSizes, ","))
 	set.BoolVar(&f.resident, "resident", false, "keep the input and the result on the device, so that no transfer is timed")
@@ -86,11 +88,16 @@ func caseNames() (names []string) {
 	return names
 }
 
+const gpusHelp = "only these GPUs, as 'twinpix devices' numbers them"
+
 var deviceNames = []string{"cpu", "gpu", "auto", "reference"}
 
 func openEngine(options dispatch.Options, name string) (*dispatch.Engine, error) {
 	if !slices.Contains(deviceNames, name) {
 		return nil, cli.Usage("a device is %s, not %q", suggest.Or(deviceNames), name)
+	}
+	if slices.ContainsFunc(options.GPUs, func(number int) bool { return number < 0 }) {
+		return nil, cli.Usage("--gpus takes numbers from 0")
 	}
 	options.Device, options.GPU = dispatch.Device(name), gpu.Open
 	return dispatch.New(options)
@@ -171,11 +178,11 @@ func (f *flags) openEngines(command *cobra.Command) (engines []contender, err er
 		names = []string{"cpu", "gpu"}
 	}
 	for _, name := range names {
-		engine, err := openEngine(dispatch.Options{}, name)
+		engine, err := openEngine(dispatch.Options{GPUs: f.gpus}, name)
 		switch {
 		case err == nil:
 			engines = append(engines, contender{dispatch.Device(name), engine})
-		case f.devices == nil && name == "gpu":
+		case f.devices == nil && f.gpus == nil && name == "gpu":
 			command.PrintErrf("timing only the CPU: %v\n", err)
 		default:
 			return engines, err
@@ -271,7 +278,7 @@ func (f *flags) time(ctx context.Context, engine *dispatch.Engine, op ops.Op, in
 		return whole, err
 	}
 	if f.profiler == nil {
-		if f.profiler, err = openEngine(dispatch.Options{Profile: true}, "gpu"); err != nil {
+		if f.profiler, err = openEngine(dispatch.Options{GPUs: f.gpus, Profile: true}, "gpu"); err != nil {
 			return whole, err
 		}
 	}

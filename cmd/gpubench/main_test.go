@@ -58,6 +58,7 @@ func TestFormats(t *testing.T) {
 	invoke(t, 2, "--case", "grey")
 	invoke(t, 2, append(own, "--html", name)...)
 	invoke(t, 2, "--sizes", "0x4")
+	invoke(t, 1, "--case", "gray", "--gpus", "99")
 }
 
 func TestOnlyAResidentRunLeavesTheBusAlone(t *testing.T) {

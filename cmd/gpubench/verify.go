@@ -43,6 +43,7 @@ func (s *selection) cases() ([]verify.Case, error) {
 func newVerify() *cobra.Command {
 	var chosen selection
 	var devices []string
+	var gpus []int
 	command := &cobra.Command{
 		Use:   "verify",
 		Short: "Check every operation on every device against the stored hashes, bit for bit",
@@ -57,16 +58,17 @@ The report is fit to paste into a bug. The exit status is 1 if anything differs.
 			}
 			fmt.Fprintf(command.OutOrStdout(), "twinpix %s, %s, %s/%s, %d cases\n",
 				cli.Version(), runtime.Version(), runtime.GOOS, runtime.GOARCH, len(cases))
-			return verifyDevices(command, cases, devices)
+			return verifyDevices(command, cases, devices, gpus)
 		},
 	}
 	chosen.add(command)
 	command.Flags().StringSliceVar(&devices, "device", nil, "any of reference, cpu and gpu (default all that the machine has)")
+	command.Flags().IntSliceVar(&gpus, "gpus", nil, gpusHelp)
 	cli.Choices(command, "device", deviceNames...)
 	return command
 }
 
-func verifyDevices(command *cobra.Command, cases []verify.Case, asked []string) (failure error) {
+func verifyDevices(command *cobra.Command, cases []verify.Case, asked []string, gpus []int) (failure error) {
 	names := asked
 	if asked == nil {
 		names = []string{"reference", "cpu", "gpu"}
@@ -77,8 +79,8 @@ func verifyDevices(command *cobra.Command, cases []verify.Case, asked []string) 
 			sets = cpu.InstructionSets()
 		}
 		for _, set := range sets {
-			engine, err := openEngine(dispatch.Options{CPU: cpu.Options{InstructionSet: set}}, name)
-			if err != nil && asked == nil && name == "gpu" {
+			engine, err := openEngine(dispatch.Options{GPUs: gpus, CPU: cpu.Options{InstructionSet: set}}, name)
+			if err != nil && asked == nil && gpus == nil && name == "gpu" {
 				fmt.Fprintf(command.OutOrStdout(), "gpu: NOT CHECKED: %v\n", err)
 				continue
 			} else if err != nil {
