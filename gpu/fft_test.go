@@ -3,10 +3,13 @@
 package gpu
 
 import (
+	"math"
 	"testing"
 
 	"github.com/twinpix/twinpix/internal/dev/enginetest"
+	"github.com/twinpix/twinpix/internal/dev/optest"
 	"github.com/twinpix/twinpix/internal/verify"
+	"github.com/twinpix/twinpix/ops"
 	"github.com/twinpix/twinpix/pix"
 )
 
@@ -35,18 +38,38 @@ func TestSweepFFTSchedules(t *testing.T) {
 	}
 }
 
-// TestFFTOfEverSmallerNumbers crosses the bound below which a fast shader would meet a denormal, and the one above.
-func TestFFTOfEverSmallerNumbers(t *testing.T) {
-	careful := 0
+// TestSweepEverSmallerNumbers crosses the bounds beyond which a fast shader would meet a denormal or an infinity.
+// Transforms, and maps that read a computed image, let their numbers come closer to those than other shaders do.
+func TestSweepEverSmallerNumbers(t *testing.T) {
+	enginetest.Sweep(t)
 	engine := open(t, func(s *settings) { s.mode.Hostile = true })
-	scales := []string{"1e-9", "1e-18", "1e-24", "1e-30", "1e-33", "1e-36", "1e24", "1e37"}
-	for _, scale := range scales {
-		pipeline := "multiply " + scale + " | fft"
-		if matchesCPU(t, engine, pipeline, madeUp(17, 8, 1, pix.F32)).Careful {
-			careful++
+	for pipeline, stillFast := range map[string]int{
+		"fft":                           -50,
+		"fft | power":                   -24,
+		`fft | real | expr "v*v*v + v"`: -24,
+		`fft | real | expr "0.25/(v*v + 1e-30) + v/3"`: -24,
+	} {
+		op, err := ops.Parse(pipeline)
+		optest.Check(t, err)
+		photo := madeUp(10, 4, 1, pix.F32).Image(1)
+		// After a careful run the next few are careful too, so each way leads outwards from 1.
+		for _, step := range []int{-1, 1} {
+			for exponent := 0; exponent > -140 && exponent < 127; exponent += step {
+				in := optest.Make(t, photo.Format(), func(x, y, _ int) float64 {
+					return math.Ldexp(float64(pix.Row[float32](photo, y)[x]), exponent)
+				})
+				want, err := optest.Engine().Run(t.Context(), op, in)
+				optest.Check(t, err)
+				got := want.Clone()
+				report, err := engine.RunInto(t.Context(), op, in, got)
+				optest.Check(t, err)
+				if err := verify.Difference(got, want); err != nil {
+					t.Errorf("%s at 2^%d: %v", pipeline, exponent, err)
+				}
+				if report.Careful && step < 0 && exponent >= stillFast {
+					t.Errorf("%s at 2^%d took the careful shaders", pipeline, exponent)
+				}
+			}
 		}
-	}
-	if careful == 0 || careful == len(scales) {
-		t.Errorf("%d of %d runs were careful", careful, len(scales))
 	}
 }

@@ -8,6 +8,10 @@ uint watched(uint a) { return a; }
 void watchSmall(uint a) {}
 void watchLarge(uint a) {}
 void watchReduced(uint a) {}
+void watchNotHuge(uint a) {}
+void watchFaint(uint a) {}
+void watchProduct(uint a, uint b) {}
+void watchQuotient(uint a, uint b) {}
 void reportWatched() {}
 
 // An unpacked float is mantissa * 2^(exponent - 150), with bit 23 of the mantissa set.
@@ -115,14 +119,13 @@ uint op_floor(uint a) {
 
 uint op_round(uint a) { return (a & INFINITY) == INFINITY ? a : hwRound(a); }
 
-int ordinal(uint a) { return a >= SIGN ? -int(a & MAGNITUDE) : int(a); }
 bool comparable(uint a, uint b) { return max(a & MAGNITUDE, b & MAGNITUDE) <= INFINITY; }
 
 uint op_less(uint a, uint b) { return truth(comparable(a, b) && ordinal(a) < ordinal(b)); }
 uint op_lessEq(uint a, uint b) { return truth(comparable(a, b) && ordinal(a) <= ordinal(b)); }
 uint op_equal(uint a, uint b) { return truth(comparable(a, b) && ordinal(a) == ordinal(b)); }
-uint op_min(uint a, uint b) { return op_less(a, b) != 0u || isNaN(b) ? a : b; }
-uint op_max(uint a, uint b) { return op_less(b, a) != 0u || isNaN(b) ? a : b; }
+uint op_min(uint a, uint b) { return any_min(a, b); }
+uint op_max(uint a, uint b) { return any_max(a, b); }
 
 // Nothing is watched here, so no operand is known to be ordinary.
 uint ordinaryDiv(uint a, uint b) { return op_div(a, b); }

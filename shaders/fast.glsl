@@ -2,13 +2,14 @@
 //
 // The generator tracks how small and how large each value can be, and has it
 // watched before it could leave the normal range. If a watched value is not zero
-// or within 2^-48 to 2^62, the run is repeated with careful.glsl.
+// or within 2^-48 to 2^62, the run is repeated with careful.glsl. What may be a
+// residue of rounding is watched faintly, which allows down to 2^-100.
 
 #define UNROLL 1
 
 layout(std430, binding = 1) buffer Status { uint extraordinary; };
 
-uint smallestSeen = 0xffffffffu, largestSeen = 0u;
+uint smallestSeen = 0xffffffffu, faintestSeen = 0xffffffffu, largestSeen = 0u;
 float largestOrdinary = 0.0, largestReduced = 0.0;
 
 // Doubling drops the sign, and the subtraction wraps zero to the top.
@@ -20,16 +21,32 @@ void watchLarge(uint a) { largestOrdinary = max(largestOrdinary, abs(uintBitsToF
 // watchReduced is watchLarge for the argument of a polynomial, which has to stay within 4.
 void watchReduced(uint a) { largestReduced = max(largestReduced, abs(uintBitsToFloat(a))); }
 
+// watchNotHuge is watchLarge for any value.
+void watchNotHuge(uint a) { largestSeen = max(largestSeen, a << 1); }
+
 uint watched(uint a) {
     watchSmall(a);
-    largestSeen = max(largestSeen, a << 1);
+    watchNotHuge(a);
     return a;
+}
+
+// A float's bits are nearly its logarithm, so their sum tells the size of a product. Zero counts as very large.
+const uint ONE = 127u << 23;
+uint logarithm(uint a) { return a - 1u & MAGNITUDE; }
+void watchFaint(uint a) { faintestSeen = min(faintestSeen, logarithm(a) + ONE); }
+void watchProduct(uint a, uint b) { faintestSeen = min(faintestSeen, logarithm(a) + logarithm(b)); }
+
+// watchQuotient also sees that the quotient is below 2^120, unless b is zero.
+void watchQuotient(uint a, uint b) {
+    faintestSeen = min(faintestSeen, logarithm(a) + (2u * ONE - min(b & MAGNITUDE, 2u * ONE)));
+    watchNotHuge(a << 1 != 0u && int(a & MAGNITUDE) - int(logarithm(b)) > 120 << 23 ? INFINITY : 0u);
 }
 
 void reportWatched() {
     const uint LEAST = (127u - 48u) << 24, MOST = (127u + 62u) << 24;
     uint largest = max(largestSeen, floatBitsToUint(largestOrdinary) << 1);
-    if (smallestSeen < LEAST - 1u || largest > MOST || largestReduced > 4.0) atomicOr(extraordinary, 1u);
+    bool tooSmall = smallestSeen < LEAST - 1u || faintestSeen < 2u * ONE - (100u << 23);
+    if (tooSmall || largest > MOST || largestReduced > 4.0) atomicOr(extraordinary, 1u);
 }
 
 uint op_add(uint a, uint b) { return hwAdd(a, b); }

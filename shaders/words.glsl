@@ -28,6 +28,11 @@ uint op_abs(uint a) { return a & MAGNITUDE; }
 uint op_neg(uint a) { return a ^ SIGN; }
 uint op_canonical(uint a) { return isNaN(a) ? NOT_A_NUMBER : a == SIGN ? 0u : a; }
 
+// These take any floats, and skip a NaN.
+int ordinal(uint a) { return a >= SIGN ? -int(a & MAGNITUDE) : int(a); }
+uint any_min(uint a, uint b) { return isNaN(b) || !isNaN(a) && ordinal(a) < ordinal(b) ? a : b; }
+uint any_max(uint a, uint b) { return isNaN(b) || !isNaN(a) && ordinal(b) < ordinal(a) ? a : b; }
+
 // Converting an integer is exact up to 2^24. Beyond, a correctly rounded sum does the rounding.
 uint smallToFloat(uint a) { return floatBitsToUint(float(int(a))); }
 uint op_toFloat(uint a) { return hwAdd(smallToFloat(a & 0xffff0000u), smallToFloat(a & 0xffffu)); }

@@ -105,9 +105,10 @@ func (a Float) Pow(b Float) Float {
 			return a.wholePower(int(k))
 		}
 	}
-	power := a.magnitudePower(b)
-
+	// The power of a zero would underflow, and though it is not used, that would take a GPU off its fast path.
 	zero := a.Equal(F(0))
+	power := Select(zero, F(1), a).magnitudePower(b)
+
 	limit := Select(zero.Xor(b.Greater(F(0))), inf, F(0))
 	power = Select(zero.Or(a.IsFinite().Not()), limit, power)
 

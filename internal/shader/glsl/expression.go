@@ -17,6 +17,7 @@ type emitter struct {
 	names   []string
 	extents []extent
 	sizes   []integerSize
+	origins []origin
 	indent  string
 	// sums has the additions of the loop's running sums.
 	sums map[int]runningSum
@@ -31,6 +32,7 @@ func (g *generator) newEmitter(n *plan.Node) *emitter {
 		names:     make([]string, steps),
 		extents:   make([]extent, steps),
 		sizes:     make([]integerSize, steps),
+		origins:   make([]origin, steps),
 		indent:    "    ",
 		sums:      runningSums(n.Code()),
 	}
@@ -79,6 +81,7 @@ func (e *emitter) statements(first, end int) {
 	for v := first; v < end; v++ {
 		in := &e.code.Instrs[v]
 		e.sizes[v] = sizeOfStep(e.node, in, e.sizes)
+		e.origins[v] = e.originOf(in)
 		switch {
 		case e.names[v] != "":
 		case in.Op == plan.OpConst:
@@ -111,7 +114,11 @@ func (e *emitter) extentOf(v int) extent {
 	if sum, ok := e.sums[v]; ok {
 		return e.extentOfSum(sum)
 	}
-	switch in := &e.code.Instrs[v]; in.Op {
+	in := &e.code.Instrs[v]
+	if e.takesSpecial(in) {
+		return extent{}
+	}
+	switch in.Op {
 	case plan.OpNear, plan.OpAt:
 		return extentOfTable(e.node.In[in.Input])
 	case plan.OpResult:
@@ -157,9 +164,16 @@ func (e *emitter) makeSafe(in *plan.Instr) extent {
 	a, b := operands[0], operands[len(operands)-1]
 	result := func() extent { return after(in.Op, e.extents[a], e.extents[b]) }
 	for _, v := range operands {
-		if !e.extents[v].known {
+		switch {
+		case e.extents[v].known:
+		case e.mayBeResidue(v):
+			e.watchFaintly(v)
+		default:
 			e.watch(v)
 		}
+	}
+	if !result().isNormal() && (e.mayBeResidue(a) || e.mayBeResidue(b)) {
+		return e.makeResiduesSafe(in.Op, a, b)
 	}
 	for i, v := range operands {
 		tooLarge, tooSmall := result().mayOverflow(), result().mayUnderflow()
@@ -243,6 +257,8 @@ func (e *emitter) value(in *plan.Instr) string {
 func (e *emitter) function(in *plan.Instr) string {
 	first := e.extents[in.Args[0]]
 	switch {
+	case e.takesSpecial(in):
+		return "any_" + in.Op.String()
 	case in.Op == plan.OpToFloat && e.sizes[in.Args[0]].isExactAsFloat():
 		return "smallToFloat"
 	case in.Op == plan.OpToInt && first.known && first.largest < 1<<31:

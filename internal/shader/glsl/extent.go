@@ -72,8 +72,10 @@ func (e extent) watched() extent {
 	return e.watchedSmall().watchedLarge()
 }
 
-func (e extent) watchedSmall() extent {
-	e.least = max(e.least, watchedLeast)
+func (e extent) watchedSmall() extent { return e.atLeast(watchedLeast) }
+
+func (e extent) atLeast(exponent int) extent {
+	e.least = max(e.least, exponent)
 	return e.tightened()
 }
 

@@ -44,7 +44,10 @@ func (e *emitter) extentOfSum(sum runningSum) extent {
 		return all
 	}
 	if !e.extents[sum.term].known || !total().isNormal() {
-		e.watch(sum.term)
+		e.watchFaintly(sum.term)
+	}
+	if total().mayOverflow() {
+		e.watchLarge(sum.term)
 	}
 	return total()
 }
