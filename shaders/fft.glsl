@@ -29,8 +29,11 @@ uvec2 notHuge(uvec2 z) {
     return z;
 }
 
+void notTiny(uint a) { tiniest = min(tiniest, (a << 1) - 1u); } // Zero wraps to the top.
+
 uvec2 notTiny(uvec2 z) {
-    tiniest = min(tiniest, min((z.x << 1) - 1u, (z.y << 1) - 1u)); // Zero wraps to the top.
+    notTiny(z.x);
+    notTiny(z.y);
     return z;
 }
 

@@ -4,6 +4,7 @@ package fourier
 
 import (
 	"fmt"
+	"math"
 	"strings"
 
 	"github.com/twinpix/twinpix/internal/numeric/exact"
@@ -122,8 +123,17 @@ func (t *Transform) makeChirp() {
 		response[(t.Size-n)%t.Size] = response[n]
 	}
 	for _, v := range t.inFloat64(response) {
-		t.Filter = append(t.Filter, complex64(v))
+		t.Filter = append(t.Filter, complex64(complex(withoutResidue(real(v), t.Size), withoutResidue(imag(v), t.Size))))
 	}
+}
+
+// withoutResidue makes a zero of what float64's rounding left of one, in a filter whose values are at least about 1/size.
+// Products with it would be lost in their sums, but could be denormal, which is slow on a GPU.
+func withoutResidue(v float64, size int) float64 {
+	if math.Abs(v)*float64(size) < 0x1p-36 {
+		return 0
+	}
+	return v
 }
 
 // inFloat64 runs the stages at a precision that leaves no mark on a float32 table.

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"image"
 	"math"
+	"slices"
 	"strings"
 
 	"github.com/twinpix/twinpix/internal/host/memory"
@@ -141,6 +142,20 @@ func (w *fftWriter) writeButterflies() {
 	}
 }
 
+// A butterflyWriter watches the sums that a butterfly goes on to multiply by its constants.
+type butterflyWriter struct {
+	temporaries
+	watched []string
+}
+
+func (b *butterflyWriter) Mul(sum, constant string) string {
+	if !slices.Contains(b.watched, sum) {
+		b.watched = append(b.watched, sum)
+		b.line("    notTiny(%s);", sum)
+	}
+	return b.temporaries.Mul(sum, constant)
+}
+
 func (w *fftWriter) writeButterfly(radix int) {
 	var parameters []string
 	var wings []fourier.Complex[string]
@@ -149,7 +164,7 @@ func (w *fftWriter) writeButterfly(radix int) {
 		wings = append(wings, partsOf(fmt.Sprintf("x%d", q)))
 	}
 	w.line("void radix%d(%s) {", radix, strings.Join(parameters, ", "))
-	fourier.Butterfly(&temporaries{generator: w.generator}, wings)
+	fourier.Butterfly(&butterflyWriter{temporaries: temporaries{generator: w.generator}}, wings)
 	for q, z := range wings {
 		w.line("    x%d = uvec2(%s, %s);", q, z.Re, z.Im)
 	}

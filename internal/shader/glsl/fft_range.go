@@ -21,8 +21,12 @@ func (m *extentArithmetic) seen(e extent) extent {
 
 func (m *extentArithmetic) Add(a, b extent) extent    { return m.seen(a.plus(b)) }
 func (m *extentArithmetic) Sub(a, b extent) extent    { return m.seen(a.plus(b.negated())) }
-func (m *extentArithmetic) Mul(a, b extent) extent    { return m.seen(a.times(b)) }
 func (m *extentArithmetic) Constant(k float32) extent { return extentOfConstant(math.Float32bits(k)) }
+
+// Mul is only asked for a sum that has been watched anew, times a constant.
+func (m *extentArithmetic) Mul(sum, constant extent) extent {
+	return m.seen(sum.atLeast(0).times(constant))
+}
 
 // product describes an input times any of the factors.
 func (m *extentArithmetic) product(factors []complex64) extent {
