@@ -107,12 +107,14 @@ var _ = declare[Inverse](about{
 
 func (o Inverse) lower(in frame) (frame, error) {
 	return in.deconvolve(o.PSF, o.Pad, func(d deconvolution) (restorer, error) {
-		power := d.h.Power()
-		factor := plan.Select(power.Greater(plan.F(*o.Threshold).Square()), reciprocalOrZero(power), plan.F(0))
+		power, gain := d.h.Power(), plan.F(1)
 		if o.Cutoff > 0 {
 			u, v := d.frequency()
-			factor = factor.Mul(profile{"butterworth", o.Order}.lowpass(u, v, o.Cutoff))
+			gain = profile{"butterworth", o.Order}.lowpass(u, v, o.Cutoff)
+			// The reciprocal is not used where the gain is zero, and a huge one would take a GPU off its fast path.
+			power = plan.Select(gain.Equal(plan.F(0)), plan.F(0), power)
 		}
+		factor := plan.Select(power.Greater(plan.F(*o.Threshold).Square()), reciprocalOrZero(power), plan.F(0)).Mul(gain)
 		return func(int) plan.Float { return factor }, nil
 	})
 }

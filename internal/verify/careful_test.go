@@ -64,8 +64,9 @@ func TestSweepWholeSpectraStayFast(t *testing.T) {
 		t.SkipNow()
 	}
 	camera := optest.Run(t, "convert f32", optest.Photo(t, "camera"))
+	pipelines := []string{"fft", "lowpass 10 pad=none", "wiener gaussian:3", "inverse turbulence:0.01 threshold=0 cutoff=12"}
 	for _, photo := range []*pix.Image{camera, optest.Crop(t, camera, 0, 0, 509, 251)} {
-		for _, pipeline := range []string{"fft", "lowpass 10 pad=none", "wiener gaussian:2 k=0.01 pad=none"} {
+		for _, pipeline := range pipelines {
 			expectFast(t, engine, Case{Pipeline: pipeline, Input: input(pix.F32, 1, Photo)}, photo)
 		}
 	}

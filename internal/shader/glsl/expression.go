@@ -17,8 +17,10 @@ type emitter struct {
 	names   []string
 	extents []extent
 	sizes   []integerSize
-	origins []origin
+	special []bool
 	indent  string
+	// faintly is set if the values may be residues of rounding.
+	faintly bool
 	// sums has the additions of the loop's running sums.
 	sums map[int]runningSum
 }
@@ -32,7 +34,8 @@ func (g *generator) newEmitter(n *plan.Node) *emitter {
 		names:     make([]string, steps),
 		extents:   make([]extent, steps),
 		sizes:     make([]integerSize, steps),
-		origins:   make([]origin, steps),
+		special:   make([]bool, steps),
+		faintly:   readsComputedFloats(n),
 		indent:    "    ",
 		sums:      runningSums(n.Code()),
 	}
@@ -81,7 +84,7 @@ func (e *emitter) statements(first, end int) {
 	for v := first; v < end; v++ {
 		in := &e.code.Instrs[v]
 		e.sizes[v] = sizeOfStep(e.node, in, e.sizes)
-		e.origins[v] = e.originOf(in)
+		e.special[v] = e.mayBeSpecial(v)
 		switch {
 		case e.names[v] != "":
 		case in.Op == plan.OpConst:
@@ -166,13 +169,13 @@ func (e *emitter) makeSafe(in *plan.Instr) extent {
 	for _, v := range operands {
 		switch {
 		case e.extents[v].known:
-		case e.mayBeResidue(v):
+		case e.faintly:
 			e.watchFaintly(v)
 		default:
 			e.watch(v)
 		}
 	}
-	if !result().isNormal() && (e.mayBeResidue(a) || e.mayBeResidue(b)) {
+	if !result().isNormal() && e.faintly {
 		return e.makeResiduesSafe(in.Op, a, b)
 	}
 	for i, v := range operands {

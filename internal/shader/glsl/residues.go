@@ -8,7 +8,7 @@ import (
 
 // Clean images give rise to floats outside the watched range in two ways, and neither should cost a careful shader.
 //
-// Rounding leaves residues where a result should be zero, and their products are smaller still. What derives from
+// Rounding leaves residues where a result should be zero, and their products are smaller still. A map that reads
 // a computed image is therefore watched faintly: only a value or product that is really near a denormal is flagged.
 // That takes more instructions than the usual watch, which flags any operand that might lead to one.
 //
@@ -21,34 +21,27 @@ const (
 	largestQuotient = 0x1p121
 )
 
-// An origin says where a value may come from.
-type origin struct{ computedImage, specialConstant bool }
-
-func (e *emitter) originOf(in *plan.Instr) (o origin) {
-	switch in.Op {
-	case plan.OpConst:
-		return origin{specialConstant: in.Imm>>fractionBits&0xff == 0xff}
-	case plan.OpNear, plan.OpAt:
-		from := e.node.In[in.Input]
-		return origin{computedImage: from.Type == plan.F32 && !from.IsSource()}
-	case plan.OpState:
-		return e.origins[e.code.Init[in.Imm]]
-	case plan.OpResult:
-		return e.origins[e.code.Next[in.Imm]]
-	case plan.OpSelect:
-		a, b := e.origins[in.Args[1]], e.origins[in.Args[2]]
-		return origin{a.computedImage || b.computedImage, a.specialConstant || b.specialConstant}
-	case plan.OpAdd, plan.OpSub, plan.OpMul, plan.OpDiv, plan.OpSqrt, plan.OpMin, plan.OpMax, plan.OpAbs, plan.OpNeg, plan.OpCanonical:
-		o.computedImage = slices.ContainsFunc(in.Operands(), e.mayBeResidue)
-	}
-	return o
+// readsComputedFloats reports whether a map or tally may meet residues.
+func readsComputedFloats(n *plan.Node) bool {
+	return slices.ContainsFunc(n.In, func(in *plan.Node) bool { return in.Type == plan.F32 && !in.IsSource() })
 }
 
-func (e *emitter) mayBeResidue(v int) bool { return e.origins[v].computedImage }
+// mayBeSpecial reports whether a value can be one of the code's own infinities or NaNs.
+func (e *emitter) mayBeSpecial(v int) bool {
+	switch in := &e.code.Instrs[v]; in.Op {
+	case plan.OpConst:
+		return in.Imm>>fractionBits&0xff == 0xff
+	case plan.OpState:
+		return e.special[e.code.Init[in.Imm]]
+	case plan.OpSelect:
+		return e.special[in.Args[1]] || e.special[in.Args[2]]
+	}
+	return false
+}
 
 // takesSpecial reports whether a step is a minimum or maximum that is meant to meet infinity or NaN.
 func (e *emitter) takesSpecial(in *plan.Instr) bool {
-	isSpecial := func(v int) bool { return e.origins[v].specialConstant && !e.extents[v].known }
+	isSpecial := func(v int) bool { return e.special[v] && !e.extents[v].known }
 	return (in.Op == plan.OpMin || in.Op == plan.OpMax) && slices.ContainsFunc(in.Operands(), isSpecial)
 }
 
