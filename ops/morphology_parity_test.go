@@ -14,7 +14,7 @@ import (
 	"github.com/twinpix/twinpix/pix"
 )
 
-// twoWays returns a check that the CPU's own algorithms, whatever their bands and instructions, agree with the graphs that another device runs.
+// twoWays returns a check that the CPU's own algorithms, whatever their bands and instructions, agree with another device's.
 func twoWays(t *testing.T, graphs *dispatch.Engine) func(pipeline, what string, in *pix.Image) {
 	t.Helper()
 	var own []*dispatch.Engine
@@ -97,7 +97,7 @@ func TestShortcutsAcrossBands(t *testing.T) {
 	check("label", "labels", labels)
 }
 
-// With so little memory, each round of an iteration goes through the host, in tiles.
+// With so little memory, the shaders run in tiles.
 func TestShortcutsOnASmallGPU(t *testing.T) {
 	gl := enginetest.GPU(t, dispatch.Options{GPU: gpu.Open, GPUMemory: 100 << 10})
 	if gl == nil || testing.Short() {

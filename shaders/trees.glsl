@@ -20,14 +20,14 @@ uint limitAt(ivec2 p);
 
 struct Exit { uint rank; uint target; };
 
-// An exit's rank is its width, and then bits that break ties: for the root 0, and else for the earliest pixel.
+// An exit's rank is its width, and then bits that break ties: first for the root 0, and then for the earliest pixel.
 // Any choice would be right. This one makes long chains of a plateau, which merge in one round.
 uint widthOf(uint rank) { return rank >> TIE_BITS; }
 
 uint rankOf(ivec2 p, uint width, uint target) {
-    uint most = (1u << TIE_BITS) - 1u;
-    uint tie = target == 0u ? most : (uint(planeSize()) - nodeAt(p)) >> TIE_SHIFT;
-    return width << TIE_BITS | tie & most;
+    const uint ties = 1u << TIE_BITS;
+    uint tie = (target == 0u ? ties / 2u : 0u) | (uint(planeSize()) - nodeAt(p)) >> TIE_SHIFT;
+    return width << TIE_BITS | tie & (ties - 1u);
 }
 
 void consider(ivec2 neighbor, uint root, uint ownLimit, inout uint width, inout uint target) {

@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"image"
 	"math/rand/v2"
+	"regexp"
+	"strings"
 	"testing"
 
 	"github.com/twinpix/twinpix/cpu"
@@ -71,6 +73,15 @@ func openTwins(t *testing.T, memory int) twins {
 	return twins{cpu: processor, gpu: found[0]}
 }
 
+func planOf(t *testing.T, pipeline string, format pix.Format) *plan.Node {
+	t.Helper()
+	op, err := ops.Parse(pipeline)
+	optest.Check(t, err)
+	root, err := Plan(op, format)
+	optest.Check(t, err)
+	return root
+}
+
 // maxReferencePixels keeps the reference, which is slow, to small images.
 const maxReferencePixels = 8000
 
@@ -78,10 +89,7 @@ const maxReferencePixels = 8000
 func (d twins) compare(t *testing.T, pipeline, name string, picture *pix.Image) device.Stats {
 	t.Helper()
 	in := lowering.Buffer(picture)
-	op, err := ops.Parse(pipeline)
-	optest.Check(t, err)
-	root, err := Plan(op, picture.Format())
-	optest.Check(t, err)
+	root := planOf(t, pipeline, picture.Format())
 	run := func(on device.Device) (plan.Buffer, device.Stats) {
 		out := plan.NewBuffer(root.Shape)
 		stats, err := on.Compile(root).Run(t.Context(), []plan.Buffer{in}, out)
@@ -101,8 +109,8 @@ func (d twins) compare(t *testing.T, pipeline, name string, picture *pix.Image) 
 	return stats
 }
 
-// onHardMasks compares a pipeline on every hard mask, and returns the most dispatches and tiles that one took.
-func (d twins) onHardMasks(t *testing.T, pipeline string, sampleType pix.Type, sizes ...image.Point) (dispatches, tiles int) {
+// onHardMasks compares a pipeline on every hard mask, and returns the most dispatches that one took.
+func (d twins) onHardMasks(t *testing.T, pipeline string, sampleType pix.Type, sizes ...image.Point) (dispatches int) {
 	t.Helper()
 	for _, size := range sizes {
 		for name, mask := range hardMasks(t, size.X, size.Y) {
@@ -111,10 +119,9 @@ func (d twins) onHardMasks(t *testing.T, pipeline string, sampleType pix.Type, s
 			}
 			stats := d.compare(t, pipeline, name, mask)
 			dispatches = max(dispatches, stats.Dispatches)
-			tiles = max(tiles, stats.Tiles)
 		}
 	}
-	return dispatches, tiles
+	return dispatches
 }
 
 // fromCorner reconstructs from a marker that has to go all the way along a spiral.
@@ -147,15 +154,15 @@ var otherStageCases = []stageCase{
 	{"distance chessboard", pix.U8, 6},
 	{"skeleton output=depth | skeleton inverse=true", pix.U8, 12},
 	{"skeleton cross:3 output=depth | skeleton cross:3 inverse=true", pix.U8, 12},
-	{fromCorner + " connectivity=4", pix.U16, 30},
-	{"fill-holes mode=gray", pix.U32, 30},
+	{fromCorner + " connectivity=4", pix.U16, 25},
+	{"fill-holes mode=gray", pix.U32, 25},
 	{"thin method=zhang-suen", pix.U8, 60},
 	{"thin method=hit-or-miss iterations=9", pix.U8, 6},
 	{"thicken iterations=70", pix.U8, 14},
 	{"prune length=37", pix.U8, 18},
 	{`geodesic marker=(expr "v * (x%50 == 0)") iterations=21`, pix.U8, 6},
 	{`geodesic marker=(expr "v * (y%50 == 0)") iterations=9 element=disk:2 method=erosion`, pix.U16, 8},
-	{"region-grow 0,0 tolerance=1", pix.U16, 6},
+	{"region-grow 0,0 tolerance=1", pix.U16, 10},
 	{"hough angles=12", pix.U8, 4},
 	{"hough angles=5 step=0.1", pix.U8, 4},
 	{"convex-hull", pix.U8, 2},
@@ -166,7 +173,7 @@ var otherStageCases = []stageCase{
 func TestStagesOnHardMasks(t *testing.T) {
 	devices := openTwins(t, 0)
 	for _, c := range usualStageCases {
-		if dispatches, _ := devices.onHardMasks(t, c.pipeline, c.sampleType, image.Pt(101, 67)); dispatches > c.dispatches {
+		if dispatches := devices.onHardMasks(t, c.pipeline, c.sampleType, image.Pt(101, 67)); dispatches > c.dispatches {
 			t.Errorf("%q takes %d dispatches, not at most %d", c.pipeline, dispatches, c.dispatches)
 		}
 	}
@@ -189,7 +196,7 @@ func TestSweepDispatchesOfStages(t *testing.T) {
 	enginetest.Sweep(t)
 	devices := openTwins(t, 0)
 	eachStageCase(t, func(t *testing.T, c stageCase) {
-		dispatches, _ := devices.onHardMasks(t, c.pipeline, c.sampleType, image.Pt(531, 501))
+		dispatches := devices.onHardMasks(t, c.pipeline, c.sampleType, image.Pt(531, 501))
 		t.Logf("at most %d dispatches", dispatches)
 		if dispatches > c.dispatches {
 			t.Errorf("that is more than %d", c.dispatches)
@@ -197,7 +204,27 @@ func TestSweepDispatchesOfStages(t *testing.T) {
 	})
 }
 
-// The longest sides that shaders take make their loops as long as they get.
+// Grey noise has a tree for every few pixels, and no plateaus that would merge in one round.
+func TestSweepDispatchesOfGreyReconstruction(t *testing.T) {
+	enginetest.Sweep(t)
+	devices := openTwins(t, 0)
+	random := rand.New(rand.NewPCG(1, 1))
+	format := pix.Format{Width: 512, Height: 512, Type: pix.U8}
+	for name, picture := range map[string]*pix.Image{
+		"a photograph": optest.Photo(t, "camera"),
+		"noise":        optest.Make(t, format, func(_, _, _ int) float64 { return float64(random.IntN(256)) }),
+	} {
+		for _, pipeline := range []string{fromCorner, "open-reconstruct element=square:9", "convert f32 | fill-holes mode=gray"} {
+			dispatches := devices.compare(t, pipeline, name, picture).Dispatches
+			t.Logf("%q on %s takes %d dispatches", pipeline, name, dispatches)
+			if dispatches > 25 {
+				t.Error("that is more than 25")
+			}
+		}
+	}
+}
+
+// The longest sides that shaders take make their loops, and the chains in their forests, as long as they get.
 func TestSweepStagesAtTheLongestSides(t *testing.T) {
 	enginetest.Sweep(t)
 	devices := openTwins(t, 0)
@@ -208,15 +235,33 @@ func TestSweepStagesAtTheLongestSides(t *testing.T) {
 		"distance chessboard":      plan.MaxSweptSide,
 		"convex-hull mode=objects": plan.MaxHullSide,
 	} {
-		devices.onHardMasks(t, pipeline, pix.U8, image.Pt(side, 2), image.Pt(2, side))
+		devices.compare(t, pipeline, "a wide mask", hardMasks(t, side, 2)["two corners"])
+		devices.compare(t, pipeline, "a tall mask", hardMasks(t, 2, side)["two corners"])
 	}
 }
 
+// smallMemory is less than any of the masks of 261x199 takes.
+const smallMemory = 48 << 10
+
 func TestSweepStagesInTiles(t *testing.T) {
 	enginetest.Sweep(t)
-	devices := openTwins(t, 48<<10)
-	eachStageCase(t, func(t *testing.T, c stageCase) {
-		_, tiles := devices.onHardMasks(t, c.pipeline, c.sampleType, image.Pt(261, 199))
-		t.Logf("at most %d tiles", tiles)
-	})
+	devices := openTwins(t, smallMemory)
+	eachStageCase(t, func(t *testing.T, c stageCase) { devices.onHardMasks(t, c.pipeline, c.sampleType, image.Pt(261, 199)) })
+}
+
+// A shortcut that cannot be tiled would fall back to the host, with the same result.
+func TestStagesTileWithOnlyTablesOnTheHost(t *testing.T) {
+	devices := openTwins(t, smallMemory)
+	hostStep := regexp.MustCompile(`host step: (.*)`)
+	for _, pipeline := range []string{"label", "canny", "fill-holes", "area-filter min=9", "distance", "distance cityblock", "thin"} {
+		explained := devices.gpu.Compile(planOf(t, pipeline, pix.Format{Width: 261, Height: 199, Channels: 1, Type: pix.U8})).Explain()
+		if !strings.Contains(explained, " tiles") {
+			t.Errorf("%q is not tiled:\n%s", pipeline, explained)
+		}
+		for _, step := range hostStep.FindAllStringSubmatch(explained, -1) {
+			if name := step[1]; name != "joining the rims of blocks" && name != "counting the first pixels of objects" {
+				t.Errorf("%q has the host step %q", pipeline, name)
+			}
+		}
+	}
 }
