@@ -116,11 +116,14 @@ func (d *processor) unfold(ctx context.Context, in []plan.Buffer, out plan.Buffe
 
 // mirrorConjugates fills dst with the conjugates of as many pixels of src, in reverse order.
 func mirrorConjugates(dst, src []uint32, channels int) {
-	for to := 0; to < len(dst); to += channels {
-		from := len(dst) - channels - to
-		for i := 0; i < channels; i += 2 {
-			dst[to+i] = src[from+i]
-			dst[to+i+1] = plan.Canonical(src[from+i+1] ^ plan.SignBit)
+	src = src[:len(dst)]
+	// Going through one complex channel at a time keeps the inner loop long.
+	for c := 0; c < channels; c += 2 {
+		from := len(src) - channels + c
+		for to := c; to < len(dst)-1; to += channels {
+			dst[to] = src[from]
+			dst[to+1] = plan.Canonical(src[from+1] ^ plan.SignBit)
+			from -= channels
 		}
 	}
 }

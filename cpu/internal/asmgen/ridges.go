@@ -19,6 +19,14 @@ func (g *generator) threeRows(t plan.Type) func(i register, dx, dy int) memory {
 	return func(i register, dx, dy int) memory { return indexed(rows[dy+1], i, t.Size(), (dx+1)*t.Size()) }
 }
 
+// eachVector runs body on each vector of the argument n words. The body is written out twice,
+// so that only the last vector pays for being moved back.
+func (g *generator) eachVector(body func(i register)) {
+	last := g.addressOf(at(g.argument("n"), -g.lanes()))
+	g.count(last, g.lanes(), body)
+	body(last)
+}
+
 func (g *generator) ridgeKeys() {
 	g.kernel("RidgeKeys", "dst, above, middle, below *byte, n int", func() {
 		dst := g.argument("dst")
@@ -26,7 +34,7 @@ func (g *generator) ridgeKeys() {
 		twice := func(v op) op { return g.addWords(v, v) }
 		// withSign shifts the sign of v into a key from below.
 		withSign := func(key, v op) op { return g.addWords(twice(key), g.shiftRight(v, 31)) }
-		g.cover(g.argument("n"), g.lanes(), 1, func(i register, _ int) {
+		g.eachVector(func(i register) {
 			// slope returns the sample at an offset, less the opposite one.
 			slope := func(dx, dy int) op {
 				return g.subWords(g.widened(plan.U8, address(i, dx, dy)), g.widened(plan.U8, address(i, -dx, -dy)))
@@ -53,7 +61,7 @@ func (g *generator) ridgePeaks() {
 		weak := g.splat(plan.WeakRidge)
 		length := g.splat(plan.KeyLength)
 		tie := g.splat(plan.KeyTie)
-		g.cover(g.argument("n"), g.lanes(), 1, func(i register, _ int) {
+		g.eachVector(func(i register) {
 			key := g.load(address(i, 0, 0))
 			ifNotFalling := g.chooser(key, plan.KeyNotFalling)
 			ifNotRising := g.chooser(key, plan.KeyNotRising)

@@ -11073,20 +11073,18 @@ DATA table97<>+24(SB)/8, $0x7fffffff7fffffff
 GLOBL table97<>(SB), RODATA|NOPTR, $32
 
 // func ridgeKeysAVX2(dst *byte, above *byte, middle *byte, below *byte, n int)
-// Requires: AVX, AVX2, CMOV
+// Requires: AVX, AVX2
 TEXT ·ridgeKeysAVX2(SB), $0-40
 	MOVQ dst+0(FP), AX
 	MOVQ above+8(FP), CX
 	MOVQ middle+16(FP), DX
 	MOVQ below+24(FP), BX
 	MOVQ n+32(FP), SI
+	LEAQ -8(SI), SI
 	XORQ DI, DI
-	LEAQ -8(SI), R8
 	JMP  test2
 
 loop1:
-	CMPQ      DI, R8
-	CMOVQGT   R8, DI
 	VPMOVZXBD 2(BX)(DI*1), Y0
 	VPMOVZXBD (CX)(DI*1), Y1
 	VPSUBD    Y1, Y0, Y0
@@ -11123,13 +11121,46 @@ loop1:
 	ADDQ      $+8, DI
 
 test2:
-	CMPQ DI, SI
-	JL   loop1
+	CMPQ      DI, SI
+	JL        loop1
+	VPMOVZXBD 2(BX)(SI*1), Y0
+	VPMOVZXBD (CX)(SI*1), Y1
+	VPSUBD    Y1, Y0, Y0
+	VPMOVZXBD 2(CX)(SI*1), Y1
+	VPMOVZXBD (BX)(SI*1), Y2
+	VPSUBD    Y2, Y1, Y1
+	VPMOVZXBD 2(DX)(SI*1), Y2
+	VPMOVZXBD (DX)(SI*1), Y3
+	VPSUBD    Y3, Y2, Y2
+	VPADDD    Y2, Y2, Y2
+	VPADDD    Y1, Y0, Y3
+	VPADDD    Y3, Y2, Y2
+	VPMOVZXBD 1(BX)(SI*1), Y3
+	VPMOVZXBD 1(CX)(SI*1), Y4
+	VPSUBD    Y4, Y3, Y3
+	VPADDD    Y3, Y3, Y3
+	VPSUBD    Y1, Y0, Y0
+	VPADDD    Y0, Y3, Y0
+	VPMULLD   Y2, Y2, Y1
+	VPMULLD   Y0, Y0, Y3
+	VPMULLD   Y0, Y2, Y0
+	VPADDD    Y0, Y0, Y0
+	VPSUBD    Y3, Y1, Y2
+	VPADDD    Y3, Y1, Y1
+	VPSUBD    Y0, Y2, Y3
+	VPADDD    Y1, Y1, Y1
+	VPSRLD    $0x1f, Y3, Y3
+	VPADDD    Y3, Y1, Y1
+	VPADDD    Y0, Y2, Y0
+	VPADDD    Y1, Y1, Y1
+	VPSRLD    $0x1f, Y0, Y0
+	VPADDD    Y0, Y1, Y0
+	VMOVUPS   Y0, (AX)(SI*4)
 	VZEROUPPER
 	RET
 
 // func ridgePeaksAVX2(dst *byte, above *byte, middle *byte, below *byte, low int32, high int32, n int)
-// Requires: AVX, AVX2, CMOV
+// Requires: AVX, AVX2
 TEXT ·ridgePeaksAVX2(SB), $0-48
 	MOVQ         dst+0(FP), AX
 	MOVQ         above+8(FP), CX
@@ -11141,13 +11172,11 @@ TEXT ·ridgePeaksAVX2(SB), $0-48
 	VBROADCASTSS table98<>+0(SB), Y3
 	VBROADCASTSS table99<>+0(SB), Y4
 	MOVQ         n+40(FP), SI
+	LEAQ         -8(SI), SI
 	XORQ         DI, DI
-	LEAQ         -8(SI), R8
 	JMP          test2
 
 loop1:
-	CMPQ         DI, R8
-	CMOVQGT      R8, DI
 	VMOVUPS      4(DX)(DI*4), Y5
 	VPSLLD       $0x1f, Y5, Y6
 	VPSLLD       $0x1e, Y5, Y7
@@ -11179,8 +11208,36 @@ loop1:
 	ADDQ         $+8, DI
 
 test2:
-	CMPQ DI, SI
-	JL   loop1
+	CMPQ         DI, SI
+	JL           loop1
+	VMOVUPS      4(DX)(SI*4), Y5
+	VPSLLD       $0x1f, Y5, Y6
+	VPSLLD       $0x1e, Y5, Y7
+	VMOVUPS      4(CX)(SI*4), Y8
+	VMOVUPS      8(CX)(SI*4), Y9
+	VBLENDVPS    Y7, Y8, Y9, Y8
+	VMOVUPS      (DX)(SI*4), Y9
+	VBLENDVPS    Y7, (CX)(SI*4), Y9, Y9
+	VBLENDVPS    Y6, Y8, Y9, Y8
+	VMOVUPS      4(BX)(SI*4), Y9
+	VPSUBD       Y4, Y9, Y9
+	VMOVUPS      (BX)(SI*4), Y10
+	VBLENDVPS    Y7, Y9, Y10, Y9
+	VMOVUPS      8(DX)(SI*4), Y10
+	VPSUBD       Y4, Y10, Y4
+	VBLENDVPS    Y7, 8(BX)(SI*4), Y4, Y4
+	VBLENDVPS    Y6, Y9, Y4, Y4
+	VPMAXSD      Y8, Y4, Y4
+	VPMAXSD      Y0, Y4, Y0
+	VANDPS       Y3, Y5, Y3
+	VPCMPGTD     Y0, Y3, Y0
+	VPCMPGTD     Y1, Y5, Y1
+	VORPS        Y2, Y1, Y1
+	VANDPS       Y1, Y0, Y0
+	VEXTRACTI128 $0x01, Y0, X1
+	VPACKSSDW    X1, X0, X1
+	VPACKSSWB    X1, X1, X1
+	VMOVQ        X1, (AX)(SI*1)
 	VZEROUPPER
 	RET
 

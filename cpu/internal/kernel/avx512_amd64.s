@@ -11265,20 +11265,18 @@ test2:
 	RET
 
 // func ridgeKeysAVX512(dst *byte, above *byte, middle *byte, below *byte, n int)
-// Requires: AVX, AVX512F, CMOV
+// Requires: AVX, AVX512F
 TEXT ·ridgeKeysAVX512(SB), $0-40
 	MOVQ dst+0(FP), AX
 	MOVQ above+8(FP), CX
 	MOVQ middle+16(FP), DX
 	MOVQ below+24(FP), BX
 	MOVQ n+32(FP), SI
+	LEAQ -16(SI), SI
 	XORQ DI, DI
-	LEAQ -16(SI), R8
 	JMP  test2
 
 loop1:
-	CMPQ      DI, R8
-	CMOVQGT   R8, DI
 	VPMOVZXBD 2(BX)(DI*1), Z0
 	VPMOVZXBD (CX)(DI*1), Z1
 	VPSUBD    Z1, Z0, Z0
@@ -11315,13 +11313,46 @@ loop1:
 	ADDQ      $+16, DI
 
 test2:
-	CMPQ DI, SI
-	JL   loop1
+	CMPQ      DI, SI
+	JL        loop1
+	VPMOVZXBD 2(BX)(SI*1), Z0
+	VPMOVZXBD (CX)(SI*1), Z1
+	VPSUBD    Z1, Z0, Z0
+	VPMOVZXBD 2(CX)(SI*1), Z1
+	VPMOVZXBD (BX)(SI*1), Z2
+	VPSUBD    Z2, Z1, Z1
+	VPMOVZXBD 2(DX)(SI*1), Z2
+	VPMOVZXBD (DX)(SI*1), Z3
+	VPSUBD    Z3, Z2, Z2
+	VPADDD    Z2, Z2, Z2
+	VPADDD    Z1, Z0, Z3
+	VPADDD    Z3, Z2, Z2
+	VPMOVZXBD 1(BX)(SI*1), Z3
+	VPMOVZXBD 1(CX)(SI*1), Z4
+	VPSUBD    Z4, Z3, Z3
+	VPADDD    Z3, Z3, Z3
+	VPSUBD    Z1, Z0, Z0
+	VPADDD    Z0, Z3, Z0
+	VPMULLD   Z2, Z2, Z1
+	VPMULLD   Z0, Z0, Z3
+	VPMULLD   Z0, Z2, Z0
+	VPADDD    Z0, Z0, Z0
+	VPSUBD    Z3, Z1, Z2
+	VPADDD    Z3, Z1, Z1
+	VPSUBD    Z0, Z2, Z3
+	VPADDD    Z1, Z1, Z1
+	VPSRLD    $0x1f, Z3, Z3
+	VPADDD    Z3, Z1, Z1
+	VPADDD    Z0, Z2, Z0
+	VPADDD    Z1, Z1, Z1
+	VPSRLD    $0x1f, Z0, Z0
+	VPADDD    Z0, Z1, Z0
+	VMOVUPS   Z0, (AX)(SI*4)
 	VZEROUPPER
 	RET
 
 // func ridgePeaksAVX512(dst *byte, above *byte, middle *byte, below *byte, low int32, high int32, n int)
-// Requires: AVX, AVX512DQ, AVX512F, CMOV
+// Requires: AVX, AVX512DQ, AVX512F
 TEXT ·ridgePeaksAVX512(SB), $0-48
 	MOVQ         dst+0(FP), AX
 	MOVQ         above+8(FP), CX
@@ -11333,36 +11364,34 @@ TEXT ·ridgePeaksAVX512(SB), $0-48
 	VBROADCASTSS table105<>+0(SB), Z3
 	VBROADCASTSS table106<>+0(SB), Z4
 	MOVQ         n+40(FP), SI
+	LEAQ         -16(SI), SI
 	XORQ         DI, DI
-	LEAQ         -16(SI), R8
 	JMP          test2
 
 loop1:
-	CMPQ      DI, R8
-	CMOVQGT   R8, DI
 	VMOVUPS   4(DX)(DI*4), Z5
 	VPSLLD    $0x1f, Z5, Z6
 	VPMOVD2M  Z6, K1
 	VPSLLD    $0x1e, Z5, Z6
 	VPMOVD2M  Z6, K2
 	VMOVUPS   4(CX)(DI*4), Z6
-	VMOVUPS   8(CX)(DI*4), Z13
-	VBLENDMPS Z6, Z13, K2, Z7
+	VMOVUPS   8(CX)(DI*4), Z19
+	VBLENDMPS Z6, Z19, K2, Z7
 	VMOVUPS   (DX)(DI*4), Z6
 	VBLENDMPS (CX)(DI*4), Z6, K2, Z8
 	VBLENDMPS Z7, Z8, K1, Z9
 	VMOVUPS   4(BX)(DI*4), Z6
 	VPSUBD    Z4, Z6, Z6
-	VMOVUPS   (BX)(DI*4), Z13
-	VBLENDMPS Z6, Z13, K2, Z10
+	VMOVUPS   (BX)(DI*4), Z19
+	VBLENDMPS Z6, Z19, K2, Z10
 	VMOVUPS   8(DX)(DI*4), Z6
 	VPSUBD    Z4, Z6, Z6
 	VBLENDMPS 8(BX)(DI*4), Z6, K2, Z11
 	VBLENDMPS Z10, Z11, K1, Z12
 	VPMAXSD   Z9, Z12, Z6
 	VPMAXSD   Z0, Z6, Z6
-	VANDPS    Z3, Z5, Z13
-	VPCMPGTD  Z6, Z13, K1
+	VANDPS    Z3, Z5, Z19
+	VPCMPGTD  Z6, Z19, K1
 	VPMOVM2D  K1, Z6
 	VPCMPGTD  Z1, Z5, K1
 	VPMOVM2D  K1, Z5
@@ -11372,8 +11401,37 @@ loop1:
 	ADDQ      $+16, DI
 
 test2:
-	CMPQ DI, SI
-	JL   loop1
+	CMPQ      DI, SI
+	JL        loop1
+	VMOVUPS   4(DX)(SI*4), Z5
+	VPSLLD    $0x1f, Z5, Z6
+	VPMOVD2M  Z6, K1
+	VPSLLD    $0x1e, Z5, Z6
+	VPMOVD2M  Z6, K2
+	VMOVUPS   4(CX)(SI*4), Z6
+	VMOVUPS   8(CX)(SI*4), Z7
+	VBLENDMPS Z6, Z7, K2, Z13
+	VMOVUPS   (DX)(SI*4), Z6
+	VBLENDMPS (CX)(SI*4), Z6, K2, Z14
+	VBLENDMPS Z13, Z14, K1, Z15
+	VMOVUPS   4(BX)(SI*4), Z6
+	VPSUBD    Z4, Z6, Z6
+	VMOVUPS   (BX)(SI*4), Z7
+	VBLENDMPS Z6, Z7, K2, Z16
+	VMOVUPS   8(DX)(SI*4), Z6
+	VPSUBD    Z4, Z6, Z4
+	VBLENDMPS 8(BX)(SI*4), Z4, K2, Z17
+	VBLENDMPS Z16, Z17, K1, Z18
+	VPMAXSD   Z15, Z18, Z4
+	VPMAXSD   Z0, Z4, Z0
+	VANDPS    Z3, Z5, Z3
+	VPCMPGTD  Z0, Z3, K1
+	VPMOVM2D  K1, Z0
+	VPCMPGTD  Z1, Z5, K1
+	VPMOVM2D  K1, Z1
+	VORPS     Z2, Z1, Z1
+	VANDPS    Z1, Z0, Z0
+	VPMOVDB   Z0, (AX)(SI*1)
 	VZEROUPPER
 	RET
 

@@ -2,6 +2,7 @@ package kernel
 
 import (
 	"math"
+	"unsafe"
 
 	"github.com/twinpix/twinpix/internal/plan"
 )
@@ -90,12 +91,11 @@ func mix[T uint8 | float32](dst, src *byte, weights []float32, n int) {
 
 // lookup serves AVX2 too. It is unrolled, because the speed of a shorter loop hangs on where the linker puts it.
 func lookup(dst, src, table *byte, n int) {
-	out := Slice[uint8](dst, n)
-	in := Slice[uint8](src, n)
-	entries := (*[256]uint8)(Slice[uint8](table, 256))
+	entries := (*[256]uint8)(unsafe.Pointer(table))
 	whole := n &^ 7
 	for i := 0; i < whole; i += 8 {
-		to, from := (*[8]uint8)(out[i:i+8]), (*[8]uint8)(in[i:i+8])
+		to := (*[8]uint8)(unsafe.Pointer(Add(dst, i)))
+		from := (*[8]uint8)(unsafe.Pointer(Add(src, i)))
 		to[0] = entries[from[0]]
 		to[1] = entries[from[1]]
 		to[2] = entries[from[2]]
@@ -106,6 +106,6 @@ func lookup(dst, src, table *byte, n int) {
 		to[7] = entries[from[7]]
 	}
 	for i := whole; i < n; i++ {
-		out[i] = entries[in[i]]
+		*Add(dst, i) = entries[*Add(src, i)]
 	}
 }
