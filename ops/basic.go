@@ -8,6 +8,7 @@ import (
 
 	"github.com/twinpix/twinpix/internal/lowering"
 	"github.com/twinpix/twinpix/internal/plan"
+	"github.com/twinpix/twinpix/internal/probe"
 	"github.com/twinpix/twinpix/ops/internal/formula"
 	"github.com/twinpix/twinpix/pix"
 )
@@ -180,6 +181,9 @@ func (o Threshold) treatment(_ frame, declared treatment) treatment {
 }
 
 func (o Threshold) lower(in frame) (frame, error) {
+	if m, ok := in.probed(); ok && in.Type == plan.F32 && o.Level > 2*in.white {
+		in.check(probe.OutOfReach(in.step.name, m, o.Level))
+	}
 	level, zero := plan.F(o.Level), plan.F(0)
 	if color := in.withoutAlpha(); o.Mode == "binary" {
 		return color.mask(color.value().Greater(level)).withAlphaOf(in), nil

@@ -133,7 +133,7 @@ func (o Convert) checkRange(in frame, scales bool) {
 	if in.Type == plan.F32 || in.isSigned() || limit < float64(in.Type.Max()) {
 		remedy := convertRemedy
 		if !scales {
-			remedy = "take a wider type, or normalize first"
+			remedy = "take a type that holds them, shift them with add, or normalize first"
 		}
 		in.check(probe.OutOfRange(in.step.name, m, limit, remedy))
 	}

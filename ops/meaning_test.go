@@ -44,6 +44,7 @@ func signedRow(t *testing.T, f pix.Format, values ...int32) *pix.Image {
 
 func TestConvertFollowsTheMeaning(t *testing.T) {
 	mask := row(t, pix.Format{Type: pix.U8}, 255, 0, 255)
+	withAlpha := pix.Format{Type: pix.U16, White: 4095, Channels: 2, Alpha: true}
 	for _, c := range []struct {
 		pipeline string
 		in       *pix.Image
@@ -60,7 +61,7 @@ func TestConvertFollowsTheMeaning(t *testing.T) {
 		{pipeline: "convert u8", in: row(t, twelveBits, 819, 4095), want: []float64{51, 255}},
 		{pipeline: "convert u16", in: row(t, twelveBits, 819, 4095), want: []float64{13107, 65535}},
 		{pipeline: "gaussian 1 | convert f32", in: row(t, twelveBits, 4095, 4095), want: []float64{1, 1}},
-		{pipeline: "convert u8", in: row(t, pix.Format{Type: pix.U16, White: 4095, Channels: 2, Alpha: true}, 4095, 257), want: []float64{255, 1}},
+		{pipeline: "convert u8", in: row(t, withAlpha, 4095, 257), want: []float64{255, 1}},
 	} {
 		optest.Near(t, c.pipeline, optest.Samples(optest.Run(t, c.pipeline, c.in)), c.want, 1e-6)
 	}
@@ -252,6 +253,33 @@ func TestTheKeyOfASecondImageHoldsItsMeaning(t *testing.T) {
 		f.Type = pix.U16
 		if key(f) == released {
 			t.Errorf("%#v has the key of a plain image", f)
+		}
+	}
+}
+
+// Each meaning is the input once and the second image once, in an image that is tiny and all but empty.
+func TestEveryOperationTakesEveryMeaning(t *testing.T) {
+	formats := []pix.Format{
+		{Type: pix.U32, FileType: pix.Int32, Kind: pix.Counts, NoData: pix.Missing(0)},
+		{Type: pix.U8, Kind: pix.Labels, NoData: pix.Missing(0), Channels: 2, Alpha: true},
+		{Type: pix.F32, Kind: pix.Labels, FileType: pix.Int32},
+		{Type: pix.C64, NoData: pix.Missing(0), Channels: 2, Alpha: true},
+		{Type: pix.U16, White: 1023, NoData: pix.Missing(0), Channels: 5},
+		{Type: pix.U8},
+	}
+	image := func(i int) *pix.Image {
+		f := formats[i%len(formats)]
+		f.Width, f.Height = 3, 2
+		return optest.Make(t, f, func(x, y, _ int) float64 { return float64(x * y * (i % 2) * 40) })
+	}
+	for i := range formats {
+		in, second := image(i), image(i+1)
+		for _, info := range ops.List() {
+			for _, example := range info.Examples {
+				if _, _, err := listen(t, example, in, second); err != nil && !errors.Is(err, ops.ErrUnsuitable) {
+					t.Errorf("%s on %+v: %v", example, formats[i], err)
+				}
+			}
 		}
 	}
 }

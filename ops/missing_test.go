@@ -272,7 +272,8 @@ func TestLevelsComeFromTheValidSamples(t *testing.T) {
 		alone := optest.Make(t, f, terrain)
 		for _, pipeline := range []string{
 			"auto-threshold", "auto-threshold percentile", "auto-threshold multi-otsu", "normalize", "stretch 10", "equalize", "kmeans 3",
-			"clahe tiles=1", "pca", "local-threshold 1 global=true", "match-histogram with=(gamma 2)", "local-threshold method=tiles tiles=1",
+			"clahe tiles=1", "pca", "local-threshold 1 global=true", "match-histogram with=(gamma 2)",
+			"local-threshold method=tiles tiles=1",
 		} {
 			got := optest.Samples(optest.Run(t, pipeline, in))[:200]
 			tolerance := 0.0

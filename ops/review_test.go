@@ -48,11 +48,12 @@ func TestOrdinaryPipelinesGiveNoWarning(t *testing.T) {
 		bytes := optest.Run(t, "resize width=128", optest.Photo(t, name))
 		for _, photo := range []*pix.Image{bytes, optest.Run(t, "convert u16", bytes), optest.Run(t, "convert f32", bytes)} {
 			for _, pipeline := range []string{
-				"gaussian 2 | canny", "gradient | convert u8", "laplacian | convert u8", "unsharp 2 amount=3 | convert u8", "noise | convert u8",
-				"fft | ifft | real | convert u8", "subtract with=(gaussian 5) | convert u8", "absdiff a.png | convert u8", "subtract a.png",
-				"multiply with=(canny)", "multiply 0.1 | convert u8", "gamma 2.2 | sigmoid | quantize 4", "color lab | color rgb | convert u8",
-				"auto-threshold | close | fill-holes | label | convert u16", "auto-threshold | resize scale=2 | label", "spectrum | convert u8",
-				"harris | normalize | convert u8", "add with=(convert f32)", "blend with=(convert u8)", "auto-threshold | distance | pseudocolor",
+				"gaussian 2 | canny", "gradient | convert u8", "laplacian | convert u8", "unsharp 2 amount=3 | convert u8",
+				"noise | convert u8", "fft | ifft | real | convert u8", "subtract with=(gaussian 5) | convert u8", "subtract a.png",
+				"absdiff a.png | convert u8", "multiply with=(canny)", "multiply 0.1 | convert u8", "gamma 2.2 | sigmoid | quantize 4",
+				"color lab | color rgb | convert u8", "auto-threshold | close | fill-holes | label | convert u16",
+				"auto-threshold | resize scale=2 | label", "spectrum | convert u8", "harris | normalize | convert u8",
+				"add with=(convert f32)", "blend with=(convert u8)", "auto-threshold | distance | pseudocolor",
 			} {
 				if _, warnings, err := listen(t, pipeline, photo, photo); err != nil || warnings != nil {
 					t.Errorf("%s on %s as %s gives %v, and warns %v", pipeline, name, photo.Format().Type, err, warnings)
@@ -88,9 +89,12 @@ func TestDoubtfulRunsWarn(t *testing.T) {
 		{"convert u16", lightFloats, nil, "clipped", "convert", "--white, keep the numbers with scale=false"},
 		{"convert u16", spot(t, pix.F32, 0, 3000), nil, "clipped", "convert", "--white"},
 		{"median 5 | convert u8 | gaussian 2", lightFloats, nil, "clipped", "convert", "--white"},
-		{"convert u8 scale=false", light, nil, "clipped", "convert", "wider type"},
+		{"convert u8 scale=false", light, nil, "clipped", "convert", "type that holds them"},
+		{"convert u16", row(t, int16Counts, -1000, 40, 50, 60, 900), nil, "clipped", "convert", "shift them"},
 		{"fft | power | convert u8", photo, nil, "clipped", "convert", "normalize"},
 		{"subtract 5000", light, nil, "clipped", "subtract", "convert f32"},
+		{"convert f32 | threshold 128", photo, nil, "clipped", "threshold", "own units"},
+		{"label | blend a.png", specks, specks, "labels", "blend", "--samples counts"},
 		{"divide 1000", photo, nil, "clipped", "divide", "convert f32"},
 		{"curve 0,0;255,200", light, nil, "clipped", "curve", "own units"},
 		{"subtract a.png", light, spot(t, pix.F32, 100, 100), "other-scale", "subtract", "scale=false"},

@@ -171,7 +171,7 @@ func (s *step) withMeaning(out, in frame) frame {
 	return out
 }
 
-// blendsLabels reports whether the step computes new values from the labels of several pixels.
+// blendsLabels reports whether the step computes values between labels.
 func (s *step) blendsLabels(in frame) bool {
 	return in.holdsLabels() && s.result == sameUnits && (s.missing != untouched || s.mixes)
 }

@@ -133,13 +133,13 @@ func (t treatment) displacing() treatment {
 	return t
 }
 
-func (t treatment) mixing() treatment {
-	t.mixes = true
+func (t treatment) onWords() treatment {
+	t.takesSigned = true
 	return t
 }
 
-func (t treatment) onWords() treatment {
-	t.takesSigned = true
+func (t treatment) mixing() treatment {
+	t.mixes = true
 	return t
 }
 

@@ -115,7 +115,7 @@ func (o Watermark) treatment(_ frame, declared treatment) treatment {
 	case "dct":
 		return restoring.byWhite()
 	case "lsb":
-		return shifting
+		return shifting.mixing()
 	}
 	return declared
 }

@@ -118,9 +118,9 @@ func Dark(name string, source, m Image, ending string) lowering.Check {
 }
 
 // OutOfRange returns the check for a step that keeps only the samples of m from 0 to limit.
-// It warns if a third of the samples, or most of their range, is clipped.
+// It warns if a third of the samples, or most of their range, is clipped. Of counts, it takes only a few.
 func OutOfRange(name string, m Image, limit float64, remedy string) lowering.Check {
-	slack := limit / 50 // for the overshoot of a filter
+	slack := min(limit/50, 8) // for the overshoot of a filter
 	return func(inputs []plan.Buffer, _ plan.Buffer) (lowering.Warning, bool) {
 		telling, clipped := 0, 0
 		low, high := math.Inf(1), math.Inf(-1)
@@ -138,12 +138,31 @@ func OutOfRange(name string, m Image, limit float64, remedy string) lowering.Che
 				break
 			}
 		}
-		losesRange := 50*clipped > telling && min(high, limit)-max(low, 0) < (high-low)/2
-		if clipped == 0 || 3*clipped < telling && !losesRange {
+		losesRange := min(high, limit)-max(low, 0) < (high-low)/2
+		few := 50*clipped <= telling
+		if few || 3*clipped < telling && !losesRange && m.Holds() != pix.Counts {
 			return lowering.Warning{}, false
 		}
-		return lowering.NewWarning(lowering.Clipped, name, "keeps only the range 0 to %g, and clips samples that run from about %.4g to %.4g: %s",
-			limit, low, high, remedy), true
+		return lowering.NewWarning(lowering.Clipped, name,
+			"keeps only the range 0 to %g, and clips samples that run from about %.4g to %.4g: %s", limit, low, high, remedy), true
+	}
+}
+
+// OutOfReach returns the check for a level far beyond the white of m. It warns if the samples stay near white or below.
+func OutOfReach(name string, m Image, level float64) lowering.Check {
+	return func(inputs []plan.Buffer, _ plan.Buffer) (lowering.Warning, bool) {
+		var peak float64
+		for i := 0; i < m.samples() && peak <= m.White; i++ {
+			if v := m.at(inputs, m.spot(i)); tells(v) {
+				peak = max(peak, v)
+			}
+		}
+		if peak <= m.White/8 || peak > m.White {
+			return lowering.Warning{}, false
+		}
+		return lowering.NewWarning(lowering.Clipped, name,
+			"leaves nearly all of the image 0, since its level is %g and the samples run to %g: give it in the image's own units",
+			level, m.White), true
 	}
 }
 

@@ -59,13 +59,14 @@ func withLevel(levels []float64, v float64) []float64 {
 // If knowsLabels is set, the step would have told labels apart, had it known that m holds them.
 func NoMask(name, what string, m Image, knowsLabels bool) lowering.Check {
 	return func(inputs []plan.Buffer, _ plan.Buffer) (lowering.Warning, bool) {
+		const format = "takes %s for a mask, in which all but 0 is set, but it %s"
 		switch look := m.look(inputs); {
 		case look == likePhotograph:
-			return lowering.NewWarning(lowering.NotAMask, name, "takes %s for a mask, in which all but 0 is set, but it looks like a photograph: "+
-				"make a mask first, with threshold or auto-threshold", what), true
+			return lowering.NewWarning(lowering.NotAMask, name, format, what,
+				"looks like a photograph: make a mask first, with threshold or auto-threshold"), true
 		case look == likeLabels && knowsLabels:
-			return lowering.NewWarning(lowering.NotAMask, name, "takes %s for a mask, in which all but 0 is set, but it has several values: "+
-				"threshold it first, or if they are labels, say so with --samples labels", what), true
+			return lowering.NewWarning(lowering.NotAMask, name, format, what,
+				"has several values: threshold it first, or if they are labels, say so with --samples labels"), true
 		}
 		return lowering.Warning{}, false
 	}

@@ -42,7 +42,7 @@ func TestDevicesAgreeOnMissingSamples(t *testing.T) {
 			want, wantWarnings := runWithWarnings(t, reference, pipeline, in)
 			for name, engine := range others {
 				if got, warnings := runWithWarnings(t, engine, pipeline, in); !got.Equal(want) || !slices.Equal(warnings, wantWarnings) {
-					t.Errorf("%s on %s: %s differs from the reference, or warns %v and not %v", pipeline, in.Format(), name, warnings, wantWarnings)
+					t.Errorf("%s on %s: %s differs from the reference, or warns otherwise: %v", pipeline, in.Format(), name, warnings)
 				}
 			}
 		}
