@@ -107,3 +107,27 @@ func ExampleEngine_Upload() {
 	fmt.Println(out.Format(), err)
 	// Output: 640x480 gray f32 <nil>
 }
+
+// Twelve bits in a u16 image are far from its white, until the image says what its white is.
+func ExampleWithWarnings() {
+	ctx := context.Background()
+	engine, _ := dispatch.New(dispatch.Options{})
+	defer engine.Close()
+	photo, _ := pix.Wrap(pix.Format{Width: 2, Height: 1}, []uint16{819, 4095}, 0)
+
+	format := photo.Format()
+	format.White = 4095
+	stated, err := photo.As(format)
+	if err != nil {
+		log.Fatal(err)
+	}
+	ctx = dispatch.WithWarnings(ctx, func(w dispatch.Warning) { fmt.Println(w.Operation, w.Cause) })
+	for _, in := range []*pix.Image{photo, stated} {
+		out, _ := engine.Run(ctx, ops.Convert{Type: pix.U8}, in)
+		fmt.Println(pix.Row[uint8](out, 0))
+	}
+	// Output:
+	// convert far-from-white
+	// [3 16]
+	// [51 255]
+}

@@ -226,7 +226,8 @@ func TestAPipelineMeansWhatItsStepsDo(t *testing.T) {
 	steps := []string{"gaussian 1", "add 100", "convert u16", "median 3", "gradient", "auto-threshold", "label", "resize scale=1.5"}
 	counts := int16Counts
 	counts.NoData = pix.Missing(-32768)
-	for _, f := range []pix.Format{counts, {Type: pix.U8, NoData: pix.Missing(200)}, {Type: pix.U16, White: 255, Channels: 2, Alpha: true}} {
+	withAlpha := pix.Format{Type: pix.U16, White: 255, Channels: 2, Alpha: true}
+	for _, f := range []pix.Format{counts, {Type: pix.U8, NoData: pix.Missing(200)}, withAlpha} {
 		in := holed(t, f, terrain)
 		stepped, text := in, "copy"
 		for _, step := range steps {

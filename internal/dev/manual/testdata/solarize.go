@@ -9,6 +9,7 @@ type Solarize struct {
 
 var _ = declare[Solarize](about{
 	name: "solarize", family: familyPoint, takes: realSamples, examples: []string{"solarize level=128"},
+	treats:  toning.byWhite(),
 	summary: "Invert the samples above a level",
 })
 
