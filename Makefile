@@ -38,7 +38,7 @@ test-ops:
 # What is too slow for make test: every sample type, border and choice on the GPU and the reference, and the hostile driver.
 test-sweep:
 	$(QUICK_MESA) TWINPIX_SWEEP=1 $(GO) test -timeout 60m -run '^TestSweep' \
-		$$(git grep -l '^func TestSweep' -- '*_test.go' | xargs dirname | sort -u | sed 's|^|./|')
+		$$(git grep -l 'enginetest.Sweep(' -- '*_test.go' | xargs dirname | sort -u | sed 's|^|./|')
 
 # All 2^24 colours through each colour transform, and the memory of a 20000x20000 image.
 test-long:

@@ -42,7 +42,9 @@ func TestNothingSaturatesWithinAnOpening(t *testing.T) {
 }
 
 func TestRestorationKeepsAFlatImage(t *testing.T) {
-	for _, method := range []string{"wiener", "wiener k=0.2", "geometric-restore", "inverse", "least-squares", "least-squares pad=mirror", "richardson-lucy"} {
+	for _, method := range []string{
+		"wiener", "wiener k=0.2", "geometric-restore", "inverse", "least-squares", "least-squares pad=mirror", "richardson-lucy",
+	} {
 		for _, psf := range []string{"gaussian:2", "motion:9:30"} {
 			expectLevel(t, method+" psf="+psf, flatImage(t, 64, 64, pix.U8, 200), 200, 0)
 			expectLevel(t, method+" psf="+psf, flatImage(t, 50, 37, pix.U16, 60000), 60000, 0)
@@ -88,7 +90,8 @@ func TestCurvesAreAccurateNearZero(t *testing.T) {
 
 // Where the logarithm is a straight line, these operations are linear.
 func TestFaintImagesSurviveALogarithm(t *testing.T) {
-	faint := optest.Run(t, "expr v*1e-17 type=f32 | convert f32 scale=false", optest.Crop(t, optest.Photo(t, "astronaut"), 200, 100, 24, 16))
+	photo := optest.Crop(t, optest.Photo(t, "astronaut"), 200, 100, 24, 16)
+	faint := optest.Run(t, "expr v*1e-17 type=f32", photo)
 	for pipeline, linear := range map[string]string{
 		"homomorphic low=1 high=1":        "copy",
 		"gray | homomorphic low=1 high=1": "gray",
@@ -114,7 +117,8 @@ func TestRoundingDecidesNoLocalThreshold(t *testing.T) {
 	for level := 240.0; level < 256; level++ {
 		expectLevel(t, "local-threshold global=true", flatImage(t, 331, 333, pix.U8, level), 0, 0)
 		for _, sampleType := range []pix.Type{pix.U8, pix.F32} {
-			expectLevel(t, "local-threshold 41 method=moving-average scale=1 | crop 50x2 at=0,1", flatImage(t, 50, 3, sampleType, level/7), 0, 0)
+			const afterTheStart = "local-threshold 41 method=moving-average scale=1 | crop 50x2 at=0,1"
+			expectLevel(t, afterTheStart, flatImage(t, 50, 3, sampleType, level/7), 0, 0)
 		}
 	}
 	// On an even slope, the mean of a whole window is the pixel itself.

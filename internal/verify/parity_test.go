@@ -4,6 +4,7 @@ import (
 	"flag"
 	"maps"
 	"os"
+	"runtime"
 	"slices"
 	"strings"
 	"sync"
@@ -105,11 +106,18 @@ func TestSweepGPU(t *testing.T) {
 
 func checkOnGPU(t *testing.T, chosen func(Case) bool) {
 	t.Helper()
-	engine := enginetest.GPU(t, dispatch.Options{GPU: gpu.Open})
-	if engine == nil {
-		t.SkipNow()
+	// An engine compiles one shader at a time, so each core gets its own. They share the driver's cache.
+	idle := make(chan *dispatch.Engine, min(runtime.GOMAXPROCS(0), 4))
+	for range cap(idle) {
+		engine := enginetest.GPU(t, dispatch.Options{GPU: gpu.Open})
+		if engine == nil {
+			t.SkipNow()
+		}
+		idle <- engine
 	}
 	eachGroup(t, chosen, func(t *testing.T, c Case) {
+		engine := <-idle
+		defer func() { idle <- engine }()
 		if err := c.Check(t.Context(), engine); err != nil {
 			t.Errorf("%s: %v", c.Name(), err)
 		}

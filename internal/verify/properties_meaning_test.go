@@ -79,4 +79,3 @@ func (r result) visible() result {
 		return v
 	})
 }
-

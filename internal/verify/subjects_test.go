@@ -149,7 +149,8 @@ func (s subject) seesBlackOutside() bool {
 		return true
 	}
 	return slices.ContainsFunc(s.info.Parameters, func(p ops.ParameterInfo) bool {
-		return p.Name == "border" && p.Default == "zero" && !strings.Contains(s.pipeline, "border=") && !strings.Contains(s.pipeline, "fill=")
+		given := strings.Contains(s.pipeline, "border=") || strings.Contains(s.pipeline, "fill=")
+		return p.Name == "border" && p.Default == "zero" && !given
 	})
 }
 

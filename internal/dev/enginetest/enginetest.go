@@ -51,7 +51,7 @@ func Missing(tb testing.TB, what string, cause error) {
 	tb.Logf("going without %s: %v", what, cause)
 }
 
-// Sweep skips a test that compiles too many shaders for make test, unless make test-sweep runs it.
+// Sweep skips a test that is too slow for make test, unless make test-sweep runs it.
 // That target finds such tests by their names, which have to begin with TestSweep.
 func Sweep(tb testing.TB) {
 	tb.Helper()
