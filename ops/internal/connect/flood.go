@@ -92,7 +92,8 @@ func (f *flood[T]) scanBackward(y int, below []cell[T], waiting *queue) {
 	below = below[:len(row)]
 	level := uint32(0)
 	for x := len(row) - 2; x > 0; x-- {
-		level = min(max(uint32(row[x].level), uint32(below[x].level), max(uint32(below[x-1].level), uint32(below[x+1].level))&corners, level), uint32(row[x].limit))
+		diagonal := max(uint32(below[x-1].level), uint32(below[x+1].level)) & corners
+		level = min(max(uint32(row[x].level), uint32(below[x].level), diagonal, level), uint32(row[x].limit))
 		v := T(level)
 		row[x].level = v
 		if row[x+1].canRise(v) || below[x].canRise(v) || below[x-1].canRise(v&f.corners) || below[x+1].canRise(v&f.corners) {
