@@ -29,10 +29,11 @@ func TestSweepFFTSchedules(t *testing.T) {
 		"long prime rows":              {"lowpass 900 pad=none", madeUp(2053, 3, 1, pix.F32)},
 		"long prime columns, unfolded": {"fft", madeUp(2, 1031, 1, pix.F32)},
 		"three shaders to a line":      {"ifft", madeUp(1, 1<<19, 1, pix.C64)},
+		"careful, in two shaders":      {"fft", verify.Input{Width: 2, Height: 1440, Channels: 1, Type: pix.F32, Content: verify.Tiny}},
 	} {
 		t.Run(name, func(t *testing.T) {
-			if report := matchesCPU(t, engine, c.pipeline, c.input); report.Careful {
-				t.Error("it took the careful shaders")
+			if report := matchesCPU(t, engine, c.pipeline, c.input); report.Careful != (c.input.Content == verify.Tiny) {
+				t.Errorf("it is %v that it took the careful shaders", report.Careful)
 			}
 		})
 	}

@@ -106,7 +106,8 @@ func printCounts(out io.Writer, rows []row) {
 	for _, r := range rows {
 		total, pixels := sum(r.launches), r.pixels()
 		registers, _ := mostTaken(r.launches)
-		printCells(out, r.Group, r.Input.Format().String(),
+		in := r.Input
+		printCells(out, r.Group, fmt.Sprintf("%dx%dx%d %s", in.Width, in.Height, in.Channels, in.Type),
 			figure(total.vector/pixels), figure(total.scalar/pixels), figure((total.shared+total.buffer)/pixels),
 			fmt.Sprint(registers), fmt.Sprint(r.report.Dispatches), megabytes(r.report.Traffic),
 			megabytes(r.hostToHost.UploadBytes), megabytes(r.hostToHost.DownloadBytes),
