@@ -29,6 +29,9 @@ type heapMap struct {
 
 var largeBlocks heapMap
 
+// placing lets one large block at a time be checked and made, or two could count on the same hole.
+var placing sync.Mutex
+
 // add notes a new block. What it overlaps must have been collected.
 func (m *heapMap) add(block []byte) {
 	start := uintptr(unsafe.Pointer(&block[0]))
@@ -53,20 +56,30 @@ func (m *heapMap) insert(added stretch) {
 	m.stretches = kept
 }
 
-// largestHole returns the length of the longest run of addresses whose blocks have all been collected.
-func (m *heapMap) largestHole() int64 {
-	m.mu.Lock()
-	defer m.mu.Unlock()
-	var start, end, largest uintptr
-	for _, s := range m.stretches {
-		if s.block.Value() != nil {
-			continue
+// largestHole returns the length of the longest run of addresses that is free.
+// Small values may have settled where large blocks were, so longestUnused says how much of such a place is left in one piece.
+func (m *heapMap) largestHole(longestUnused func(start, end uintptr) uintptr) int64 {
+	var largest uintptr
+	for _, s := range m.collected() {
+		if s.end-s.start > largest {
+			largest = max(largest, longestUnused(s.start, s.end))
 		}
-		if s.start != end {
-			start = s.start
-		}
-		end = s.end
-		largest = max(largest, end-start)
 	}
 	return int64(largest)
+}
+
+// collected returns the stretches whose blocks are gone, with neighbours joined.
+func (m *heapMap) collected() (joined []stretch) {
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	for _, s := range m.stretches {
+		switch last := len(joined) - 1; {
+		case s.block.Value() != nil:
+		case last >= 0 && joined[last].end == s.start:
+			joined[last].end = s.end
+		default:
+			joined = append(joined, s)
+		}
+	}
+	return joined
 }

@@ -11,11 +11,16 @@ const Line = 64
 
 // TryAlloc returns n zeroed bytes that start on a cache line, or a *Shortage.
 func TryAlloc(n int) ([]byte, error) {
+	mapped := n >= largeBlock && mappingsAreLimited()
+	if mapped {
+		placing.Lock()
+		defer placing.Unlock()
+	}
 	if err := Check(int64(n)); err != nil {
 		return nil, err
 	}
 	block := make([]byte, n+Line)
-	if n >= largeBlock && mappingsAreLimited() {
+	if mapped {
 		largeBlocks.add(block)
 	}
 	skip := int(-uintptr(unsafe.Pointer(unsafe.SliceData(block))) & (Line - 1))

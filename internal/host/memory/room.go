@@ -50,7 +50,7 @@ type room struct {
 	inUse, held int64
 }
 
-func currentRoom() room { return roomIn(surveySystem(), currentHeap(), largeBlocks.largestHole()) }
+func currentRoom() room { return roomIn(surveySystem(), currentHeap(), largeBlocks.largestHole(longestUnused)) }
 
 const (
 	// reserve is left for stacks, small values and C libraries, besides a 64th of the room for the runtime's own tables.
@@ -66,7 +66,7 @@ func roomIn(s survey, h heap, hole int64) room {
 	for _, l := range s.limits {
 		bytes := l.left - reserve
 		if l.onMappings {
-			// Go never unmaps its heap. A block goes into new arenas, or whole into a hole, of which small values may have taken a part.
+			// Go never unmaps its heap. A block goes into new arenas, or whole into a hole, of which small values may yet take a part.
 			bytes = max(bytes/arena*arena, min(hole, idle)/8*7, min(idle/4, largeBlock))
 		} else {
 			// A block that has not been touched yet will be, and Go's free pages can be used again.

@@ -4,7 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"runtime"
+	"runtime/debug"
 	"sync"
 	"time"
 )
@@ -92,7 +92,7 @@ func (g *gate) check(bytes int64) error {
 	r := g.ask()
 	if bytes > r.bytes && bytes-r.bytes <= r.held {
 		drainPools()
-		runtime.GC()
+		debug.FreeOSMemory()
 		r = g.ask()
 	}
 	if bytes > r.bytes && r.inUse+bytes > leastRefused {

@@ -34,15 +34,16 @@ func TestWithoutAddressesOnlyAHoleHelps(t *testing.T) {
 
 func TestHolesJoinAndFill(t *testing.T) {
 	var m heapMap
+	all := func(start, end uintptr) uintptr { return end - start }
 	alive := new([64]byte)
 	m.insert(stretch{start: 100 * mib, end: 200 * mib})
 	m.insert(stretch{start: 200 * mib, end: 300 * mib})
 	m.insert(stretch{start: 400 * mib, end: 450 * mib})
-	if hole := m.largestHole(); hole != 200*mib {
+	if hole := m.largestHole(all); hole != 200*mib {
 		t.Errorf("two neighbours leave %d bytes", hole)
 	}
 	m.insert(stretch{start: 120 * mib, end: 210 * mib, block: weak.Make(&alive[0])})
-	if hole := m.largestHole(); hole != 90*mib {
+	if hole := m.largestHole(all); hole != 90*mib {
 		t.Errorf("a block in their midst leaves %d bytes", hole)
 	}
 	runtime.KeepAlive(alive)

@@ -10,6 +10,7 @@ import (
 	"strconv"
 	"strings"
 	"sync"
+	"unsafe"
 
 	"golang.org/x/sys/unix"
 )
@@ -28,6 +29,29 @@ func surveySystem() survey {
 		addresses = min(addresses, addresses32)
 	}
 	return surveyFiles(os.DirFS("/"), addresses, resourceLimit(unix.RLIMIT_DATA))
+}
+
+// longestUnused returns the longest run of pages, from start up to end, that are not in memory.
+// In Go's heap those are the free pages that it has given back.
+func longestUnused(start, end uintptr) uintptr {
+	page := uintptr(os.Getpagesize())
+	start = (start + page - 1) &^ (page - 1)
+	if end < start+page {
+		return 0
+	}
+	resident := make([]byte, (end-start)/page)
+	if _, _, err := unix.Syscall(unix.SYS_MINCORE, start, uintptr(len(resident))*page, uintptr(unsafe.Pointer(&resident[0]))); err != 0 {
+		return 0
+	}
+	var run, longest uintptr
+	for _, state := range resident {
+		run += page
+		if state&1 != 0 {
+			run = 0
+		}
+		longest = max(longest, run)
+	}
+	return longest
 }
 
 const unlimited = math.MaxInt64

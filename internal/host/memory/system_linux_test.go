@@ -2,9 +2,13 @@ package memory
 
 import (
 	"maps"
+	"os"
 	"strings"
 	"testing"
 	"testing/fstest"
+	"unsafe"
+
+	"golang.org/x/sys/unix"
 )
 
 func TestEachLimitIsFound(t *testing.T) {
@@ -64,5 +68,21 @@ func TestEachLimitIsFound(t *testing.T) {
 func TestASystemThatSaysNothingSetsNoLimit(t *testing.T) {
 	if s := surveyFiles(fstest.MapFS{}, unlimited, unlimited); len(s.limits) > 0 {
 		t.Errorf("the limits are %v", s.limits)
+	}
+}
+
+func TestAPageInUseSplitsAHole(t *testing.T) {
+	page := os.Getpagesize()
+	pages, err := unix.Mmap(-1, 0, 10*page, unix.PROT_READ|unix.PROT_WRITE, unix.MAP_ANON|unix.MAP_PRIVATE)
+	if err != nil {
+		t.Fatal(err)
+	}
+	pages[3*page] = 1
+	start := uintptr(unsafe.Pointer(&pages[0]))
+	if got := longestUnused(start, start+uintptr(len(pages))); got != uintptr(6*page) {
+		t.Errorf("%d bytes are unused, and not six pages", got)
+	}
+	if err := unix.Munmap(pages); err != nil {
+		t.Error(err)
 	}
 }

@@ -7,3 +7,5 @@ package memory
 func surveySystem() survey { return survey{} }
 
 func mappingsAreLimited() bool { return false }
+
+func longestUnused(_, _ uintptr) uintptr { return 0 }
