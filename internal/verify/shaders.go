@@ -4,6 +4,7 @@ import (
 	"crypto/sha256"
 	"fmt"
 	"iter"
+	"slices"
 
 	"github.com/twinpix/twinpix/internal/lowering/bind"
 	"github.com/twinpix/twinpix/internal/plan"
@@ -23,9 +24,10 @@ func Plan(op ops.Op, in pix.Format) (*plan.Node, error) {
 }
 
 // Shaders yields the whole text of each shader of a plan, fast and careful, under a name that follows from the text.
+// Those for an image that has to be tiled come too, so most come twice.
 func Shaders(root *plan.Node) iter.Seq2[string, string] {
 	return func(yield func(name, text string) bool) {
-		for _, pass := range glsl.Shaders(glsl.Compile(root)) {
+		for _, pass := range glsl.Shaders(slices.Concat(glsl.Compile(root), glsl.CompileForTiles(root))) {
 			fast := pass.Source(glsl.Mode{})
 			name := fmt.Sprintf("%.4x", sha256.Sum256([]byte(fast)))
 			if !yield(name, fast) || !yield(name+"-careful", pass.Source(glsl.Mode{Careful: true})) {

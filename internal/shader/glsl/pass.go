@@ -47,7 +47,7 @@ type Pass struct {
 	halo float64
 }
 
-// IsHost reports whether the pass has no shader of its own, and works from host memory to host memory.
+// IsHost reports whether the pass has no shader of its own: it is a host step, or a loop over other passes.
 func (p *Pass) IsHost() bool {
 	_, ok := p.core.Primitive.(plan.Host)
 	return ok || p.Loop != nil
