@@ -50,7 +50,9 @@ type room struct {
 	inUse, held int64
 }
 
-func currentRoom() room { return roomIn(surveySystem(), currentHeap(), largeBlocks.largestHole(longestUnused)) }
+func currentRoom() room {
+	return roomIn(surveySystem(), currentHeap(), largeBlocks.largestHole(longestUnused))
+}
 
 const (
 	// reserve is left for stacks, small values and C libraries, besides a 64th of the room for the runtime's own tables.
