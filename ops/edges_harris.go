@@ -6,7 +6,7 @@ import "github.com/twinpix/twinpix/internal/plan"
 type Harris struct {
 	Sigma  float64  `default:"1" range:"(0,5000]" help:"the standard deviation of the Gaussian window, in pixels"`
 	K      *float64 `default:"0.05" range:"[0,0.25]" help:"how much edges are held down, for harris"`
-	Method string   `default:"harris" choices:"harris,shi-tomasi,noble" help:"det - k trace², the smaller eigenvalue, or 2 det / trace"`
+	Method string   `default:"harris" choices:"harris,shi-tomasi,noble" help:"the response, in the order of the choices: det - k trace², the smaller eigenvalue, or 2 det / trace"`
 	Radius int      `range:"[1,15000]" help:"where the window ends; by default 3 sigma, rounded up"`
 	Border Border   `default:"replicate" help:"what lies outside the image"`
 }

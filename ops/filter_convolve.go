@@ -16,7 +16,7 @@ import (
 type Correlate struct {
 	Kernel Matrix   `required:"true" help:"the weights; the origin is at column w/2 and row h/2, rounded down"`
 	Border Border   `help:"what lies outside the image; by default replicate, or zero if size is full"`
-	Size   string   `default:"same" choices:"same,full,valid" help:"the image's own size; wherever the kernel touches it; or only where the kernel fits inside"`
+	Size   string   `default:"same" choices:"same,full,valid" help:"same keeps the image's size; full covers wherever the kernel touches the image; valid only where the kernel fits inside"`
 	Type   pix.Type `choices:"u8,u16,u32,f32" help:"the sample type of the result, if not the input's; f32 keeps negative sums"`
 }
 

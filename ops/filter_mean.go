@@ -18,8 +18,9 @@ var _ = declare[Mean](about{
 	name: "mean", family: familyFilter, takes: realSamples, examples: []string{"mean kind=geometric size=3", "mean contraharmonic size=5x3 q=-1.5"},
 	treats:  blurring,
 	summary: "Take the arithmetic, geometric, harmonic or contraharmonic mean of a window",
-	details: `contraharmonic is Σv^(q+1) / Σv^q, whose powers must fit a float32; harmonic is q = -1, and arithmetic q = 0. In all but
-		arithmetic, negative samples and NaN count as 0. One 0 makes the geometric mean 0, and any mean of negative order.`,
+	details: `contraharmonic is Σv^(q+1) / Σv^q, whose powers must fit a float32; harmonic is q = -1, and arithmetic q = 0. In
+		all but arithmetic, negative samples and NaN count as 0. A single 0 in the window makes the geometric mean 0, and also every
+		mean of negative order.`,
 })
 
 func (o Mean) lower(in frame) (frame, error) {

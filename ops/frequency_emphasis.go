@@ -111,7 +111,7 @@ func (o FourierLaplacian) lower(in frame) (frame, error) {
 type OptimumNotch struct {
 	At     Matrix  `required:"true" help:"a row u,v for each peak of the interference, as for notch"`
 	Radius float64 `default:"3" range:"(0,1e9]" help:"the cutoff of each notch"`
-	Size   Size    `default:"31" range:"[1,2001]" help:"the window in which the strength is taken to be constant; a few periods"`
+	Size   Size    `default:"31" range:"[1,2001]" help:"the window in which the pattern's strength is taken to be constant; make it a few periods wide"`
 	Shape  string  `default:"gaussian" choices:"ideal,butterworth,gaussian" help:"how the filter falls off"`
 	Order  int     `default:"2" range:"[1,100]" help:"n, for butterworth"`
 	Pad    Padding `default:"none" help:"how the image is extended; padding smears the peak of a periodic pattern"`
@@ -151,7 +151,7 @@ func (o OptimumNotch) lower(in frame) (frame, error) {
 // Transfer multiplies the spectrum by the caller's own H(u, v).
 type Transfer struct {
 	With   Operand `required:"true" help:"H, real or complex, with one channel or one for each colour; in an integer image, white is 1"`
-	Origin string  `default:"center" choices:"center,corner" help:"where H has frequency zero: as spectrum shows it, or as fft leaves it"`
+	Origin string  `default:"center" choices:"center,corner" help:"where H has frequency zero: at the centre, as spectrum shows it, or at the top left, as fft leaves it"`
 	Pad    Padding `default:"symmetric" help:"how the image is extended, if H is larger"`
 }
 

@@ -47,7 +47,7 @@ func (o LocalStd) lower(in frame) (frame, error) {
 type LocalContrast struct {
 	Size       Size     `default:"51" range:"[1,2001]" help:"the window"`
 	Method     string   `default:"adaptive" choices:"adaptive,select" help:"how the statistics are used"`
-	Gain       float64  `default:"3" range:"[1,1e6]" help:"the largest gain of adaptive, and the gain of select"`
+	Gain       float64  `default:"3" range:"[1,1e6]" help:"for adaptive, the largest gain; for select, the gain"`
 	Amount     float64  `default:"0.3" range:"(0,1000]" help:"for adaptive, the deviation that is aimed at, as a share of the image's mean"`
 	Background *float64 `default:"1" range:"[0,1]" help:"for adaptive, how much of the local mean stays; the image's mean makes up the rest"`
 	Means      Matrix   `default:"0,0.4" help:"for select, the lowest and highest local mean, as shares of the image's"`

@@ -8,7 +8,7 @@ import (
 // Blend mixes in an image or a number.
 type Blend struct {
 	With   Operand  `required:"true" help:"an image of the same size, or a number"`
-	Amount *float64 `default:"0.5" help:"its share: 0 leaves the image as it is, and 1 replaces it"`
+	Amount *float64 `default:"0.5" help:"the second image's share: 0 leaves the image as it is, and 1 replaces it"`
 	Mask   Operand  `help:"an image that scales the share at each pixel, from none at 0 to all at white"`
 }
 

@@ -10,7 +10,7 @@ import (
 // Bilateral averages each pixel with those that are both near and alike, and so keeps edges.
 type Bilateral struct {
 	Sigma  float64 `default:"2" range:"[0.01,50]" help:"the standard deviation of the weights by distance, in pixels"`
-	Range  float64 `range:"[1e-12,1e12]" help:"that of the weights by difference, in the image's units; by default 10% of white"`
+	Range  float64 `range:"[1e-12,1e12]" help:"the standard deviation of the weights by difference in colour, in the image's units; by default 10% of white"`
 	Radius int     `range:"[1,150]" help:"the radius of the window, a disk; by default 2 sigma, rounded up"`
 	Metric string  `default:"euclidean" choices:"euclidean,cityblock" help:"how the difference of two colours is measured"`
 	Border Border  `default:"replicate" help:"what lies outside the image"`

@@ -14,10 +14,10 @@ type Noise struct {
 	Model     string   `default:"gaussian" choices:"gaussian,rayleigh,erlang,exponential,uniform,salt-pepper,periodic" help:"the kind of noise"`
 	Seed      int64    `help:"each seed gives other noise"`
 	Sigma     *float64 `range:"[0,]" help:"the standard deviation, in the image's units; by default 4% of white"`
-	Mean      *float64 `help:"the mean; by default gaussian and uniform are centred on 0, and the others start there"`
+	Mean      *float64 `help:"the mean; by default gaussian and uniform are centred on 0, and the lowest value of the other models is 0"`
 	Order     int      `default:"2" range:"[1,100]" help:"for erlang, the number of exponential terms"`
 	Amount    *float64 `default:"0.05" range:"[0,1]" help:"for salt-pepper, the share of samples that are replaced"`
-	Salt      *float64 `default:"0.5" range:"[0,1]" help:"the share of those that become white rather than 0"`
+	Salt      *float64 `default:"0.5" range:"[0,1]" help:"for salt-pepper, the share of the replaced samples that become white rather than 0"`
 	At        Matrix   `default:"30,20" help:"for periodic, a row u,v or u,v,phase for each wave, in cycles per image and degrees"`
 	Amplitude *float64 `help:"the amplitude of each wave; by default 10% of white"`
 	Mono      bool     `help:"give all channels of a pixel the same noise"`

@@ -23,7 +23,7 @@ func (Wavelet) choices() []string {
 type DWT struct {
 	Wavelet Wavelet `default:"haar" help:"the filters"`
 	Levels  int     `default:"1" range:"[1,24]" help:"how often the approximation is split"`
-	Mode    string  `default:"periodic" choices:"periodic,mirror,reversible" help:"wrap around at the edges; mirror there; or mirror and keep to whole numbers"`
+	Mode    string  `default:"periodic" choices:"periodic,mirror,reversible" help:"periodic wraps around at the edges; mirror reflects there; reversible reflects, and keeps to whole numbers"`
 }
 
 // IDWT undoes the [DWT] that has the same parameters, and gives floats.
@@ -89,7 +89,7 @@ type WaveletDenoise struct {
 	Wavelet Wavelet `default:"sym4" help:"the filters"`
 	Levels  int     `default:"4" range:"[1,24]" help:"how many levels of details are shrunk"`
 	Method  string  `default:"bayes" choices:"bayes,universal" help:"how the thresholds follow from the noise"`
-	Mode    string  `default:"soft" choices:"soft,hard" help:"move the details that remain towards zero by the threshold, or keep them"`
+	Mode    string  `default:"soft" choices:"soft,hard" help:"soft moves the details that remain towards zero by the threshold; hard keeps them as they are"`
 	Sigma   float64 `range:"(0,1e18]" help:"the standard deviation of the noise, in the image's units; by default estimated for each channel"`
 	Level   float64 `range:"(0,1e18]" help:"instead of method and sigma, one threshold for all details, in the image's units"`
 }
@@ -126,7 +126,7 @@ func (o WaveletDenoise) lower(in frame) (frame, error) {
 // CWT is the continuous wavelet transform at some scales, with the results one below the other.
 type CWT struct {
 	Scales     Matrix  `default:"2,4,8" help:"the standard deviations of the wavelet's Gaussian, in pixels"`
-	Wavelet    string  `default:"mexican-hat" choices:"mexican-hat,morlet" help:"the first finds blobs and gives f32; the second finds waves and gives c64"`
+	Wavelet    string  `default:"mexican-hat" choices:"mexican-hat,morlet" help:"mexican-hat finds blobs and gives f32; morlet finds waves and gives c64"`
 	Angle      float64 `help:"the direction in which morlet's wave runs, in degrees"`
 	Dimensions int     `default:"2" range:"[1,2]" help:"1 takes each row as a signal, so that an image of one row gives its scalogram"`
 	Border     Border  `default:"symmetric" help:"what lies outside the image"`

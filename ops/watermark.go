@@ -16,7 +16,7 @@ import (
 // Watermark puts a mark on the image: to be seen, hidden in the lowest bits, or hidden so that it survives compression.
 type Watermark struct {
 	With     Operand `help:"the mark; dct can do without one"`
-	Mode     string  `choices:"visible,lsb,dct" help:"how it is put on; by default dct if there is a key, and otherwise visible"`
+	Mode     string  `choices:"visible,lsb,dct" help:"how the mark is put on; by default dct if there is a key, and otherwise visible"`
 	Opacity  float64 `range:"(0,1]" help:"for visible, how much of the mark shows; by default 0.3"`
 	At       Matrix  `help:"for visible, x,y of the mark's top left; by default the mark is centred"`
 	Bits     int     `range:"[1,8]" help:"for lsb, how many of the lowest bits it replaces; by default 2"`
@@ -27,7 +27,7 @@ type Watermark struct {
 
 // ExtractWatermark recovers the mark that [Watermark] has hidden.
 type ExtractWatermark struct {
-	Mode string `choices:"lsb,dct" help:"how it was put on; by default dct if there is a key, and otherwise lsb"`
+	Mode string `choices:"lsb,dct" help:"how the mark was put on; by default dct if there is a key, and otherwise lsb"`
 	Bits int    `range:"[1,8]" help:"for lsb, how many bits it has; by default 2"`
 	Key  string `help:"for dct, its key"`
 	Size Size   `range:"[1,1024]" help:"for dct, its size; by default 32x32"`
@@ -36,7 +36,7 @@ type ExtractWatermark struct {
 // DetectWatermark says how strongly the image shows a hidden mark, as one float.
 type DetectWatermark struct {
 	With Operand `help:"the mark to look for; dct can do without one"`
-	Mode string  `choices:"lsb,dct" help:"how it was put on; by default dct if there is a key, and otherwise lsb"`
+	Mode string  `choices:"lsb,dct" help:"how the mark was put on; by default dct if there is a key, and otherwise lsb"`
 	Bits int     `range:"[1,8]" help:"for lsb, how many bits it has; by default 2"`
 	Key  string  `help:"for dct, its key"`
 	Size Size    `range:"[1,1024]" help:"for dct, the size to which the mark was reduced; by default 32x32"`
@@ -50,10 +50,12 @@ var (
 		treats:  shifting.mixing().byWhite(),
 		summary: "Put a visible or a hidden mark on the image",
 		details: `visible gives (1 - a) f + a w, where a is the opacity times the mark's own alpha, if it has any. lsb replaces the lowest bits of
-			u8 or u16 samples by the highest of the mark, which is repeated to fill the image; any edit destroys it, and so shows. dct nudges 12 middle
+			u8 or u16 samples by the highest of the mark, which is repeated to fill the image; any edit destroys it, which shows
+		tampering. dct nudges 12 middle
 			frequencies of the brightness of each 8x8 block, by signs that come from the key, and up to twice as far in busy blocks. It survives JPEG at
-			quality 75, noise and changes of tone, but not cropping, resizing or rotation. Its mark is reduced to a mask of what is brighter than half
-			white, and needs about 250 pixels of image for each of its own to come back well. The mark counts as black where it is transparent,
+			quality 75, noise and changes of tone, but not cropping, resizing or rotation. For dct the mark is reduced to a mask of what
+		is brighter than half white. To come back well, each pixel of that mask needs about 250 pixels of image. The mark counts as
+		black where it is transparent,
 			except in visible. Alpha passes through.`,
 		examples: []string{"watermark with=(resize scale=0.4 | flip) opacity=0.5", "watermark logo.png mode=lsb", "watermark logo.png key=secret size=8x4"},
 	})
@@ -70,7 +72,8 @@ var (
 		treats:  detecting.displacing(),
 		summary: "Score the evidence for a hidden mark, as one f32 pixel",
 		details: `Give it the parameters of watermark; the original is not needed. For dct the score counts standard deviations above chance, and
-			above 6 means that the mark is there: an image without it, or with another key's, gets so far less than once in 60 million times.
+			above 6 means that the mark is there: an image without it, or with another key's, scores that high less than once in 60
+		million times.
 			For lsb it is the share of colour samples whose lowest bits are the mark's: 1 if the image is untouched, and about 2^-bits by chance.
 			Follow it with threshold for a yes or no.`,
 		examples: []string{"detect-watermark key=secret", "detect-watermark logo.png mode=lsb"},
