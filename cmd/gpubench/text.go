@@ -99,7 +99,8 @@ func printGo(out io.Writer, rows []row) {
 		count := min(len(r.SamplesMS), 10)
 		for i := range count {
 			nanoseconds := 1e6 * r.SamplesMS[i*len(r.SamplesMS)/count]
-			fmt.Fprintf(out, "BenchmarkRun/case=%s/size=%dx%d/device=%s 1 %.0f ns/op\n", name, r.Input.Width, r.Input.Height, device, nanoseconds)
+			fmt.Fprintf(out, "BenchmarkRun/case=%s/size=%dx%d/device=%s 1 %.0f ns/op\n",
+				name, r.Input.Width, r.Input.Height, device, nanoseconds)
 		}
 	}
 }

@@ -28,7 +28,8 @@ type selection struct {
 
 func (s *selection) add(command *cobra.Command) {
 	command.Flags().BoolVar(&s.all, "all", false, "every sample type, border and choice, which takes several times as long")
-	command.Flags().StringSliceVar(&s.operations, "ops", nil, "only these operations; engine stands for the cases of fusion and large windows")
+	command.Flags().StringSliceVar(&s.operations, "ops", nil,
+		"only these operations; engine stands for the cases of fusion and large windows")
 }
 
 func (s *selection) cases() ([]verify.Case, error) {

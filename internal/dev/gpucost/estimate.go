@@ -102,7 +102,8 @@ func figure(v float64) string {
 func megabytes(bytes int64) string { return figure(float64(bytes) / 1e6) }
 
 func printCounts(out io.Writer, rows []row) {
-	printHeadings(out, "Row", "Input", "Vector", "Scalar", "Memory", "Registers", "Dispatches", "Traffic, MB", "Up, MB", "Down, MB", "Waits")
+	printHeadings(out, "Row", "Input", "Vector", "Scalar", "Memory", "Registers",
+		"Dispatches", "Traffic, MB", "Up, MB", "Down, MB", "Waits")
 	for _, r := range rows {
 		total, pixels := sum(r.launches), r.pixels()
 		registers, _ := mostTaken(r.launches)

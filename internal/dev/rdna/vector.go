@@ -77,7 +77,9 @@ func (w *wave) write(d destination, lane int, value uint32) {
 func decodeVector(in *instruction) func(*wave) {
 	name := strings.TrimPrefix(in.name, "v_")
 	switch {
-	case in.has("op_sel") && !strings.HasPrefix(name, "permlane"), in.has("mul"), in.has("div"), in.modifiers["dst_unused"] == "UNUSED_SEXT":
+	case in.has("op_sel") && !strings.HasPrefix(name, "permlane"):
+		return nil
+	case in.has("mul"), in.has("div"), in.modifiers["dst_unused"] == "UNUSED_SEXT":
 		return nil
 	case in.has("clamp"):
 		return plainVector(in, clampedSteps[name], in.sources(1), in.destination())
