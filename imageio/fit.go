@@ -71,6 +71,9 @@ func (w writer) fitPalette(page *format.Page, file *format.File) error {
 }
 
 func (w writer) holdsPalette(f pix.Format) bool {
+	if w.name == "BMP" && !format.AreOpaque(f.Palette.Colors()) {
+		return false // its palette has no alpha, but its pixels have
+	}
 	return w.has(forPalette) && (w.holdsAnyType() || f.Type == pix.U8 && !f.Alpha)
 }
 
@@ -200,6 +203,8 @@ func (w writer) warnOfSamples(c conversion, found findings, file *format.File) {
 		file.Warn("the samples, from %.4g to %.4g, all became one level of %s: "+
 			"end the pipeline with normalize, give --white, or write floats",
 			found.least, found.most, c.stored)
+	case from.Holds() == pix.Counts && !from.WhiteKnown && !c.asked && from.Type != to.Type && found.most > 0 && found.most <= high/256:
+		file.Warn("counts keep their numbers, so the picture will look black: give --white, or end the pipeline with normalize")
 	case to.Type == pix.U8 && c.scale != 1 && whiteIsAssumed && found.most > 0 && found.most <= from.White/16:
 		file.Warn("the samples reach only %.2g%% of white, so in 8 bits they are nearly black: "+
 			"give --white, or end the pipeline with normalize",

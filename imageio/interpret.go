@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/twinpix/twinpix/internal/format"
+	"github.com/twinpix/twinpix/internal/host/memory"
 	"github.com/twinpix/twinpix/pix"
 )
 
@@ -68,32 +69,60 @@ func infer(file *format.File, formats []pix.Format, which []int, options Options
 // lookLikeLabels reports whether pages of signed integers are what SciPy and scikit-image save as labels. Those have
 // 32 or 64 bits in one band and start at 0 or 1, and most pixels of an object equal the one to their left or above.
 func lookLikeLabels(pages []format.Page) bool {
-	var objectPixels, repeats int64
-	least := math.Inf(1)
+	var census labelCensus
 	for _, page := range pages {
-		f := page.Format()
-		if page.Stored.Size < 4 || f.Channels > 1 || page.GeoTIFF != nil {
+		if page.Stored.Size < 4 || page.Format().Channels > 1 || page.GeoTIFF != nil || !census.add(page.Image) {
 			return false
 		}
-		for y := 0; y < f.Height && least >= 0; y++ {
-			row, above := format.RowWords(page.Image, y), format.RowWords(page.Image, max(y-1, 0))
-			for x := range f.Width {
-				v := row.Value(x)
-				if f.NoData.Matches(v) {
-					continue
-				}
-				least = min(least, v)
-				if v == 0 {
-					continue
-				}
-				objectPixels++
-				if x > 0 && row.At(x) == row.At(x-1) || y > 0 && row.At(x) == above.At(x) {
-					repeats++
+	}
+	return census.startsLow && 3*census.repeats >= 2*census.objectPixels
+}
+
+// A labelCensus counts the valid pixels that are not 0, and those among them that equal a neighbour.
+type labelCensus struct {
+	objectPixels, repeats int64
+	// startsLow says that some pixel is 0 or 1.
+	startsLow bool
+}
+
+// add counts the pixels of an image of floats or words, by their bits. It reports false if one is negative.
+func (c *labelCensus) add(m *pix.Image) bool {
+	f := m.Format()
+	bitsOf := func(v float64) uint32 {
+		if f.Type == pix.F32 {
+			return math.Float32bits(float32(v))
+		}
+		return uint32(int64(v))
+	}
+	value, hasMissing := f.NoData.Value()
+	missing, one := bitsOf(value), bitsOf(1)
+	var sign uint32
+	if f.Type == pix.F32 || f.Signed() {
+		sign = 1 << 31
+	}
+	above := make([]uint32, f.Width)
+	for y := range f.Height {
+		row := memory.View[uint32](format.Row(m, y))
+		var left uint32
+		for x, bits := range row {
+			switch {
+			case hasMissing && bits == missing:
+			case bits&sign != 0:
+				return false
+			case bits == 0:
+				c.startsLow = true
+			default:
+				c.startsLow = c.startsLow || bits == one
+				c.objectPixels++
+				if bits == left || bits == above[x] {
+					c.repeats++
 				}
 			}
+			left = bits
 		}
+		above = row
 	}
-	return (least == 0 || least == 1) && 3*repeats >= 2*objectPixels
+	return true
 }
 
 // applyTo returns a format with what the user has said of the samples.

@@ -191,6 +191,7 @@ func TestSavingFollowsTheMeaning(t *testing.T) {
 		{"png", "", format{Type: pix.F32}, []float64{1e-9, 3e-9}, []float64{0, 0}, []string{"one level", "normalize"}},
 		{"png", "", format{Type: pix.F32}, []float64{600, 3000}, []float64{65535, 65535}, []string{"clipped", "--white"}},
 		{"png", "", format{Type: pix.F32, Kind: pix.Counts}, []float64{600, 3000}, []float64{600, 3000}, nil},
+		{"png", "", format{Type: pix.F32, Kind: pix.Counts}, []float64{6, 255}, []float64{6, 255}, []string{"look black", "--white"}},
 		{"png", "", format{Type: pix.U32, Kind: pix.Intensities}, []float64{0, math.MaxUint32}, []float64{0, 65535}, nil},
 		{"bmp", "", format{Type: pix.U16, Kind: pix.Labels}, []float64{0, 9}, []float64{0, 9}, []string{"look black", "show-labels"}},
 		{"tif", "", format{Type: pix.U16, Kind: pix.Labels}, []float64{0, 9}, []float64{0, 9}, nil},

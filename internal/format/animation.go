@@ -41,7 +41,8 @@ func (a *Animation) Add(ctx context.Context, frame Frame) error {
 		return err
 	}
 	f := frame.Image.Format()
-	covered, err := a.Canvas.Sub(image.Rect(0, 0, f.Width, f.Height).Add(frame.At))
+	bounds := image.Rect(0, 0, f.Width, f.Height).Add(frame.At)
+	covered, err := a.Canvas.Sub(bounds)
 	if err != nil {
 		return err
 	}
@@ -55,7 +56,8 @@ func (a *Animation) Add(ctx context.Context, frame Frame) error {
 
 	switch frame.Disposal {
 	case Keep:
-		frame.draw(a.Canvas)
+		drawn, _ := page.Sub(bounds) // the page is as large as the canvas
+		Copy(covered, drawn)
 	case Clear:
 		for y := range f.Height {
 			clear(Row(covered, y))

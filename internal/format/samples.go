@@ -103,18 +103,27 @@ func HasNaN(m *pix.Image) bool {
 	if f.Type != pix.F32 {
 		return false
 	}
-	// The magnitude of a NaN is above that of infinity. Adding what infinity lacks of the sign bit, less one, sets that bit
-	// for NaN alone. This takes two floats at a time, and no branch.
-	const magnitudes, lacking, signs = 0x7fffffff7fffffff, 0x007fffff007fffff, 0x8000000080000000
+	// A sum with a NaN in it is NaN. So is one of both infinities, which is why a row that fails is looked at again.
 	for y := range f.Height {
-		var sums uint64
-		row := Row(m, y)
-		for ; len(row) >= 8; row = row[8:] {
-			sums |= (Load(row) & magnitudes) + lacking
-		}
-		if sums&signs != 0 || len(row) > 0 && math.IsNaN(float64(memory.View[float32](row)[0])) {
+		row := pix.Row[float32](m, y)
+		if isNaN(roughSum(row)) && slices.ContainsFunc(row, isNaN) {
 			return true
 		}
 	}
 	return false
+}
+
+func isNaN(v float32) bool { return math.IsNaN(float64(v)) }
+
+// roughSum adds in whatever order is fastest.
+func roughSum(row []float32) float32 {
+	var first, second float32
+	for ; len(row) >= 8; row = row[8:] {
+		first += (row[0] + row[1]) + (row[2] + row[3])
+		second += (row[4] + row[5]) + (row[6] + row[7])
+	}
+	for _, v := range row {
+		first += v
+	}
+	return first + second
 }
