@@ -74,7 +74,8 @@ func TestCompareKnowsWhatSamplesMean(t *testing.T) {
 		},
 		"complex": {a: rowOf[complex64](t, plain, 1+2i), b: rowOf[complex64](t, plain, 1-2i), differing: 1, largest: 4},
 	} {
-		if got := compared(t, c.a, c.b); got.Equal || got.Differing != c.differing || got.NotFinite != c.notFinite || got.MaxDifference != c.largest {
+		got := compared(t, c.a, c.b)
+		if got.Equal || got.Differing != c.differing || got.NotFinite != c.notFinite || got.MaxDifference != c.largest {
 			t.Errorf("%s: %+v", name, got)
 		}
 	}

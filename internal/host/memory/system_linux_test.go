@@ -14,7 +14,7 @@ import (
 func TestEachLimitIsFound(t *testing.T) {
 	const gib = 1 << 30
 	machine := map[string]string{
-		"proc/meminfo":     "MemTotal: 16777216 kB\nMemAvailable: 8388608 kB\nSwapFree: 1048576 kB\nCommitLimit: 3145728 kB\nCommitted_AS: 1048576 kB\n",
+		"proc/meminfo":     "MemAvailable: 8388608 kB\nSwapFree: 1048576 kB\nCommitLimit: 3145728 kB\nCommitted_AS: 1048576 kB\n",
 		"proc/self/status": "Name:\ttwinpix\nVmSize:\t 1048576 kB\nVmData:\t 0 kB\n",
 	}
 	for _, c := range []struct {
