@@ -124,10 +124,10 @@ func ExampleWithWarnings() {
 	ctx = dispatch.WithWarnings(ctx, func(w dispatch.Warning) { fmt.Println(w.Operation, w.Cause) })
 	for _, in := range []*pix.Image{photo, stated} {
 		out, _ := engine.Run(ctx, ops.Convert{Type: pix.U8}, in)
-		fmt.Println(pix.Row[uint8](out, 0))
+		fmt.Println(out.At(0, 0, 0), out.At(1, 0, 0))
 	}
 	// Output:
 	// convert far-from-white
-	// [3 16]
-	// [51 255]
+	// 3 16
+	// 51 255
 }

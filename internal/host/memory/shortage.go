@@ -39,7 +39,7 @@ func inUnits(bytes int64) string {
 // IsShortage reports whether err is due to a lack of memory.
 func IsShortage(err error) bool { return errors.As(err, new(*Shortage)) }
 
-// Recover, when deferred, turns the panic of Alloc or Make into an error. Any other panic goes on.
+// Recover turns the panic of Alloc or Make into an error, when it is deferred. Any other panic goes on.
 func Recover(err *error) {
 	switch cause := recover().(type) {
 	case nil:
