@@ -121,15 +121,21 @@ func TestDriversThatWillNotDo(t *testing.T) {
 	}
 	t.Chdir(t.TempDir())
 	onlyMesa := "__EGL_VENDOR_LIBRARY_FILENAMES=/usr/share/glvnd/egl_vendor.d/50_mesa.json"
-	for variable, reason := range map[string]string{"__EGL_VENDOR_LIBRARY_FILENAMES=absent.json": "driver", "MESA_GL_VERSION_OVERRIDE=4.1": "OpenGL 4.3"} {
-		for device, works := range map[string]bool{"auto": true, "gpu": false} {
-			self, err := os.Executable()
-			optest.Check(t, err)
-			command := exec.CommandContext(t.Context(), self, "run", "median 201", optest.Path("camera.png"), "-o", "out.png", "--report", "-", "--allow-software", "--device", device)
+	self, err := os.Executable()
+	optest.Check(t, err)
+	reasons := map[string]string{"__EGL_VENDOR_LIBRARY_FILENAMES=absent.json": "driver", "MESA_GL_VERSION_OVERRIDE=4.1": "OpenGL 4.3"}
+	for variable, reason := range reasons {
+		expect := func(works bool, text string, args ...string) {
+			command := exec.CommandContext(t.Context(), self, args...)
 			command.Env = append(os.Environ(), asCommand+"=1", "TWINPIX_GL=egl", onlyMesa, variable)
-			if output, err := command.CombinedOutput(); (err == nil) != works || !strings.Contains(string(output), reason) {
-				t.Errorf("with %s, %s gives %v: %s", variable, device, err, output)
+			if output, err := command.CombinedOutput(); (err == nil) != works || !strings.Contains(string(output), text) {
+				t.Errorf("with %s, %q gives %v: %s", variable, args, err, output)
 			}
 		}
+		run := []string{"run", "median 201", optest.Path("camera.png"), "-o", "out.png", "--report", "-", "--allow-software"}
+		// Under auto the CPU does not wait for the driver's answer, so only the list of devices is sure to have it.
+		expect(true, `"device":"cpu"`, append(run, "--device", "auto")...)
+		expect(true, reason, "devices")
+		expect(false, reason, append(run, "--device", "gpu")...)
 	}
 }
