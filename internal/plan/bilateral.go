@@ -92,15 +92,32 @@ func (p *Bilateral) quadrantTable() *Node {
 // maxJointChannels is the most channels that share their weights. More are filtered one by one.
 const maxJointChannels = 4
 
-// floatPlanes returns the channels that share their weights, as an image each, or else one image with all channels.
-// Planes save converting and splitting a pixel once for each window that holds it.
-func floatPlanes(in *Node) []*Node {
-	if in.C == 1 || in.C > maxJointChannels {
-		return []*Node{Convert(in, F32)}
+// A plane gives one channel of the input at a distance from the pixel.
+type plane func(dx, dy Int) Float
+
+// planes returns the channels that share their weights, or else one plane that serves each channel in turn.
+// They are stored in the form that is cheapest to read once for each window that holds them.
+func (p *Bilateral) planes(n *Node) []plane {
+	in := n.In[0]
+	planeOf := func(image *Node) plane {
+		return func(dx, dy Int) Float { return p.read(image, dx, dy).Float() }
 	}
-	planes := make([]*Node, in.C)
+	if in.C == 1 || in.C > maxJointChannels {
+		return []plane{planeOf(Convert(in, F32))}
+	}
+	planes := make([]plane, in.C)
+	if isOpaqueRGB := in.C == 3 && len(n.In) == 1; isOpaqueRGB && in.Type == U8 {
+		byteAt := func(c int) Int { return in.Here(I(c)).Int().ShiftLeft(I(8 * c)) }
+		words := NewMap(in.With(1, U32), byteAt(0).Or(byteAt(1)).Or(byteAt(2)))
+		for c := range planes {
+			planes[c] = func(dx, dy Int) Float {
+				return p.read(words, dx, dy).Int().ShiftRight(I(8 * c)).And(I(0xff)).Float()
+			}
+		}
+		return planes
+	}
 	for c := range planes {
-		planes[c] = NewMap(in.With(1, F32), in.Here(I(c)).Float())
+		planes[c] = planeOf(NewMap(in.With(1, F32), in.Here(I(c)).Float()))
 	}
 	return planes
 }
@@ -108,7 +125,7 @@ func floatPlanes(in *Node) []*Node {
 // expand takes a pixel of the quadrant, and its three quarter turns, in each step of a loop.
 // The loop sums each plane's weighted differences from the centre, and then the weights.
 func (p *Bilateral) expand(n *Node) *Node {
-	planes := floatPlanes(n.In[0])
+	planes := p.planes(n)
 	table := p.quadrantTable()
 	zero := I(0)
 	hasAlpha := len(n.In) > 1
@@ -116,7 +133,7 @@ func (p *Bilateral) expand(n *Node) *Node {
 	total := len(planes) // the index of the sum of the weights
 	sums := append(zeros(total), F(1))
 	if hasAlpha {
-		sums[total] = p.read(n.In[1], zero, zero)
+		sums[total] = p.read(n.In[1], zero, zero).Float()
 	}
 	sums = Loop(table.W, sums, func(step Int, sums []Float) []Float {
 		sums = slices.Clone(sums)
@@ -126,12 +143,12 @@ func (p *Bilateral) expand(n *Node) *Node {
 		for range 4 {
 			differences := make([]Float, len(planes))
 			for c, plane := range planes {
-				differences[c] = p.read(plane, x, y).Sub(p.read(plane, zero, zero))
+				differences[c] = plane(x, y).Sub(plane(zero, zero))
 			}
 			byDifference := p.squaredLength(differences).Times(exponentPerSquare(p.Range))
 			weight := weightOf(byDifference.Add(byDistance))
 			if hasAlpha {
-				weight = weight.Mul(p.read(n.In[1], x, y))
+				weight = weight.Mul(p.read(n.In[1], x, y).Float())
 			}
 			for c, difference := range differences {
 				sums[c] = sums[c].Add(weight.Mul(difference))
@@ -142,7 +159,7 @@ func (p *Bilateral) expand(n *Node) *Node {
 		return sums
 	})
 	for c, plane := range planes {
-		sums[c] = sums[c].DivOr(sums[total], F(0)).Add(p.read(plane, zero, zero))
+		sums[c] = sums[c].DivOr(sums[total], F(0)).Add(plane(zero, zero))
 	}
 	return NewMap(n.Shape, sums[:total]...)
 }
@@ -155,12 +172,12 @@ func negated(v Int) Int {
 	return I(0).Sub(v)
 }
 
-func (p *Bilateral) read(n *Node, dx, dy Int) Float {
+func (p *Bilateral) read(n *Node, dx, dy Int) Sample {
 	channel := I(0)
 	if n.C > 1 {
 		channel = Channel()
 	}
-	return n.Near(dx, dy, channel, p.Reach, p.Border).Float()
+	return n.Near(dx, dy, channel, p.Reach, p.Border)
 }
 
 func (p *Bilateral) squaredLength(differences []Float) Float {
