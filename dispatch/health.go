@@ -26,6 +26,13 @@ func (s *scheduler) failed(w *worker, t task, cause error) (isNew bool) {
 	return isNew
 }
 
+// succeeded makes a worker's next rest a short one again.
+func (s *scheduler) succeeded(w *worker) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	w.rest = 0
+}
+
 // retire takes a worker out of use for good, and reports whether it was in use.
 func (s *scheduler) retire(w *worker, reason string) bool {
 	s.mu.Lock()

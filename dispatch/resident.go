@@ -237,6 +237,7 @@ func (e *Engine) executeOnGPU(ctx context.Context, j job, in *storage, shape pla
 	var out *storage
 	switch {
 	case err == nil:
+		e.sched.succeeded(w)
 		out = gpuStorage(w, image)
 		if !e.shouldVerify(w, j.task) {
 			break
@@ -244,7 +245,7 @@ func (e *Engine) executeOnGPU(ctx context.Context, j job, in *storage, shape pla
 		if err = fetchInput(); err == nil {
 			out, report, err = e.verifyResident(ctx, j, out, report)
 		}
-	case isDeviceFailure(ctx, err):
+	case isDeviceFailure(ctx, err) && !errors.Is(err, device.ErrLostEarlier):
 		err = e.noteFailure(w, j.task, err)
 		if e.options.Device != Auto || errors.Is(err, ErrLost) {
 			break

@@ -93,6 +93,9 @@ func (p *program) RunResident(ctx context.Context, in device.Image, others []pla
 	case oversizedImage:
 		inputs[0] = in.samples
 	case *residentImage:
+		if cause := in.q.broken(); cause != nil {
+			return nil, stats, fmt.Errorf("%w: %w", device.ErrLostEarlier, cause)
+		}
 		if p.resident() != nil {
 			return p.runOnCard(ctx, in, inputs)
 		}

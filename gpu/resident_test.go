@@ -97,6 +97,25 @@ func TestALostGPULosesItsImages(t *testing.T) {
 	}
 }
 
+// A program finds its lost images one by one, long after the GPU has recovered, and uploads each again.
+func TestAnImageLostEarlierDoesNotRestTheGPU(t *testing.T) {
+	r, on := faulty(t, allowAnyGPU, reporting(gl.CONTEXT_LOST))
+	old := upload(t, r.Engine, small.Image(1))
+	on.Store(true)
+	_, during := old.Download(t.Context())
+	on.Store(false)
+	_, _, after := old.Run(t.Context(), ops.Negate{})
+	if !errors.Is(during, dispatch.ErrLost) || !errors.Is(after, dispatch.ErrLost) {
+		t.Errorf("the errors are %v and %v", during, after)
+	}
+	if problem := r.Devices()[1].Problem; problem != "" {
+		t.Errorf("the GPU rests because %s", problem)
+	}
+	if _, report := runResident(t, upload(t, r.Engine, small.Image(1)), "negate"); report.Device != dispatch.GPU {
+		t.Errorf("the new image gives %+v", report)
+	}
+}
+
 func TestAutoTakesAResidentImageToTheCPUIfItMust(t *testing.T) {
 	r, on := faulty(t, allowAnyGPU, faults["cannot compile"])
 	source := upload(t, r.Engine, small.Image(1))

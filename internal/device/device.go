@@ -4,6 +4,7 @@ package device
 import (
 	"context"
 	"errors"
+	"fmt"
 	"time"
 
 	"github.com/twinpix/twinpix/internal/plan"
@@ -107,6 +108,9 @@ var ErrUnsuited = errors.New("this pipeline cannot run on the device")
 
 // ErrLost marks the failure of an Image whose samples are gone with its device.
 var ErrLost = errors.New("the resident image is lost")
+
+// ErrLostEarlier is an ErrLost from before the call. It says nothing of how the device is now.
+var ErrLostEarlier = fmt.Errorf("%w, since its GPU failed earlier", ErrLost)
 
 // ErrNoSuchGPU marks the failure of an Opener that was asked for a GPU which the machine does not have.
 var ErrNoSuchGPU = errors.New("there is no such GPU")
