@@ -97,8 +97,9 @@ func (d *card) Close() error {
 	d.mu.Unlock()
 	if q != nil {
 		q.stop()
-		if q.broken() == nil { // a hung driver may never let go
-			<-q.closed
+		select {
+		case <-q.closed:
+		case <-q.failed: // a hung driver may never let go
 		}
 	}
 	d.host.Drain()

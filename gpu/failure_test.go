@@ -142,6 +142,25 @@ func TestAResetIsNoticed(t *testing.T) {
 	}
 }
 
+// A cancelled run leaves work on the GPU, so a hang may come to light only while the engine closes.
+func TestCloseGivesUpOnAHungDriver(t *testing.T) {
+	r, on := faulty(t, demandGPU, hanging)
+	matchesCPU(t, r.Engine, "negate", small)
+	r.settle(t)
+	q := r.card.queue
+	driverIsStuck, letGo := context.WithTimeout(t.Context(), time.Minute)
+	defer letGo()
+	on.Store(true)
+	q.post(&job{fenced: true, issue: func() error {
+		q.buffers.Free = func(uint32) { <-driverIsStuck.Done() }
+		return nil
+	}})
+	optest.Check(t, r.Close())
+	if driverIsStuck.Err() != nil {
+		t.Error("closing waited for the driver")
+	}
+}
+
 func TestNoShaderRunsWithoutItsMemory(t *testing.T) {
 	var dispatches, allocations atomic.Int32
 	r := newRig(t, demandGPU, func(s *settings) {

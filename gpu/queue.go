@@ -35,8 +35,9 @@ type queue struct {
 	stopped bool
 	wake    chan struct{}
 	closed  chan struct{}
-	// failure is set once nothing in the context can be trusted any more.
+	// failure is set, and failed is closed, once nothing in the context can be trusted any more.
 	failure atomic.Pointer[brokenError]
+	failed  chan struct{}
 	// objects counts the buffers and programs that exist.
 	objects atomic.Int64
 
@@ -79,7 +80,7 @@ func (e brokenError) Error() string { return string(e) }
 const errTerminated = brokenError("the program terminated the EGL display")
 
 func (d *card) openQueue() (*queue, error) {
-	q := &queue{card: d, wake: make(chan struct{}, 1), closed: make(chan struct{})}
+	q := &queue{card: d, wake: make(chan struct{}, 1), closed: make(chan struct{}), failed: make(chan struct{})}
 	opened := make(chan error)
 	go func() {
 		runtime.LockOSThread() // never unlocked, so the thread and the driver's state on it end here
@@ -307,8 +308,9 @@ func (q *queue) explain(symptom brokenError) error {
 }
 
 func (q *queue) noteIfBroken(err error) {
-	if cause, ok := errors.AsType[brokenError](err); ok {
-		q.failure.CompareAndSwap(nil, &cause)
+	cause, isBroken := errors.AsType[brokenError](err)
+	if isBroken && q.failure.CompareAndSwap(nil, &cause) {
+		close(q.failed)
 	}
 }
 
