@@ -66,6 +66,21 @@ func TestCloseStopsTheBackground(t *testing.T) {
 	}
 }
 
+func TestCloseCancelsTheOpeningOfGPUs(t *testing.T) {
+	m, _, _ := newSlowMachine(t)
+	entered := make(chan struct{})
+	m.options.GPU = func(config device.GPUConfig) ([]device.Device, error) {
+		close(entered)
+		<-config.Context.Done()
+		return nil, config.Context.Err()
+	}
+	m.run(10, 1000)
+	<-entered
+	if err := m.Close(); err != nil || !errors.Is(m.noGPU, ErrClosed) {
+		t.Errorf("closing gives %v, and the opening %v", err, m.noGPU)
+	}
+}
+
 func TestAutoChecksTheFirstResultOfEachPipeline(t *testing.T) {
 	m := newMachine(t, Options{})
 	in, _ := pix.New(pix.Format{Width: 1000, Height: 1000, Type: pix.U8})

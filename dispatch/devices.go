@@ -1,6 +1,7 @@
 package dispatch
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"slices"
@@ -18,9 +19,12 @@ func (e *Engine) openGPUs() {
 			return
 		}
 		e.noGPU = e.findGPUs()
-		if errors.Is(e.noGPU, device.ErrNoSuchGPU) && e.options.Device == Auto {
+		switch {
+		case errors.Is(e.noGPU, context.Canceled):
+			e.noGPU = ErrClosed
+		case errors.Is(e.noGPU, device.ErrNoSuchGPU) && e.options.Device == Auto:
 			e.options.Logger.Warn("no GPU is used", "reason", e.noGPU)
-		} else if e.noGPU != nil {
+		case e.noGPU != nil:
 			e.options.Logger.Info("no GPU is available", "reason", e.noGPU)
 		}
 	})
@@ -33,6 +37,7 @@ func (e *Engine) findGPUs() error {
 		Timers:   e.options.Profile,
 		Software: e.options.Device == GPU || e.options.AllowSoftware,
 		Only:     e.options.GPUs,
+		Context:  e.background.ctx,
 	}
 	found, err := e.options.GPU(config)
 	hasHardware := slices.ContainsFunc(found, func(d device.Device) bool { return d.Info().Refused == "" && !d.Info().Software })

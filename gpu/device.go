@@ -81,7 +81,7 @@ func (d *card) whyRefused(found driver) string {
 	limits := d.limits
 	defer func() { d.limits = limits }()
 	d.limits = tiling.Limits{Buffer: selftest.Memory, Memory: selftest.Memory}
-	if err := selftest.Run(d); err != nil {
+	if err := selftest.Run(d.Context, d); err != nil {
 		return "it failed the self-test: " + err.Error()
 	}
 	return ""

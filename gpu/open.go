@@ -95,15 +95,15 @@ func (s settings) open() ([]device.Device, error) {
 }
 
 func (s *search) result() ([]device.Device, error) {
+	if err := s.Context.Err(); err != nil {
+		return nil, s.giveUp(err)
+	}
 	if !s.answered {
 		return nil, fmt.Errorf("no OpenGL 4.3 device (%s)", cmp.Or(strings.Join(s.problems, "; "), "this build has no way to a context"))
 	}
 	if len(s.Only) > 0 && slices.Max(s.Only) >= len(s.found) {
 		err := fmt.Errorf("%w: GPU %d was chosen, and the last one here is GPU %d", device.ErrNoSuchGPU, slices.Max(s.Only), len(s.found)-1)
-		for _, d := range s.found {
-			err = errors.Join(err, d.Close())
-		}
-		return nil, err
+		return nil, s.giveUp(err)
 	}
 	devices := make([]device.Device, len(s.found))
 	for i, d := range s.found {
@@ -112,13 +112,24 @@ func (s *search) result() ([]device.Device, error) {
 	return devices, nil
 }
 
+// giveUp closes the cards that were found, and returns the cause with any errors of that.
+func (s *search) giveUp(cause error) error {
+	for _, d := range s.found {
+		cause = errors.Join(cause, d.Close())
+	}
+	return cause
+}
+
 func (s *search) tryBackend(b backend) {
 	adapters, err := b.adapters(s.cudaRestricted)
 	s.note(b.name, err)
 	for _, a := range adapters {
-		if a.fallback {
+		switch {
+		case s.Context.Err() != nil:
+			return
+		case a.fallback:
 			s.tryFallback(a)
-		} else {
+		default:
 			s.tryDevice(a)
 		}
 	}

@@ -4,6 +4,7 @@ package gpu
 
 import (
 	"bytes"
+	"context"
 	"errors"
 	"fmt"
 	"os"
@@ -58,6 +59,25 @@ func TestOnlyTheChosenGPUsAreOpened(t *testing.T) {
 	m.opened = nil
 	if _, err := m.search(t, func(s *settings) { s.Only = []int{3} }); !errors.Is(err, device.ErrNoSuchGPU) || len(m.opened) > 0 {
 		t.Errorf("for a GPU that is not there it opened %v: %v", m.opened, err)
+	}
+}
+
+func TestACancelledSearchGoesNoFurther(t *testing.T) {
+	ctx, cancel := context.WithCancel(t.Context())
+	defer cancel()
+	compiled := 0
+	m := &machine{adapters: []adapter{{}, {}, {fallback: true}}}
+	_, err := m.search(t, func(s *settings) {
+		s.Context = ctx
+		s.skipSelfTest = false
+		s.source = func(text string) string {
+			compiled++
+			cancel()
+			return text
+		}
+	})
+	if !errors.Is(err, context.Canceled) || compiled != 1 || !slices.Equal(m.opened, []int{0}) {
+		t.Errorf("it opened %v, and compiled %d shaders: %v", m.opened, compiled, err)
 	}
 }
 

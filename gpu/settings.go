@@ -4,6 +4,7 @@ package gpu
 
 import (
 	"cmp"
+	"context"
 	"os"
 	"slices"
 	"time"
@@ -47,6 +48,9 @@ type settings struct {
 
 func defaultSettings(config device.GPUConfig) settings {
 	config.Memory = cmp.Or(config.Memory, 1<<30)
+	if config.Context == nil {
+		config.Context = context.Background()
+	}
 	_, cudaRestricted := os.LookupEnv("CUDA_VISIBLE_DEVICES")
 	return settings{
 		GPUConfig:      config,

@@ -98,6 +98,8 @@ type GPUConfig struct {
 	Software bool
 	// Only lists the GPUs to open, by their places in the Opener's result. The others are refused. Empty means all.
 	Only []int
+	// Context, if it is not nil, cancels the opening. It has no effect on the devices that were returned.
+	Context context.Context
 }
 
 // An Opener opens every GPU of the machine.

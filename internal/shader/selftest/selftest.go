@@ -43,12 +43,12 @@ func Plans() []*plan.Node {
 }
 
 // Run returns the first wrong answer of a device, as an error.
-func Run(d device.Device) error {
+func Run(ctx context.Context, d device.Device) error {
 	random := rand.New(rand.NewPCG(1, 2))
 	for _, c := range checks() {
 		in, out := plan.NewBuffer(c.plan.In[0].Shape), plan.NewBuffer(c.plan.Shape)
 		c.fill(in, random)
-		if _, err := d.Compile(c.plan).Run(context.Background(), []plan.Buffer{in}, out); err != nil {
+		if _, err := d.Compile(c.plan).Run(ctx, []plan.Buffer{in}, out); err != nil {
 			return err
 		}
 		if err := c.judge(in, out); err != nil {
