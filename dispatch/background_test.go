@@ -101,6 +101,16 @@ func TestAutoChecksTheFirstResultOfEachPipeline(t *testing.T) {
 	}
 }
 
+func TestAutoChecksTheFirstCarefulResultToo(t *testing.T) {
+	m := newMachine(t, Options{})
+	m.run(20, 1000)
+	before := m.cpu.runs
+	m.gpu.careful = true
+	if onGPU := m.run(5, 1000); onGPU != 5 || m.cpu.runs != before+1 {
+		t.Errorf("of %d careful results the CPU checked %d", onGPU, m.cpu.runs-before)
+	}
+}
+
 type named struct {
 	*simulated
 	info device.Info

@@ -70,7 +70,7 @@ func (e *Engine) execute(ctx context.Context, j job, out plan.Buffer) (Report, e
 	report, err := e.runOn(ctx, t, j, out)
 	switch {
 	case w.kind != GPU:
-	case err == nil && e.shouldVerify(w, j.task):
+	case err == nil && e.shouldVerify(w, j.task, report):
 		report, err = e.verify(ctx, w, j, out, report)
 	case isDeviceFailure(ctx, err):
 		err = e.noteFailure(w, j.task, err)
@@ -118,8 +118,8 @@ func (e *Engine) runOn(ctx context.Context, t ticket, j job, out plan.Buffer) (R
 }
 
 // shouldVerify reports whether the CPU has to confirm the result that a GPU has just given.
-func (e *Engine) shouldVerify(w *worker, t task) bool {
-	return e.sched.shouldVerify(w, e.options.Verify) || e.options.Device == Auto && !e.sched.isChecked(w, t)
+func (e *Engine) shouldVerify(w *worker, t task, onGPU Report) bool {
+	return e.sched.shouldVerify(w, e.options.Verify) || e.options.Device == Auto && !e.sched.isChecked(w, t, onGPU.Careful)
 }
 
 // runProgram makes an error of working memory that cannot be had.
@@ -143,7 +143,7 @@ func (e *Engine) verify(ctx context.Context, w *worker, j job, out plan.Buffer, 
 		}
 		return onCPU, nil
 	}
-	e.sched.markChecked(w, j.task)
+	e.sched.markChecked(w, j.task, onGPU.Careful)
 	onGPU.Verified = true
 	return onGPU, nil
 }

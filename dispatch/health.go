@@ -55,17 +55,25 @@ func (s *scheduler) shouldVerify(w *worker, share float64) bool {
 	return due || w.retired != ""
 }
 
-// isChecked reports whether the CPU has confirmed a result of a GPU for a similar task.
-func (s *scheduler) isChecked(w *worker, t task) bool {
+// isChecked reports whether the CPU has confirmed a result of a GPU for a similar task, with the same form of shaders.
+func (s *scheduler) isChecked(w *worker, t task, careful bool) bool {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	return s.history(t).of(w).checked
+	r := s.history(t).of(w)
+	if careful {
+		return r.carefulChecked
+	}
+	return r.fastChecked
 }
 
-func (s *scheduler) markChecked(w *worker, t task) {
+func (s *scheduler) markChecked(w *worker, t task, careful bool) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	s.history(t).of(w).checked = true
+	if r := s.history(t).of(w); careful {
+		r.carefulChecked = true
+	} else {
+		r.fastChecked = true
+	}
 }
 
 // retirement says why a worker is out of use for good, or is empty.

@@ -239,7 +239,7 @@ func (e *Engine) executeOnGPU(ctx context.Context, j job, in *storage, shape pla
 	case err == nil:
 		e.sched.succeeded(w)
 		out = gpuStorage(w, image)
-		if !e.shouldVerify(w, j.task) {
+		if !e.shouldVerify(w, j.task, report) {
 			break
 		}
 		if err = fetchInput(); err == nil {

@@ -67,9 +67,10 @@ type record struct {
 	lastRun  int
 	onTrial  bool
 	unsuited string
-	// readiness and checked concern GPUs. checked is set once the CPU has confirmed a result.
+	// The rest concerns GPUs.
 	readiness readiness
-	checked   bool
+	// These are set once the CPU has confirmed a result of the fast shaders, and of the careful ones.
+	fastChecked, carefulChecked bool
 }
 
 // readiness says whether a GPU has compiled the shaders of a task.

@@ -18,7 +18,7 @@ import (
 type simulated struct {
 	clock             *time.Time
 	latency, perPixel time.Duration
-	software          bool
+	software, careful bool
 	failure           error
 	runs              int
 }
@@ -31,7 +31,7 @@ func (s *simulated) Explain() string                   { return "" }
 func (s *simulated) Run(_ context.Context, _ []plan.Buffer, out plan.Buffer) (device.Stats, error) {
 	s.runs++
 	*s.clock = s.clock.Add(s.latency + s.perPixel*time.Duration(out.W*out.H))
-	return device.Stats{}, s.failure
+	return device.Stats{Careful: s.careful}, s.failure
 }
 
 type machine struct {
