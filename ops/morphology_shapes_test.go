@@ -3,6 +3,7 @@ package ops_test
 import (
 	"errors"
 	"math"
+	"math/bits"
 	"math/rand/v2"
 	"runtime"
 	"slices"
@@ -180,7 +181,13 @@ func TestLinkEdges(t *testing.T) {
 }
 
 func TestShapeErrors(t *testing.T) {
-	small, wide, huge := pix.Format{Width: 9, Height: 9, Type: pix.U8}, pix.Format{Width: 70000, Height: 2, Type: pix.U8}, pix.Format{Width: 50000, Height: 50000, Type: pix.U8}
+	small := pix.Format{Width: 9, Height: 9, Type: pix.U8}
+	wide := pix.Format{Width: 70000, Height: 2, Type: pix.U8}
+	huge := pix.Format{Width: 50000, Height: 50000, Type: pix.U8}
+	tooManyPixels := "2147483647 pixels"
+	if bits.UintSize == 32 { // there the image itself cannot exist
+		tooManyPixels = "too large to hold in memory"
+	}
 	for _, c := range []struct {
 		pipeline string
 		in       pix.Format
@@ -188,7 +195,7 @@ func TestShapeErrors(t *testing.T) {
 		says     string
 	}{
 		{"label 6", small, ops.ErrInvalid, "4, 8 or m"},
-		{"label", huge, ops.ErrUnsuitable, "2147483647 pixels"},
+		{"label", huge, ops.ErrUnsuitable, tooManyPixels},
 		{"area-filter", small, ops.ErrInvalid, "min above 0"},
 		{"area-filter 9 max=8", small, ops.ErrInvalid, "at least min"},
 		{"distance", wide, ops.ErrUnsuitable, "diagonal of 65535"},
