@@ -99,6 +99,9 @@ func (f findings) becameFlat(scale float64) bool {
 	return differed && math.RoundToEven(f.least*scale) == math.RoundToEven(f.most*scale)
 }
 
+// areShares reports whether the samples differ, and lie between 0 and 1.
+func (f findings) areShares() bool { return f.least >= 0 && f.least < f.most && f.most <= 1 }
+
 // A converter is a conversion under way, with all that it needs for each sample at hand.
 type converter struct {
 	*conversion

@@ -120,7 +120,7 @@ func (w writer) conversionOf(m *pix.Image, wanted format.Number) (c conversion, 
 // marksFindings reports whether the no-data value is the one that operations give to masks or to new labels.
 // A program that is not told of it would take it for an object, so in such a file the background is better.
 func marksFindings(f pix.Format) bool {
-	isMask := f.Type == pix.U8 && f.NoData == pix.Missing(1)
+	isMask := f.Type == pix.U8 && (f.NoData == pix.Missing(1) || f.NoData == pix.Missing(2))
 	areLabels := f.Type == pix.U32 && f.Holds() == pix.Labels && f.NoData == pix.Missing(math.MaxUint32)
 	return isMask || areLabels
 }
@@ -199,6 +199,9 @@ func (w writer) warnOfSamples(c conversion, found findings, file *format.File) {
 	case c.stored.Kind == format.Float:
 	case from.Holds() == pix.Labels:
 		w.warnOfLabels(to, found.most, file)
+	case c.asked && from.Type == pix.F32 && from.White == 1 && from.Holds() == pix.Intensities && found.areShares():
+		file.Warn("the samples run from %.4g to %.4g, and as %s they are rounded to 0 or 1: multiply them first, or leave out --sample-type",
+			found.least, found.most, c.stored)
 	case found.becameFlat(c.scale):
 		file.Warn("the samples, from %.4g to %.4g, all became one level of %s: "+
 			"end the pipeline with normalize, give --white, or write floats",

@@ -43,12 +43,15 @@ func interpret(file *format.File, options Options) (err error) {
 // infer changes the formats of the given pages. It judges them all together, so that the pages of a stack stay alike.
 func infer(file *format.File, formats []pix.Format, which []int, options Options) {
 	var floats, integers []format.Page
+	var kindOfWords pix.Kind
 	for _, i := range which {
 		switch f := formats[i]; {
 		case f.FileType != "":
 			integers = append(integers, file.Pages[i])
 		case f.Type == pix.F32 && f.NoData == pix.NoData{} && options.NoData == nil:
 			floats = append(floats, file.Pages[i])
+		case f.Type == pix.U32 && f.Kind == "" && kindOfWords == "" && options.White == 0:
+			kindOfWords = format.KindOfWords(file.Pages[i].Image)
 		}
 	}
 	hasNaN := slices.ContainsFunc(floats, func(page format.Page) bool { return format.HasNaN(page.Image) })
@@ -62,6 +65,8 @@ func infer(file *format.File, formats []pix.Format, which []int, options Options
 			f.Kind = kind
 		case f.Type == pix.F32 && f.NoData == pix.NoData{} && hasNaN:
 			f.NoData = pix.Missing(math.NaN())
+		case f.Type == pix.U32 && f.Kind == "":
+			f.Kind = kindOfWords
 		}
 	}
 }
@@ -138,12 +143,26 @@ func (o Options) applyTo(f pix.Format, file *format.File) pix.Format {
 		}
 	}
 	if o.NoData != nil {
-		f.NoData = *o.NoData
+		f.NoData = noDataOf(f, *o.NoData, file)
 	}
 	if o.Samples != "" {
 		f.Kind = o.Samples
 	}
 	return f
+}
+
+// noDataOf returns the no-data value that the user has stated. One that no sample can have leaves the file's own in force.
+func noDataOf(f pix.Format, stated pix.NoData, file *format.File) pix.NoData {
+	own := f.NoData
+	if own == (pix.NoData{}) || stated == (pix.NoData{}) {
+		return stated
+	}
+	f.NoData = stated
+	if resolved, err := f.Resolve(); err == nil && resolved.NoData == (pix.NoData{}) {
+		file.Warn("its samples are %s and cannot be %s, so its own no-data value, %s, stays: --nodata none drops it", f.Type, stated, own)
+		return own
+	}
+	return stated
 }
 
 // rescaleAlpha makes the alpha of floats reach a new white, unless it goes beyond the old one, and so is on the new scale already.

@@ -7,6 +7,8 @@ import (
 
 	"github.com/twinpix/twinpix/dispatch"
 	"github.com/twinpix/twinpix/internal/lowering"
+	"github.com/twinpix/twinpix/internal/plan"
+	"github.com/twinpix/twinpix/internal/probe"
 	"github.com/twinpix/twinpix/pix"
 )
 
@@ -49,6 +51,7 @@ func ComparePages(ctx context.Context, engine *dispatch.Engine, a, b []*pix.Imag
 	if err := checkComparable(a, b); err != nil {
 		return Comparison{}, err
 	}
+	checkSameScale(ctx, a[0], b[0])
 	d := differences{Comparison: Comparison{Equal: true}}
 	for i := range a {
 		d.Equal = d.Equal && a[i].Equal(b[i])
@@ -77,6 +80,22 @@ func checkComparable(a, b []*pix.Image) error {
 		}
 	}
 	return nil
+}
+
+// checkSameScale warns if mapping white to white leaves b far from the scale of a.
+func checkSameScale(ctx context.Context, a, b *pix.Image) {
+	first, second := a.Format(), b.Format()
+	factor := lowering.Scale(first, second)
+	hasFloats := first.Type == pix.F32 || second.Type == pix.F32
+	isComplex := first.Type == pix.C64 || second.Type == pix.C64
+	if factor == 1 || !hasFloats || isComplex || first.Holds() == pix.Labels {
+		return
+	}
+	const remedy = "to take the numbers of both as they are, say with --samples counts that they are counts"
+	mismatch := probe.Mismatch("compare", probe.Input(0, first), probe.Input(1, second), factor, remedy)
+	if warning, found := mismatch([]plan.Buffer{lowering.Buffer(a), lowering.Buffer(b)}, plan.Buffer{}); found {
+		lowering.Warn(ctx, warning)
+	}
 }
 
 func decibels(powerRatio float64) *float64 {

@@ -3,9 +3,11 @@ package measure
 import (
 	"context"
 	"math"
+	"sync/atomic"
 
 	"github.com/twinpix/twinpix/dispatch"
 	"github.com/twinpix/twinpix/internal/host/memory"
+	"github.com/twinpix/twinpix/internal/lowering"
 	"github.com/twinpix/twinpix/internal/numeric/convex"
 	"github.com/twinpix/twinpix/measure/internal/region"
 	"github.com/twinpix/twinpix/ops"
@@ -86,6 +88,7 @@ func Regions(ctx context.Context, engine *dispatch.Engine, m *pix.Image, o Regio
 		return nil, err
 	}
 	regions := memory.Make[Region](len(found))
+	var unmeasured atomic.Int64
 	err = inParallel(ctx, len(regions), func() func(int) {
 		hull := new(convex.Hull)
 		samples := make([]float64, m.Format().Width)
@@ -97,12 +100,20 @@ func Regions(ctx context.Context, engine *dispatch.Engine, m *pix.Image, o Regio
 				r.Hu = new(centralMoments(runs, r.Centroid).normalized().hu())
 			}
 			if o.Intensity != nil {
-				r.Intensity = intensityUnder(runs, o.Intensity, samples)
+				var measured bool
+				if r.Intensity, measured = intensityUnder(runs, o.Intensity, samples); !measured {
+					unmeasured.Add(1)
+				}
 			}
 		}
 	})
 	if err != nil {
 		return nil, err
+	}
+	if count := unmeasured.Load(); count > 0 {
+		lowering.Warn(ctx, lowering.NewWarning(lowering.AllMissing, "regions",
+			"finds only missing intensities under %d of %d objects, and gives 0 for them: leave those rows out of any statistic",
+			count, len(regions)))
 	}
 	return regions, nil
 }
@@ -137,7 +148,8 @@ func centralMoments(runs region.Runs, centroid [2]float64) MomentSet {
 	return set
 }
 
-func intensityUnder(runs region.Runs, m *pix.Image, scratch []float64) *Intensity {
+// intensityUnder also reports whether any sample was valid.
+func intensityUnder(runs region.Runs, m *pix.Image, scratch []float64) (*Intensity, bool) {
 	var in Intensity
 	var count, first, sum, squares float64 // the sums are about the first sample, to keep their digits
 	for _, run := range runs {
@@ -156,5 +168,5 @@ func intensityUnder(runs region.Runs, m *pix.Image, scratch []float64) *Intensit
 	}
 	shift := ratio(sum, count)
 	in.Mean, in.Sum, in.Std = first+shift, first*count+sum, math.Sqrt(max(ratio(squares, count)-shift*shift, 0))
-	return &in
+	return &in, count > 0
 }

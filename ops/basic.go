@@ -33,7 +33,7 @@ type Expr struct {
 
 var _ = declare[Expr](about{
 	name: "expr", family: familyBasic, takes: realSamples,
-	treats:  recoding.flattening(),
+	treats:  recoding.flattening().withZeros(),
 	summary: "Compute a formula at each pixel",
 	details: `The names are v (the sample), c (its channel), x, y, width, height, white, pi, e, nan and inf.
 		v[2] is channel 2, and r, g, b and a are the channels of an RGB image. The operators are

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/twinpix/twinpix/internal/lowering"
 	"github.com/twinpix/twinpix/internal/plan"
 	"github.com/twinpix/twinpix/internal/text/option"
 	"github.com/twinpix/twinpix/pix"
@@ -240,6 +241,19 @@ func (in frame) asLevels(o Operand, other frame) frame {
 	if o.source == fromNumber {
 		return other
 	}
+	if o.source == fromImage {
+		other = other.withWhiteOf(in.review.input.Format)
+	}
 	in.expectSameScale(other)
 	return in.alike(other)
+}
+
+// withWhiteOf gives a second image the known white of the pipeline's input, if the two have their numbers on one scale.
+// A dark frame then still fits an input that has been converted since.
+func (in frame) withWhiteOf(input pix.Format) frame {
+	if input.WhiteKnown && !in.whiteKnown && !in.holdsLabels() && lowering.KeepsNumbers(input, in.format()) {
+		in.floatOpaque = in.opaque()
+		in.white, in.whiteKnown = input.White, true
+	}
+	return in
 }

@@ -40,7 +40,7 @@ func arithmetic(name string, treats treatment, types takes, summary, details str
 var (
 	_ = declare[Add](arithmetic("add", shifting.flattening(), anySamples, "Add an image or a number",
 		"Integers saturate, unless type= gives them room.", "add with=40", "add with=other.png"))
-	_ = declare[Subtract](arithmetic("subtract", shifting.flattening(), anySamples, "Subtract an image or a number",
+	_ = declare[Subtract](arithmetic("subtract", shifting.flattening().withZeros(), anySamples, "Subtract an image or a number",
 		"Integers stop at 0; type=f32 keeps the sign.", "subtract with=(erode)", "subtract 128 type=f32"))
 	_ = declare[Multiply](arithmetic("multiply", recoding.flattening(), anySamples, "Multiply by an image or a number",
 		"The white of a second image counts as 1, so a mask keeps what it covers. A number counts as itself.",
@@ -48,7 +48,7 @@ var (
 	_ = declare[Divide](arithmetic("divide", recoding.flattening(), anySamples, "Divide by an image or a number",
 		`The white of a second image counts as 1, and a number as itself. In an integer result, division by zero gives white, and
 		0/0 gives 0. In a float result they give infinity and NaN.`, "divide with=(box 9)", "divide 3 type=f32"))
-	_ = declare[AbsDiff](arithmetic("absdiff", shifting, realSamples, "Take the distance from an image or a number",
+	_ = declare[AbsDiff](arithmetic("absdiff", shifting.withZeros(), realSamples, "Take the distance from an image or a number",
 		"The result is |v - w|.", "absdiff with=(box 5)"))
 	_ = declare[Min](arithmetic("min", shifting, realSamples, "Take the smaller of each sample and an image or a number",
 		"NaN loses to any number.", "min with=128", "min with=other.png"))

@@ -22,11 +22,11 @@ var integerSamples = takes{pix.U8, pix.U16, pix.U32}
 const bitwiseDetails = "A second image of another type is converted first, as by convert, so a mask covers every bit."
 
 var (
-	_ = declare[And](arithmetic("and", recoding.onWords(), integerSamples, "Keep the bits that are also set in an image or a number",
+	_ = declare[And](arithmetic("and", onBits, integerSamples, "Keep the bits that are also set in an image or a number",
 		bitwiseDetails, "and with=(threshold 100)", "and 240"))
-	_ = declare[Or](arithmetic("or", recoding.onWords(), integerSamples, "Set the bits that are set in an image or a number",
+	_ = declare[Or](arithmetic("or", onBits, integerSamples, "Set the bits that are set in an image or a number",
 		bitwiseDetails, "or with=(threshold 160)"))
-	_ = declare[Xor](arithmetic("xor", recoding.onWords(), integerSamples, "Flip the bits that are set in an image or a number",
+	_ = declare[Xor](arithmetic("xor", onBits, integerSamples, "Flip the bits that are set in an image or a number",
 		bitwiseDetails, "xor with=128", "xor with=other.png"))
 )
 
@@ -58,7 +58,7 @@ type BitPlane struct {
 
 var _ = declare[BitPlane](about{
 	name: "bit-plane", family: familyPoint, takes: integerSamples, examples: []string{"bit-plane bit=6"},
-	treats:  recoding.onWords(),
+	treats:  onBits,
 	summary: "Take one bit of each sample",
 	details: `mask gives a mask of the samples in which the bit is set. gray-code does the same for the samples' Gray codes.
 		upper rebuilds the image

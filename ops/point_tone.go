@@ -151,7 +151,7 @@ type Quantize struct {
 
 var _ = declare[Quantize](about{
 	name: "quantize", family: familyPoint, takes: realSamples, examples: []string{"quantize levels=4"},
-	treats:  toning.byWhite(),
+	treats:  toning.byWhite().withZeros(),
 	summary: "Reduce the number of levels",
 	details: `The range from 0 to white is cut into equal intervals: for u8, the index is floor(v levels / 256). full spreads
 		the intervals' levels from 0 to white. middle gives the middle of each interval, low its first level, and index its number

@@ -226,11 +226,31 @@ func (s *step) missingValue(in, out frame) pix.NoData {
 	newUnits := s.result == findings || s.result == responses || s.result == tones && out.Type == plan.F32
 	for _, source := range append([]frame{in}, s.seconds...) {
 		if !newUnits && source.hasMissing() && source.Type == out.Type && source.isSigned() == out.isSigned() {
-			return source.missing
+			return s.apartFromAnswers(source.missing, in, out)
 		}
 	}
 	return unusedValue(out.Type)
 }
+
+// recodedMaskNoData takes the place of maskNoData where a mask may become 0 and 1.
+const recodedMaskNoData = 2
+
+// apartFromAnswers returns an input's no-data value, or another if the step gives that value as an ordinary answer.
+// Such answers would all have to move by one level, which would turn "no" into "yes".
+func (s *step) apartFromAnswers(mark pix.NoData, in, out frame) pix.NoData {
+	// Labels that a mask leaves out become 0, which is right also where 0 means that there is no label.
+	isMasked := s.result == recoded && !in.holdsLabels() && slices.ContainsFunc(s.seconds, frame.isImage)
+	switch {
+	case mark == pix.Missing(0) && (s.givesZeros || isMasked):
+		return unusedValue(out.Type)
+	case mark == pix.Missing(maskNoData) && out.Type == plan.U8 && s.result == recoded && !in.holdsLabels():
+		return pix.Missing(recodedMaskNoData)
+	}
+	return mark
+}
+
+// isImage tells a second image from a number that stands for one.
+func (in frame) isImage() bool { return in.IsSource() || len(in.In) > 0 }
 
 // warn gives a warning whenever the plan runs.
 func (in frame) warn(cause, format string, args ...any) {

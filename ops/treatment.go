@@ -22,6 +22,8 @@ type treatment struct {
 	// keepsHidden says that the operation gets the colour under transparent pixels as it is: it weights colour by alpha,
 	// or it is a transform, whose inverse has to give back all that it took.
 	keepsHidden bool
+	// givesZeros says that 0 is an ordinary answer, such as "no" or "no difference", and so cannot mark what is missing.
+	givesZeros bool
 	// mayFlatten says that a wrong scale makes the result flat, and that nobody wants it so.
 	mayFlatten bool
 	// followsWhite says that the result depends on white, unless one of the fields in insteadOfWhite is given.
@@ -105,6 +107,8 @@ var (
 	shifting = treatment{result: sameUnits, missing: untouched}
 	recoding = treatment{result: recoded, missing: untouched}
 	toning   = treatment{result: tones, missing: untouched}
+	// onBits is recoding by the bits of integers.
+	onBits = treatment{result: recoded, missing: untouched, takesSigned: true, givesZeros: true}
 	// equalizing is toning by the statistics of the image.
 	equalizing = treatment{result: tones, missing: skipped}
 
@@ -140,6 +144,11 @@ func (t treatment) onWords() treatment {
 
 func (t treatment) mixing() treatment {
 	t.mixes = true
+	return t
+}
+
+func (t treatment) withZeros() treatment {
+	t.givesZeros = true
 	return t
 }
 

@@ -42,7 +42,8 @@ The exit status is 1 if the images differ.`,
 					return err
 				}
 			}
-			c, err := compare(command.Context(), docs[0].Pages, docs[1].Pages)
+			ctx := dispatch.WithWarnings(command.Context(), func(w dispatch.Warning) { cli.Warn(command, names[1], []string{w.Message}) })
+			c, err := compare(ctx, docs[0].Pages, docs[1].Pages)
 			if err != nil {
 				return err
 			}

@@ -214,7 +214,8 @@ func (f *compressFlags) read(command *cobra.Command, name string) (*pix.Image, e
 	case len(doc.Pages) > 1:
 		return nil, fmt.Errorf("%s has %d pages, and a .tpx file holds one", name, len(doc.Pages))
 	case t != pix.U8 && t != pix.U16:
-		return nil, fmt.Errorf("%s has %s samples, and only u8 and u16 can be compressed: run 'convert u16' on it first", name, t)
+		return nil, fmt.Errorf("%s has %s samples, and only u8 and u16 can be compressed: run 'convert u16' on it first, "+
+			"or keep it as a TIFF if it has numbers that u16 cannot hold", name, t)
 	}
 	lost := doc.Metadata.Names()
 	if meaning := meaningOf(doc.Pages[0].Format()); len(meaning) > 0 {

@@ -86,3 +86,47 @@ func asFloats(m *pix.Image) (*pix.Image, error) {
 	data, stride := m.Bytes()
 	return pix.Wrap(f, memory.View[float32](data), stride/f.Type.Size())
 }
+
+// KindOfWords returns what the samples of a u32 image are if they cannot be labels, and otherwise "".
+// Most pixels of an object equal a neighbour, while those of a detector or a photograph hardly ever do.
+// It looks at a few rows only.
+func KindOfWords(m *pix.Image) pix.Kind {
+	const (
+		rowsToLook  = 32
+		leastLooked = 200
+		mostClasses = 255     // noisy classes, as kmeans gives them, have small numbers
+		mostCounts  = 1 << 24 // larger numbers are a picture that spans the type
+	)
+	f := m.Format()
+	if f.Type != pix.U32 || f.FileType != "" {
+		return ""
+	}
+	var looked, lone, beyondClasses, beyondCounts int
+	for y := 1; y < f.Height; y += max(1, f.Height/rowsToLook) {
+		row, above := pix.Row[uint32](m, y), pix.Row[uint32](m, y-1)
+		for i := f.Channels; i < len(row); i += f.Channels {
+			word := row[i]
+			if f.NoData.Matches(float64(word)) {
+				continue
+			}
+			looked++
+			if word == row[i-f.Channels] || word == above[i] {
+				continue
+			}
+			lone++
+			if word > mostClasses {
+				beyondClasses++
+			}
+			if word > mostCounts {
+				beyondCounts++
+			}
+		}
+	}
+	switch {
+	case looked < leastLooked || 3*lone < 2*looked || beyondClasses == 0:
+		return ""
+	case 2*beyondCounts > lone:
+		return pix.Intensities
+	}
+	return pix.Counts
+}

@@ -18,6 +18,7 @@ const (
 	NotAMask      = "not-a-mask"
 	SpoiledByNaN  = "nan"
 	FilledIn      = "filled"
+	AllMissing    = "all-missing"
 	LabelsChanged = "labels"
 	Rounded       = "rounded"
 )

@@ -74,6 +74,7 @@ func (s *source) readImageJ(meta *format.Metadata, fields map[string]string) {
 		}
 	}
 	s.file.Stack.Sizes = sizes
+	s.warnOfCalibration(fields)
 	// ImageJ takes plain pages for slices, so nothing is lost with those alone.
 	isPlainStack := len(sizes) == 0 || len(sizes) == 1 && fields["slices"] == strconv.Itoa(sizes[0])
 	if !isPlainStack && s.request.Axes == "" {
@@ -87,6 +88,22 @@ func (s *source) readImageJ(meta *format.Metadata, fields map[string]string) {
 		if !slices.Contains(imageJSettings, key) {
 			meta.Leave("the calibration in ImageJ's description")
 		}
+	}
+}
+
+// warnOfCalibration says so if ImageJ shows other values than the file holds, as it does for all its signed 16-bit images.
+func (s *source) warnOfCalibration(fields map[string]string) {
+	const straightLine = "0"
+	function, calibrated := fields["cf"]
+	offset, offsetErr := strconv.ParseFloat(fields["c0"], 64)
+	slope, slopeErr := strconv.ParseFloat(fields["c1"], 64)
+	switch {
+	case !calibrated:
+	case function != straightLine || offsetErr != nil || slopeErr != nil:
+		s.file.Warn("its samples are read without ImageJ's calibration of values: save it from ImageJ as 32-bit to apply that")
+	case offset != 0 || slope != 1:
+		s.file.Warn("its samples are read without ImageJ's calibration of values: to apply that, "+
+			"start the pipeline with convert f32 scale=false | multiply %g | add %g", slope, offset)
 	}
 }
 

@@ -200,7 +200,7 @@ func needsRecord(page format.Page) bool {
 	}
 	// A reader would have to guess whether wide integers are labels, and whether NaN means missing.
 	isWide := plain.FileType != "" && page.Stored.Size >= 4
-	return isWide || f.NoData == pix.NoData{} && format.HasNaN(page.Image)
+	return isWide || format.KindOfWords(page.Image) != "" || f.NoData == pix.NoData{} && format.HasNaN(page.Image)
 }
 
 func encodeStrips(ctx context.Context, page format.Page, d ifd.Directory) ([][]byte, error) {
