@@ -86,7 +86,8 @@ func (o Subtract) lower(in frame) (frame, error) {
 }
 
 // A mask, a gain map or a whole factor leaves counts counts, and labels labels.
-func (o Multiply) treatment(_ frame, declared treatment) treatment {
+func (o Multiply) treatment(in frame, declared treatment) treatment {
+	declared.givesZeros = o.With.source != fromNumber && !in.holdsLabels() // the image may be a mask
 	if o.With.source != fromNumber || o.With.number == math.Trunc(o.With.number) {
 		return declared.giving(sameUnits)
 	}

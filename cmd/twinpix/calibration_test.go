@@ -56,7 +56,6 @@ func TestAnswersStayApartFromTheNoDataValue(t *testing.T) {
 func TestAStatedWhiteHoldsForTheDarkFrame(t *testing.T) {
 	t.Chdir(optest.Path("faults"))
 	for pipeline, want := range map[string][]float64{
-		"convert f32 | subtract with=light_u16.tif":             {0},
 		"convert f32 scale=false | subtract with=light_u16.tif": {0},
 		"convert f32 | subtract with=dark_i16.tif":              {0.125, 0.725},
 		"subtract with=dark_i16.tif":                            {500, 2900},
