@@ -176,8 +176,8 @@ func (l *layout) fits() bool { return l.words() <= sharedWords && l.iterations()
 
 // tiles are the shapes to choose from, in pixels, the best for small windows first.
 var tiles = []image.Point{
-	{X: 64, Y: 64}, {X: 64, Y: 32}, {X: 32, Y: 64}, {X: 128, Y: 16}, {X: 32, Y: 32}, {X: 16, Y: 128},
-	{X: 256, Y: 8}, {X: 256, Y: 4}, {X: 32, Y: 16}, {X: 16, Y: 32}, {X: 8, Y: 128}, {X: 4, Y: 256},
+	{X: 64, Y: 64}, {X: 64, Y: 40}, {X: 64, Y: 32}, {X: 32, Y: 64}, {X: 128, Y: 16}, {X: 32, Y: 32},
+	{X: 16, Y: 128}, {X: 256, Y: 8}, {X: 256, Y: 4}, {X: 32, Y: 16}, {X: 16, Y: 32}, {X: 8, Y: 128}, {X: 4, Y: 256},
 }
 
 // bestLayout returns the cheapest layout that fits, or nil. addPhases reports whether it can serve the node at all.
