@@ -61,7 +61,7 @@ type Negate struct{}
 
 var _ = declare[Negate](about{
 	name: "negate", family: familyPoint, takes: realSamples, examples: []string{"negate"},
-	treats:  toning,
+	treats:  toning.byWhiteEvenIfDark(),
 	summary: "Give the negative, white - v",
 	details: "On masks, and on integers whose white is the largest number of their type, this flips every bit.",
 })
@@ -85,7 +85,7 @@ type Exp Log
 var (
 	_ = declare[Log](about{
 		name: "log", family: familyPoint, takes: realSamples, examples: []string{"log", "log gain=10"},
-		treats:  toning.flattening(),
+		treats:  toning.byWhiteEvenIfDark().flattening(),
 		summary: "Spread the dark levels with a logarithm",
 		details: `The result is white log(1 + gain v/white) / log(1 + gain), which for u8 is by default the usual c log(1 + v).
 			Negative samples mirror the positive ones.`,
@@ -113,7 +113,7 @@ type Gamma struct {
 
 var _ = declare[Gamma](about{
 	name: "gamma", family: familyPoint, takes: realSamples, examples: []string{"gamma gamma=0.6", "gamma 2"},
-	treats:  toning.flattening(),
+	treats:  toning.byWhiteEvenIfDark().flattening(),
 	summary: "Apply the power law white (v/white)^gamma",
 	details: "Negative samples mirror the positive ones.",
 })

@@ -145,6 +145,10 @@ func (s *step) checkWhite(in frame) {
 	if !ok || !s.followsWhite || in.whiteKnown || in.Type == plan.U8 || in.space == pix.Lab || s.names(s.insteadOfWhite...) {
 		return
 	}
+	if s.suitsDark {
+		in.check(probe.BeyondWhite(s.name, m, ""))
+		return
+	}
 	alternative := ""
 	if len(s.insteadOfWhite) > 0 {
 		alternative = "give " + strings.ToLower(suggest.Or(s.insteadOfWhite))

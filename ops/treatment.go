@@ -22,6 +22,8 @@ type treatment struct {
 	// keepsHidden says that the operation gets the colour under transparent pixels as it is: it weights colour by alpha,
 	// or it is a transform, whose inverse has to give back all that it took.
 	keepsHidden bool
+	// suitsDark says that an image far below its white is an ordinary input, although the result follows white.
+	suitsDark bool
 	// givesZeros says that 0 is an ordinary answer, such as "no" or "no difference", and so cannot mark what is missing.
 	givesZeros bool
 	// mayFlatten says that a wrong scale makes the result flat, and that nobody wants it so.
@@ -160,5 +162,11 @@ func (t treatment) flattening() treatment {
 // byWhite says that the result follows white, unless one of the named fields is given.
 func (t treatment) byWhite(unless ...string) treatment {
 	t.followsWhite, t.insteadOfWhite = true, unless
+	return t
+}
+
+// byWhiteEvenIfDark is byWhite for an operation that people apply to dark images on purpose.
+func (t treatment) byWhiteEvenIfDark() treatment {
+	t.followsWhite, t.suitsDark = true, true
 	return t
 }

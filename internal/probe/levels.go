@@ -81,14 +81,27 @@ func FarFromWhite(name string, source, m Image, alternative string) lowering.Che
 		alternative = ", or " + alternative
 	}
 	dark := Dark(name, source, m, alternative)
+	bright := BeyondWhite(name, m, alternative)
 	return func(inputs []plan.Buffer, out plan.Buffer) (lowering.Warning, bool) {
-		if !m.Type.IsInteger() {
-			if peak, far := m.farAbove(inputs, m.White); far {
-				return lowering.NewWarning(lowering.FarFromWhite, name, "takes %g for white, but the samples reach about %.4g: %s%s",
-					m.White, peak, whiteRemedy(peak), alternative), true
-			}
+		if warning, found := bright(inputs, out); found {
+			return warning, true
 		}
 		return dark(inputs, out)
+	}
+}
+
+// BeyondWhite is the half of FarFromWhite that finds floats far above their white.
+func BeyondWhite(name string, m Image, alternative string) lowering.Check {
+	return func(inputs []plan.Buffer, _ plan.Buffer) (lowering.Warning, bool) {
+		if m.Type.IsInteger() {
+			return lowering.Warning{}, false
+		}
+		peak, far := m.farAbove(inputs, m.White)
+		if !far {
+			return lowering.Warning{}, false
+		}
+		return lowering.NewWarning(lowering.FarFromWhite, name, "takes %g for white, but the samples reach about %.4g: %s%s",
+			m.White, peak, whiteRemedy(peak), alternative), true
 	}
 }
 
