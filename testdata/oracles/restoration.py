@@ -149,7 +149,8 @@ def tomography() -> None:
     archive.case("backproject size=11", sinogram, transform.iradon(sinogram.astype(float), None, 11, circle=False))
     # The corners of these lie beside the detectors at some angles.
     for side in (16, 17, 40):
-        wide = transform.radon(np.pad(f64[:11, :11] + 1, (0, side - 11), mode="symmetric"), angles, circle=False).astype(np.float32)
+        padded = np.pad(f64[:11, :11] + 1, (0, side - 11), mode="symmetric")
+        wide = transform.radon(padded, angles, circle=False).astype(np.float32)
         archive.case("backproject", wide, transform.iradon(wide.astype(float), circle=False))
     archive.case("backproject size=17", sinogram, transform.iradon(sinogram.astype(float), None, 17, circle=False))
     plain = transform.iradon(sinogram.astype(float), filter_name=None) * 2 * len(angles) / np.pi
