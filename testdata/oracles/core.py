@@ -109,8 +109,9 @@ def shapes() -> None:
     name = archive.store(heights)
     archive.case(f"erode heights={name}", u8, erode(u8.astype(float), square, heights), tolerance=0)
     archive.case(f"dilate heights={name}", u8, dilate(u8.astype(float), square, heights), tolerance=0)
-    eroded, dilated = erode(u8.astype(float), square, 9 * heights), dilate(u8.astype(float), square, 9 * heights)
-    opened, closed = dilate(eroded, square, 9 * heights), erode(dilated, square, 9 * heights)
+    tall = (9 * heights).astype(np.float64)
+    eroded, dilated = erode(u8.astype(float), square, tall), dilate(u8.astype(float), square, tall)
+    opened, closed = dilate(eroded, square, tall), erode(dilated, square, tall)
     compound = {"open": opened, "close": closed, "tophat": u8 - opened, "bottomhat": closed - u8}
     for operation, answer in (compound | {"morph-gradient": dilated - eroded, "boundary": u8 - eroded}).items():
         archive.case(f"{operation} heights={archive.store(9 * heights)}", u8, answer, tolerance=0)
