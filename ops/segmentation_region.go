@@ -26,7 +26,8 @@ type RegionGrow struct {
 
 var _ = declare[RegionGrow](about{
 	name: "region-grow", family: familySegmentation, takes: realSamples,
-	onHost:  "the growing, unless it is a plain flood: a mask with no tolerance, or one point as the reference (in colour, of u8 or u16)",
+	onHost: "the growing, unless it is a plain flood: a mask with no tolerance, a mask of u8 or u16 with reference=neighbor, " +
+		"or one point as the reference (in colour, of u8 or u16)",
 	treats:  clustering.byWhite("Tolerance", "Low", "High"),
 	summary: "Grow regions from seeds, over pixels that are like them",
 	details: `Distances are Euclidean over the channels, and low and high apply to each channel. Regions compete: the pixel nearest
@@ -79,9 +80,15 @@ func (o RegionGrow) lower(in frame) (frame, error) {
 	if o.Output == "mask" {
 		shape.Type = plan.U8
 	}
-	return in.bands(plan.NewHost("region growing", shape, func(ctx context.Context, in []plan.Buffer, out plan.Buffer) error {
+	grow := func(ctx context.Context, in []plan.Buffer, out plan.Buffer) error {
 		return growth.Run(ctx, in[0], in[1], in[2], out)
-	}, color.finiteFloats(), seeds.Node, in.maskImage(allowed).Node)), nil
+	}
+	inputs := []*plan.Node{color.finiteFloats(), seeds.Node, in.maskImage(allowed).Node}
+	if o.followsLinks(color, growth) {
+		spread := func(in []*plan.Node) *plan.Node { return spreadAlongLinks(in[0], in[1], in[2], growth) }
+		return in.bands(plan.NewShortcut("growing from neighbour to neighbour", shape, grow, spread, inputs...)), nil
+	}
+	return in.bands(plan.NewHost("region growing", shape, grow, inputs...)), nil
 }
 
 // points returns the pixels that At names.
