@@ -36,16 +36,22 @@ func (in frame) isNearInIntegers(seed image.Point, tolerance float64) (near plan
 	if tolerance*tolerance > math.MaxUint32 {
 		return near, false
 	}
-	near = everywhere
 	own := pixelAt(in.Node, seed)
+	difference := func(c int) plan.Int { return in.Here(plan.I(c)).Int().Sub(own.Entry(plan.I(0), c).Int()) }
+	return isWithinTolerance(tolerance, in.C, difference), true
+}
+
+// isWithinTolerance reports whether the channels' differences have a length of at most tolerance, whose square fits a word.
+func isWithinTolerance(tolerance float64, channels int, difference func(c int) plan.Int) plan.Bool {
+	within := everywhere
 	// Each channel's square is taken off what the tolerance leaves, so no sum can overflow unnoticed.
 	left := plan.Word(uint32(tolerance * tolerance))
-	for c := range in.C {
-		d := in.Here(plan.I(c)).Int().Sub(own.Entry(plan.I(0), c).Int())
-		near = near.And(left.Below(d.Mul(d)).Not())
+	for c := range channels {
+		d := difference(c)
+		within = within.And(left.Below(d.Mul(d)).Not())
 		left = left.Sub(d.Mul(d))
 	}
-	return near, true
+	return within
 }
 
 // isNearInFloats reports whether a pixel of one finite channel is within tolerance of the one at seed.

@@ -23,16 +23,13 @@ func spreadAlongLinks(levels, seeds, allowed *plan.Node, growth segment.Growth) 
 
 	// Bit i says that the pixel may join from neighbour i.
 	bits := zero
+	isAllowed := allowed.Here(zero).Int().Equal(zero).Not()
 	for i, offset := range neighbors {
-		near := allowed.Here(zero).Int().Equal(zero).Not()
-		left := plan.Word(uint32(growth.Tolerance * growth.Tolerance))
-		for c := range levels.C {
+		near := isWithinTolerance(growth.Tolerance, levels.C, func(c int) plan.Int {
 			other := levels.Offset(offset.X, offset.Y, plan.I(c), plan.Replicate).Float()
-			d := levels.Here(plan.I(c)).Float().Sub(other).Int()
-			near = near.And(left.Below(d.Mul(d)).Not())
-			left = left.Sub(d.Mul(d))
-		}
-		bits = bits.Or(near.Int().ShiftLeft(plan.I(i)))
+			return levels.Here(plan.I(c)).Float().Sub(other).Int()
+		})
+		bits = bits.Or(near.And(isAllowed).Int().ShiftLeft(plan.I(i)))
 	}
 	links := plan.NewMap(allowed.Shape, bits)
 
